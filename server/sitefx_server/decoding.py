@@ -63,7 +63,9 @@ def model(message: pb.Model) -> Any:
 
 def curve(message: pb.Curve) -> sitefx.Curve:
     how: Any = message.smoothing
-    smoothing = sitefx.Smoothing(how.kind, how.bandwidth, how.power or 1) if how.kind else None
+    smoothing = (
+        sitefx.Smoothing(how.kind, how.bandwidth, how.power or 1) if how.ByteSize() else None
+    )
     return sitefx.Curve(
         frequencies(message.frequency),
         np.array(message.value),

@@ -37,26 +37,39 @@ def require(name: str, amount: float) -> None:
 
 @cache
 def _path_options(declared: type[sitefx.Options]) -> set[str]:
-    def is_place(schema: Any) -> bool:
+    whole = declared.model_json_schema()
+
+    def is_place(schema: Any, followed: tuple[str, ...] = ()) -> bool:
         if isinstance(schema, dict):
             named = str(schema.get("format", ""))
-            return "path" in named or "uri" in named or any(map(is_place, schema.values()))
-        return isinstance(schema, list) and any(map(is_place, schema))
+            parts = list(schema.values())
+            if isinstance(link := schema.get("$ref"), str) and link not in followed:
+                parts.append(whole.get("$defs", {}).get(link.rpartition("/")[2]))
+                followed = (*followed, link)
+            return "path" in named or "uri" in named or is_place(parts, followed)
+        return isinstance(schema, list) and any(is_place(part, followed) for part in schema)
 
-    return {k for k, v in declared.model_json_schema().get("properties", {}).items() if is_place(v)}
+    return {name for name, schema in whole.get("properties", {}).items() if is_place(schema)}
+
+
+def require_no_place(plugin: Any, options: Mapping[str, Any]) -> None:
+    if places := options.keys() & _path_options(plugin.options):
+        raise sitefx.InputError(
+            f"the option {min(places)} names a file or URL, which no request may"
+        )
 
 
 def require_modest(options: Mapping[str, Any]) -> None:
     """The options that could take more of the machine than the server gives."""
     for name, most in (("threads", _CORES), ("max_memory", LIMITS["memory_gb"])):
-        if _number(options.get(name, 0)) > most:
+        if number(options.get(name, 0)) > most:
             raise Refusal("RESOURCE_EXHAUSTED", f"{name} exceeds this server's limit of {most}")
     for value in options.values():
         if isinstance(value, dict):
             require_modest(value)
 
 
-def _number(value: Any) -> float:
+def number(value: Any) -> float:
     try:
         return float(value)  # as the options' own validation would
     except (TypeError, ValueError):
@@ -65,10 +78,7 @@ def _number(value: Any) -> float:
 
 def checked_options(plugin: Any, options: Mapping[str, Any]) -> Any:
     """A plugin's validated options, within the limits and naming no file or URL."""
-    if places := options.keys() & _path_options(plugin.options):
-        raise sitefx.InputError(
-            f"the option {min(places)} names a file or URL, which no request may"
-        )
+    require_no_place(plugin, options)
     require_modest(options)
     valid = plugin.options(**options)
 

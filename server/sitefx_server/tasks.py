@@ -13,7 +13,14 @@ from google.protobuf.struct_pb2 import Struct
 import sitefx
 
 from . import decoding, encoding
-from .limits import checked_options, require, require_modest, require_small_grid
+from .limits import (
+    checked_options,
+    number,
+    require,
+    require_modest,
+    require_no_place,
+    require_small_grid,
+)
 from .stubs import sitefx_pb2 as pb
 
 Progress: TypeAlias = Callable[[str, float], None]
@@ -24,6 +31,9 @@ _RESERVED = {
     *("registry", "space", "start", "curve", "curves", "dispersion", "earthquakes", "optimizer"),
     *("waves", "ratios", "model"),
 }
+_USUAL_LAYERS = 10
+_QUICK_WORK = 100_000  # layers times frequencies times modes; a running kernel cannot be stopped
+_QUICK_FITTED_FREQUENCIES = 1000  # a misfit's covariance grows with their square
 
 
 @cache
@@ -48,13 +58,15 @@ def _options(message: Struct) -> dict[str, Any]:
 
 
 def _count(value: Any) -> float:
-    return len(value) if isinstance(value, list) else value if isinstance(value, int) else 0
+    return len(value) if isinstance(value, list) else number(value)
 
 
 def _choice(
     message: pb.Choice, catalogue: Any, given: Mapping[str, Any] = {}
 ) -> sitefx.Choice | None:
     if not message.name:
+        if message.options:
+            raise sitefx.InputError(f"options for a {catalogue.what} need its name too")
         return None
     plugin, options = catalogue[message.name], decoding.plain(message.options)
     checked_options(
@@ -64,15 +76,23 @@ def _choice(
 
 
 def _modes(options: Mapping[str, Any]) -> float:
-    return max(1, _count(options.get("modes")))
+    return max(_count(options.get("modes")), _count(options.get("mode")) + 1)
 
 
-def _targets(messages: Iterable[pb.Target], layers: int) -> list[sitefx.Target]:
+def _curve(message: pb.Curve) -> sitefx.Curve:
+    """Its options could reach any forward model."""
+    curve = decoding.curve(message)
+    require_modest(curve.forward_options)
+    for plugin in registry().forward_models.plugins.values():
+        require_no_place(plugin, curve.forward_options)
+    return curve
+
+
+def _targets(messages: Iterable[pb.Target], layers: float) -> list[sitefx.Target]:
     targets: list[sitefx.Target] = []
     for message in messages:
         require("targets", len(targets) + 1)
-        curve = decoding.curve(message.curve)
-        require_modest(curve.forward_options)
+        curve = _curve(message.curve)
         forward = _choice(message.forward, registry().forward_models, curve.forward_options)
         require(
             "job_work",
@@ -115,8 +135,20 @@ def is_quick(request: Any) -> bool:
     """Whether it can be trusted to neither crash nor run for long, and so needs no process."""
     if isinstance(request, pb.MisfitRequest):
         names = ((t.forward.name or t.curve.kind, t.misfit.name) for t in request.targets)
-        return {name for pair in names for name in pair} <= _quick_names()
-    return request.forward.name in _quick_names()
+        modes = [
+            _modes(dict(t.curve.forward_options.items()) | dict(t.forward.options.items()))
+            for t in request.targets
+        ]
+        count = sum(len(target.curve.frequency) for target in request.targets)
+        return (
+            {name for pair in names for name in pair} <= _quick_names()
+            and count <= _QUICK_FITTED_FREQUENCIES
+            and len(request.model.vs) * count * max(modes, default=1) <= _QUICK_WORK
+        )
+    models = request.models if isinstance(request, pb.ForwardBatchRequest) else [request.model]
+    size = max((len(model.vs) for model in models), default=0) * len(request.frequency)
+    work = size * _modes(dict(request.forward.options.items()))
+    return request.forward.name in _quick_names() and work <= _QUICK_WORK
 
 
 def _predictor(request: Any, models: list[Any]) -> Callable[[Any], Any]:
@@ -128,13 +160,15 @@ def _predictor(request: Any, models: list[Any]) -> Callable[[Any], Any]:
     if reserved := options.keys() & {"name", "model", "frequency", "registry"}:
         raise sitefx.InputError(f"{min(reserved)} cannot be given as an option here")
     sampling: Any = decoding.frequencies(request.frequency)
-    modes = max(1, _count(vars(valid).get("modes")))
+    modes = _modes(vars(valid))
     require("call_work", sum(len(model.vs) for model in models) * len(sampling) * modes)
     if plugin.predicts == "waveforms":
         kind = sitefx.VolumeShot if plugin.takes == "volume" else sitefx.SectionShot
         sampling = kind(**decoding.plain(request.shot))
         for model in (model for model in models if model.kind == plugin.takes):
             require_small_grid(plugin, model, sampling, valid)
+    elif request.shot:
+        raise sitefx.InputError(f"{plugin.name} takes frequencies, not a shot")
     return lambda model: sitefx.forward(
         plugin.name, model, sampling, registry=registry(), **options
     )
@@ -164,6 +198,9 @@ def forward_batch(request: pb.ForwardBatchRequest) -> Task:
 def misfit(request: pb.MisfitRequest) -> Task:
     model = decoding.model(request.model)
     targets = _targets(request.targets, len(model.vs))
+    for target, message in zip(targets, request.targets, strict=True):
+        if target.curve.horizontal and not message.curve.horizontal:  # no warning could say so
+            raise sitefx.InputError("an H/V curve needs its horizontal convention, such as total")
     return lambda _: pb.MisfitResponse(misfit=sitefx.misfit_of(model, targets, registry=registry()))
 
 
@@ -190,13 +227,14 @@ def process(request: pb.ProcessRequest) -> Task:
 
 def _invert(job: pb.InvertJob, options: dict[str, Any]) -> Task:
     search = _search(job.search)
-    layers = len(search["space"].layers) if "space" in search else len(job.search.start.vs) or 10
-    targets = _targets(job.targets, layers)
+    layers = len(search["space"].layers) if "space" in search else len(job.search.start.vs)
+    targets = _targets(job.targets, layers or _count(options.get("layers")) or _USUAL_LAYERS)
     return lambda progress: sitefx.invert(targets, progress=progress, **search, **options)
 
 
 def _site(job: pb.SiteJob, options: dict[str, Any]) -> Task:
-    given = _search(job.search) | {"dispersion": [decoding.curve(c) for c in job.dispersion]}
+    require("targets", len(job.dispersion))
+    given = _search(job.search) | {"dispersion": [_curve(c) for c in job.dispersion]}
     selection = _options(job.earthquakes.options)
 
     def run(progress: Progress) -> sitefx.SiteResult:
@@ -211,7 +249,7 @@ def _site(job: pb.SiteJob, options: dict[str, Any]) -> Task:
 
 def _abic(job: pb.AbicJob, options: dict[str, Any]) -> Task:
     require("targets", len(job.curves))
-    curves = [decoding.curve(message) for message in job.curves]
+    curves = [_curve(message) for message in job.curves]
     return lambda progress: sitefx.invert_abic(curves, progress=progress, **options)
 
 

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 from ..curve import Curve
 from ..errors import InputError
-from ..options import Choice, as_choice
+from ..options import Choice, as_choice, unknown
 from ..registry import Registry
 from .target import Target
 
@@ -57,6 +57,14 @@ def _require_expressible(curve: Curve, solver: str, declared: Mapping[str, Any])
             )
 
 
+def _require_known(curve: Curve, registry: Registry) -> None:
+    """Each forward model takes only the options that it has, so a misspelt one would be lost."""
+    plugins = registry.forward_models.plugins.values()
+    known = {"wave", "mode", "velocity", *(key for p in plugins for key in p.options.model_fields)}
+    if strange := curve.forward_options.keys() - known:
+        raise InputError(unknown("forward option", min(strange), known))
+
+
 def resolved_targets(
     curves: Curves,
     forward: Choices | None,
@@ -82,6 +90,7 @@ def resolved_targets(
             target.forward or by_kind.get(kind) or _usual_forward_model(target.curve, registry)
         )
         declared = registry.forward_models[solver.name].options.model_fields
+        _require_known(target.curve, registry)
         _require_expressible(target.curve, solver.name, declared)
         own = {key: value for key, value in target.curve.forward_options.items() if key in declared}
         scorer = tuned(target.misfit or misfit or _USUAL_MISFIT, tuning)

@@ -1,6 +1,7 @@
 """How H/V changes with azimuth and with time."""
 
 from dataclasses import dataclass
+from numbers import Real
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -75,8 +76,8 @@ def _grid(
 
 
 def azimuth_grid(measurement: Measurement, step: float = 10.0) -> HVGrid:
-    if not 1 <= step <= 90:
-        raise InputError(f"step must be from 1 to 90 degrees, not {step}")
+    if not (isinstance(step, Real) and 1 <= step <= 90):
+        raise InputError(f"step must be from 1 to 90 degrees, not {step!r}")
     azimuths = np.arange(0, 180, float(step))
     if measurement.options.method == "diffuse":
         one_group = np.zeros(len(measurement.kept), dtype=np.intp)
@@ -104,7 +105,7 @@ def time_grid(measurement: Measurement, span: float | None = None) -> HVGrid:
     if span is None:
         span = windowing.length * max(fewest**2, np.ceil(elapsed[-1] / windowing.length / 100))
     shortest = max(fewest * windowing.length, elapsed[-1] / _MOST_SPANS)
-    if not shortest * (1 - 1e-4) <= span < np.inf:
+    if not (isinstance(span, Real) and shortest * (1 - 1e-4) <= span < np.inf):
         raise InputError(f"span must be at least {shortest:.4g} s here, not {span}")
     span_of = ((elapsed + windowing.length / 2 * (1 - 1e-9)) // span).astype(np.intp)
     counts = np.bincount(span_of, weights=measurement.kept)

@@ -45,6 +45,14 @@ def test_short_wavelengths_warn_that_vs30_is_not_resolved():
     assert "Vs30 rests partly on assumptions" in result.warnings[0]
 
 
+def test_a_misspelt_forward_option_is_refused():
+    curve = sitefx.Curve(
+        FREQUENCY, 900 / FREQUENCY, kind="dispersion", forward_options={"waves": "love"}
+    )
+    with pytest.raises(sitefx.InputError, match="did you mean 'wave'"):
+        sitefx.invert(curve)
+
+
 def test_a_love_curve_is_never_fitted_as_rayleigh_waves():
     love = sitefx.forward("dispersion", TRUTH, FREQUENCY, wave="love")
     with pytest.raises(sitefx.InputError, match="cannot predict a curve with wave love"):

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from sitefx_server.limits import LIMITS
-from tests.support.server import Refused
+from sitefx_server.tasks import is_quick
+from tests.support.server import Refused, pb
 
 from . import requests
 from .requests import MODEL, forward
@@ -39,6 +40,10 @@ def inversion(**parts):
     return {"invert": {"targets": [TARGET]} | parts}
 
 
+def fit(curve=None, **parts):
+    return {"model": MODEL, "targets": [{"curve": TARGET["curve"] | (curve or {})} | parts]}
+
+
 @pytest.fixture(autouse=True)
 def still_answers(server):
     yield
@@ -51,6 +56,7 @@ def still_answers(server):
         ("layers", "Forward", forward() | {"model": layers(201)}),
         ("frequencies", "Forward", forward() | {"frequency": range(1, 10_002)}),
         ("frequencies", "Process", HV | {"options": {"nf": 1e6}}),
+        ("frequencies", "Process", HV | {"options": {"nf": "20000"}}),
         ("models", "ForwardBatch", {"models": [{}] * 10_001}),
         ("targets", "Misfit", {"model": MODEL, "targets": [TARGET] * 51}),
         (
@@ -91,6 +97,17 @@ def test_limits(call, limit, method, fields):
         call(method, **fields)
 
 
+def test_long_work_is_left_to_a_process_that_a_deadline_can_stop():
+    def prediction(count, **options):
+        choice = {"name": "dispersion", "options": options}
+        return pb.ForwardRequest(forward=choice, model=layers(count), frequency=MANY[:200])
+
+    assert is_quick(prediction(10))
+    assert not is_quick(prediction(10, mode=999))
+    assert is_quick(pb.MisfitRequest(**fit()))
+    assert not is_quick(pb.MisfitRequest(**fit({"frequency": MANY, "value": MANY})))
+
+
 def test_message_size(call):
     with pytest.raises(Refused, match=r"^RESOURCE_EXHAUSTED"):
         call("Process", records={"miniseed": [bytes(LIMITS["message_bytes"])]}, **HV)
@@ -106,7 +123,15 @@ def test_message_size(call):
         ("Forward", forward("fd-sh"), "field required|Field required"),
         ("Forward", forward("moody", table="table.csv"), "names a file"),
         ("Forward", forward() | {"model": SECTION | {"x": [0, 1, 2]}}, "needs 3 depths"),
+        ("Forward", forward("moody", source={"file": "table.csv"}), "names a file"),
+        ("Forward", forward() | {"shot": {"duration": 1}}, "not a shot"),
         ("Misfit", {"model": MODEL}, "curve|target"),
+        ("Misfit", fit(forward={"options": {"q": 5}}), "need its name"),
+        ("Misfit", fit({"smoothing": {"bandwidth": 10}}), "smoothing"),
+        ("Misfit", fit({"horizontal": ""}), "horizontal convention"),
+        ("Misfit", fit({"forward_options": {"waves": "love"}}), "did you mean 'wave'"),
+        ("Misfit", fit({"kind": "moody", "forward_options": {"table": "a.csv"}}), "names a file"),
+        ("SubmitJob", inversion(search={"optimizers": [{"options": {"steps": 5}}]}), "its name"),
         ("Process", {}, "choose an operation"),
         ("Process", HV, "no traces|empty"),
         ("Process", HV | {"options": {"inventory": "inventory.xml"}}, "cannot be given"),

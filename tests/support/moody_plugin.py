@@ -8,10 +8,15 @@ from pathlib import Path
 import sitefx
 
 
+class Source(sitefx.Options):
+    file: Path
+
+
 class MoodOptions(sitefx.Options):
     mood: str = "good"
     mark: str = ""
     table: Path | None = None
+    source: Source | None = None
 
 
 class Moody:
