@@ -12,23 +12,26 @@ from .._frozen import FloatArray
 from ..curve import TO_TOTAL, Curve
 from ..errors import InputError
 from ..smoothing import Smoothing
-from .table import Sheet, as_csv, name_and_unit
+from .mode_marks import note_column, note_stated, note_titles
+from .table import VELOCITY_UNITS, Sheet, as_csv, name_and_unit
 
-_VELOCITY_UNITS = {"": 1, "ms": 1, "kms": 1000}
 _SLOWNESS_UNITS = {"": 1, "sm": 1, "skm": 1e-3}
-_ERROR_UNITS = _VELOCITY_UNITS | _SLOWNESS_UNITS
+_ERROR_UNITS = VELOCITY_UNITS | _SLOWNESS_UNITS
 _CONVENTIONS = {name.replace("-", ""): name for name in TO_TOTAL}
 _RATIO_UNITS = dict.fromkeys(["", *_CONVENTIONS], 1)
 _OF = "(hv|hvsr|vel|velocity)?"
 # The names that a column may have, and its units' values in SI.
 _ROLES: dict[str, tuple[str, Mapping[str, float]]] = {
-    "frequency": (r"f|freq(uency|uencies)?|hz", {"": 1, "hz": 1}),
+    "frequency": (r"f|freq(uency|uencies)?|hz", {"": 1, "hz": 1, "hertz": 1}),
     "period": (r"t|period", {"": 1, "s": 1, "sec": 1}),
     "sigma_ln": (r"sigmaln|lnstd|lnsigma", {"": 1}),
-    "deviation": (rf"{_OF}(sigma|sd|std|stdd?ev|standarddeviation|error)", _ERROR_UNITS),
-    "low": (rf"{_OF}(min|minimum|lower)", _VELOCITY_UNITS),
-    "high": (rf"{_OF}(max|maximum|upper)", _VELOCITY_UNITS),
-    "velocity": (r"(phase|group)?velocity|vel|vr|c", _VELOCITY_UNITS),
+    "deviation": (
+        rf"{_OF}(sigma|sd|std|stdd?ev|standarddeviation|error|uncertainty)",
+        _ERROR_UNITS,
+    ),
+    "low": (rf"{_OF}(min|minimum|lower)", VELOCITY_UNITS),
+    "high": (rf"{_OF}(max|maximum|upper)", VELOCITY_UNITS),
+    "velocity": (r"(phase|group)?velocity|vel|vr|c", VELOCITY_UNITS),
     "slowness": (r"slowness", _SLOWNESS_UNITS),
     "value": (
         r"(mean|average|median)?(hv|hvsr)(ratio|mean|average)?"
@@ -41,6 +44,8 @@ _PLAUSIBLE_MEDIAN = (0.05, 30.0)
 _SLOWEST = 20.0  # m/s
 _RISE = 1.1  # of velocity from end to end, which few sites have against frequency
 _SIGNATURE = "sitefx "  # other programs' comments use the same words for other things
+_BOUND = r"\w[\w/]*\s*{}\s*1?\s*(?:std|sd|sigma)(\s*[(\[].*)?"  # such as hv+std
+_SPREAD = re.compile(r"std|sigma|err|uncert|cov|deviation", re.IGNORECASE)
 _UNLABELLED = {2: [], 3: ["std"], 4: ["min", "max"]}
 
 
@@ -93,6 +98,12 @@ def _labels(sheet: Sheet) -> tuple[list[str], bool]:
     """Column labels, and whether the file gave them."""
     if header := sheet.header(lambda label: bool(_role(label))):
         is_dinver = header[-1].lower() == "weight" and len(sheet.data[0].cells) == len(header) + 1
+        if any(re.fullmatch(_BOUND.format("[+*]"), label, re.IGNORECASE) for label in header):
+            for signs, name in (("[+*]", "max"), ("[-/]", "min")):
+                bound = re.compile(_BOUND.format(signs), re.IGNORECASE)
+                header = [
+                    rf"{name}{m[1] or ''}" if (m := bound.fullmatch(h)) else h for h in header
+                ]
         return [*header, *["valid"] * is_dinver], True
     width = max(len(row.cells) for row in sheet.data[:10])
     if width not in _UNLABELLED:
@@ -144,26 +155,6 @@ def _name_dispersion_columns(columns: dict[str, FloatArray]) -> str:
     return "with no header, read as frequency and slowness in s/m"
 
 
-def _note_mode(found: dict[str, Any], key: str, values: set[str]) -> None:
-    if len(values) != 1:
-        raise InputError(f"the file holds several {key}s; save each in a file of its own")
-    value = values.pop().lower()
-    if not (value.isdecimal() if key == "mode" else value in ("rayleigh", "love")):
-        raise InputError(f"the {key} {value!r:.30} is not known")
-    found.setdefault("forward_options", {})[key] = int(value) if key == "mode" else value
-
-
-def _note_stated_modes(found: dict[str, Any], comments: list[str], labels: list[str]) -> None:
-    """From comments such as "Mode 1", or swprepost's "love 1"."""
-    stated = [m for c in comments if (m := re.fullmatch(r"(mode|rayleigh|love) (\d+)", c.lower()))]
-    if stated:
-        _note_mode(found, "mode", {match[2] for match in stated})
-    if waves := {match[1] for match in stated} - {"mode"}:
-        _note_mode(found, "wave", waves)
-    if any(name_and_unit(label, _UNITS)[0] == "groupvelocity" for label in labels):
-        found.setdefault("forward_options", {})["velocity"] = "group"
-
-
 def _as_velocity(columns: dict[str, FloatArray]) -> list[str]:
     slowness, notes = columns.pop("slowness"), []
     if "deviation" in columns and not np.any(columns["deviation"] < 1):
@@ -192,17 +183,14 @@ def parse_csv_curve(sheet: Sheet, horizontal: str | None, kind: str | None) -> d
     labels, labelled = _labels(sheet)
     found, notes = metadata(sheet.comments), []
     columns: dict[str, FloatArray] = {}
+    marks = found.setdefault("forward_options", {})
     extra, scales, units = {}, {}, {}
     for index, label in enumerate(labels):
         role, unit = _role(label), name_and_unit(label, _UNITS)[1]
-        if role is None and label.strip().lower() in ("mode", "wave"):
-            _note_mode(
-                found,
-                label.strip().lower(),
-                {r.cells[index] for r in sheet.data if r.cells[index:]},
-            )
-            continue
         if role is None:
+            cells = {row.cells[index] for row in sheet.data if row.cells[index:]} - {""}
+            if note_column(marks, label, cells):
+                continue
             with suppress(InputError):  # a column of remarks
                 extra[label] = sheet.column(index, len(labels))
             continue
@@ -223,7 +211,8 @@ def parse_csv_curve(sheet: Sheet, horizontal: str | None, kind: str | None) -> d
     for role in columns.keys() & {"deviation", "low", "high"}:  # bare ones share the value's unit
         if scales[role] is None:
             columns[role] = columns[role] * (scales.get("velocity") or scales.get("slowness") or 1)
-    _note_stated_modes(found, sheet.comments, labels)
+    note_stated(marks, sheet.comments, labels)
+    is_ours = "kind" in found or any(label.startswith("hv_") for label in labels)
     if "valid" in extra and "slowness" in columns:  # Dinver's mark for a point that is switched off
         columns["slowness"][extra.pop("valid") == 0] = np.nan
     if "high" in columns and np.any(columns["high"] < columns.get("low", -np.inf)):
@@ -248,6 +237,14 @@ def parse_csv_curve(sheet: Sheet, horizontal: str | None, kind: str | None) -> d
         found.setdefault("kind", kind)
     if not labelled and "kind" not in found:
         _require_like_hv(columns["frequency"], columns["value"])
+    if "kind" not in found and not is_ours and _is_like_dispersion(columns):
+        raise InputError(
+            "the values are too far from 1 for H/V; name their column velocity or slowness"
+        )
+    if found.get("kind") == "dispersion" and not is_ours:
+        notes += note_titles(marks, sheet.titles)
+        if len({*np.sign(np.diff(columns["frequency"]))} - {0}) > 1:
+            notes.append("its frequencies turn back, yet all were read as one mode")
     if found.get("kind", "hv") == "hv" and not (horizontal or found.get("horizontal")):
         found["horizontal"] = "quadratic-mean" if labelled else "total"
         layout = "" if labelled else "with no header, read as frequency and H/V as HV-Inv writes; "
@@ -255,6 +252,10 @@ def parse_csv_curve(sheet: Sheet, horizontal: str | None, kind: str | None) -> d
     if "deviation" in columns and found.get("lognormal", True) and not units["deviation"]:
         notes.append("took the deviation to be in the curve's own units (name it sigma_ln if not)")
     sigma = _sigma(columns, columns["value"], found.get("lognormal", True))
+    if sigma is None and (unused := [name for name in extra if _SPREAD.search(name)]):
+        notes.append(
+            f"the column {unused[0]!r} was not used; name it std or sigma_ln if it should be"
+        )
     is_relative = found.get("kind") == "dispersion" and found.get("lognormal", True)
     if found.get("kind") == "dispersion" and np.any(columns["value"] < _SLOWEST / 2):
         raise InputError("a velocity is under 10 m/s; name its unit, as in velocity (km/s)")

@@ -9,18 +9,18 @@ from .._frozen import FloatArray
 from ..errors import InputError
 from ..model.layered import LIMITS, LayeredModel, LayerError
 from ..model.relations import density_from_vs
-from .table import Sheet, as_csv, name_and_unit
+from .table import VELOCITY_UNITS, Sheet, as_csv, name_and_unit
 
 _ROUNDING = 0.11  # m
 _LENGTH = {"": 1, "m": 1, "km": 1000, "ft": 0.3048, "feet": 0.3048}
-_VELOCITY = {"": 1, "ms": 1, "msec": 1, "mps": 1, "kms": 1000, "kmsec": 1000, "fts": 0.3048}
-_DENSITY = {"": 1, "kgm3": 1, "gcm3": 1000, "gcc": 1000, "tm3": 1000}
+_DENSITY = {"": 1, "kgm3": 1, "gcm3": 1000, "gcc": 1000, "tm3": 1000, "pcf": 16.018463}
 # The names that a column may have, its label when written, and its units' values in SI.
 _COLUMNS: dict[str, tuple[str, str, Mapping[str, float]]] = {
     "thickness": (r"h|thk|(layer)?thick(ness)?", "thickness_m", _LENGTH),
-    "depth": (r"depth|z|(depthto)?(top|bottom|base)(depth)?", "", _LENGTH),
-    "vp": (r"vp|alpha|p(wave)?velocity", "vp_m_s", _VELOCITY),
-    "vs": (r"vs|beta|(s|shear)(wave)?velocity", "vs_m_s", _VELOCITY),
+    "depth": (r"depth|z|(depthto)?top(depth)?", "", _LENGTH),
+    "base": (r"(depthto)?(bottom|base)(depth)?", "", _LENGTH),
+    "vp": (r"vp|alpha|p(wave)?velocity", "vp_m_s", VELOCITY_UNITS),
+    "vs": (r"vs|beta|(s|shear)(wave)?velocity", "vs_m_s", VELOCITY_UNITS),
     "density": (r"rho|dens(ity)?|ρ", "density_kg_m3", _DENSITY),
     "qp": (r"qp", "qp", {"": 1}),
     "qs": (r"qs?", "qs", {"": 1}),
@@ -52,27 +52,31 @@ def has_named_columns(sheet: Sheet) -> bool:
     return any(map(_quantity, sheet.header(lambda label: bool(_quantity(label))) or []))
 
 
-def _thickness(columns: dict[str, FloatArray]) -> FloatArray:
+def _thickness(columns: dict[str, FloatArray], sheet: Sheet) -> FloatArray:
     """Depths are tops if they start at 0, and bases if the half-space has none."""
-    depth, thickness = columns.pop("depth", None), columns.get("thickness")
-    if thickness is not None:
-        return np.r_[thickness[:-1], np.nan_to_num(thickness[-1])]
-    if depth is not None and depth[0] == 0:
-        return np.r_[np.diff(depth), 0]
-    if depth is not None and np.isnan(depth[-1]):
-        return np.r_[np.diff(depth[:-1], prepend=0), 0]
-    raise InputError(
-        "no column is named thickness; depths can serve if they are tops that start at 0, or bases "
-        "with none for the half-space"
-    )
+    depths = [columns.pop(name) for name in ("depth", "base") if name in columns]
+    if (thickness := columns.get("thickness")) is not None:
+        thickness = np.r_[thickness[:-1], np.nan_to_num(thickness[-1])]
+    elif depths and depths[0][0] == 0:
+        thickness = np.r_[np.diff(depths[0]), 0]
+    elif depths and np.isnan(depths[0][-1]):
+        thickness = np.r_[np.diff(depths[0][:-1], prepend=0), 0]
+    else:
+        raise InputError(
+            "no column is named thickness; depths can serve if they are tops that start at 0, or "
+            "bases with none for the half-space"
+        )
+    for depth in depths:
+        skipped = int(depth[0] == 0)
+        bases = depth[skipped:][: len(depth) - 1]
+        if (wrong := np.abs(np.cumsum(thickness[:-1]) - bases) > _ROUNDING).any():
+            line = sheet.data[wrong.argmax() + skipped].line
+            raise InputError(f"line {line}: the depth is not the sum of the thicknesses")
+    return thickness
 
 
-def _mend_ps_log(columns: dict[str, FloatArray], sheet: Sheet) -> Iterator[str]:
+def _mend_ps_log(columns: dict[str, FloatArray]) -> Iterator[str]:
     """KiK-net's logs: a number, thickness, the depth of the base, Vp and Vs."""
-    wrong = np.abs(np.cumsum(columns["thickness"]) - columns["depth"]) > _ROUNDING
-    if wrong.any():
-        line = sheet.data[wrong.argmax()].line
-        raise InputError(f"line {line}: the depth is not the sum of the thicknesses")
     if np.all(columns["vp"] < LIMITS["vp"][0]):
         columns |= {name: 1000 * columns[name] for name in ("vp", "vs")}
         yield "its velocities are too small for m/s, so they were taken as km/s"
@@ -90,9 +94,11 @@ def parse_csv_model(sheet: Sheet) -> tuple[list[LayeredModel], list[str]]:
             f"no column is named {', '.join(missing)}; a model is a table with the header "
             "thickness, vp, vs, density, or else Geopsy, model96 or OpenHVSR text"
         )
+    if "depth" not in columns:
+        columns = {"depth" if name == "base" else name: c for name, c in columns.items()}
     if list(columns) == ["thickness", "depth", "vp", "vs"] and columns["depth"][0] != 0:
-        notes += _mend_ps_log(columns, sheet)
-    columns["thickness"] = _thickness(columns)
+        notes += _mend_ps_log(columns)
+    columns["thickness"] = _thickness(columns, sheet)
     if "density" not in columns:
         columns["density"] = density_from_vs(columns["vs"].clip(0))
         notes.append("it gives no density, which was estimated from Vs")

@@ -19,7 +19,8 @@ _MOST_SLOWNESS = 0.05  # s/m
 
 def is_gpdc(sheet: Sheet) -> bool:
     has_modes = any(_MODE.fullmatch(comment.lower()) for comment in sheet.comments)
-    return has_modes and not sheet.header(lambda label: label.lower()[:4] in ("freq", "velo"))
+    names = ("freq", "peri", "velo", "slow")
+    return has_modes and not sheet.header(lambda label: label.lower().startswith(names))
 
 
 def parse_gpdc(sheet: Sheet) -> Iterator[dict[str, Any]]:

@@ -32,10 +32,13 @@ def is_saf(source: Source) -> bool:
 
 def _letters(keys: dict[str, str]) -> list[str]:
     """Names that make sense overrule the format's own order."""
-    named = [component_named(keys.get(f"ch{index}id", "")) or "" for index in range(3)]
-    letters = named if "".join(sorted(named)) in ("ENZ", "12Z") else list("ZNE")
+    given = [keys.get(f"ch{index}id", "") for index in range(3)]
+    named = [component_named(name) or "" for name in given]
+    letters = named if "".join(sorted(named)) in ("ENZ", "12Z", "XYZ") else list("ZNE")
     if "Z" in named and named.index("Z") != letters.index("Z"):
         raise InputError("the vertical is not first, so CH0_ID to CH2_ID must be V, N and E")
+    if any(name and seen != used for name, seen, used in zip(given, named, letters, strict=True)):
+        emit([f"The channels {', '.join(given):.60} were taken as SAF orders them: Z, N and E."])
     if re.search("[1-9]", turn := keys.get("northrot", "")):
         emit([f"NORTH_ROT is {turn:.20}, so the horizontals were named 1 and 2, and not turned."])
         return [{"N": "1", "E": "2"}.get(letter, letter) for letter in letters]

@@ -14,10 +14,14 @@ from .table import commas_are_decimal, name_and_unit
 
 MAX_SITES = 200_000
 _ALIASES = {
-    "name": r"(site|station|point)?(name|id|code)|site|point",
+    "name": r"(site|station|point)?(name|id|code)|site|station|point",
     "records": r"(record|file|path|folder)s?|filenames?",
 }
-_UNITS = {"m": ("depth", "water_table"), "s": ("window",), "hz": ("fmin", "fmax", "band")}
+_UNITS = {
+    "m": ("depth", "water_table"),
+    "s": ("window",),
+    "hz": ("fmin", "fmax", "band", "fit_band", "sampling_rate"),
+}
 _TITLE_LINES = 50
 
 
@@ -38,6 +42,10 @@ class SiteList:
     has_decimal_commas: bool
 
 
+def _plain(label: str) -> str:
+    return re.sub(r"[\s-]+", "_", label.strip().lower())
+
+
 def _column(label: str) -> str:
     name, unit = name_and_unit(label, _UNITS)
     if alias := next((key for key, names in _ALIASES.items() if re.fullmatch(names, name)), None):
@@ -45,7 +53,7 @@ def _column(label: str) -> str:
     if (role := coordinate_role(label)) and role != "name":
         return role
     known = (column for column in _UNITS.get(unit, ()) if column.replace("_", "") == name)
-    return next(known, re.sub(r"[\s-]+", "_", label.strip().lower()))
+    return next(known, _plain(label))
 
 
 def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
@@ -69,6 +77,28 @@ def _from_header(text: str) -> tuple[str, str]:
             ):
                 return "\n" * index + "\n".join([line, *lines[index + 1 :]]), delimiter
     raise InputError("a list of sites needs a header with the columns name and records")
+
+
+def _require_closed_quotes(text: str, delimiter: str) -> None:
+    """An open one would swallow the sites under it."""
+    if not any("\n" in cell for _, row in _rows(text, delimiter) for cell in row):
+        return
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    line = 0
+    try:
+        for _ in reader:
+            line = reader.line_num
+    except csv.Error:
+        raise InputError(f"line {line + 1}: a quote is not closed") from None
+
+
+def _columns(labels: list[str]) -> list[str]:
+    """Beside a column called name, one such as id is only carried along."""
+    plain = [_plain(label) for label in labels]
+    return [
+        own if column == "name" and "name" in plain else column
+        for column, own in zip(map(_column, labels), plain, strict=True)
+    ]
 
 
 def _sites(rows: Iterator[tuple[int, list[str]]], columns: list[str]) -> Iterator[ListedSite]:
@@ -98,9 +128,11 @@ def _sites(rows: Iterator[tuple[int, list[str]]], columns: list[str]) -> Iterato
 
 def read_site_list(path: FilePath) -> SiteList:
     with naming(path):
-        rows = _rows(*_from_header(read_text(path)))
+        text, delimiter = _from_header(read_text(path))
+        _require_closed_quotes(text, delimiter)
+        rows = _rows(text, delimiter)
         line, labels = next(rows)
-        columns = [_column(label) for label in labels]
+        columns = _columns(labels)
         if twice := [column for column in columns if column and columns.count(column) > 1]:
             raise InputError(f"line {line}: two columns could be the {twice[0]}; rename one")
         named = {column: label for column, label in zip(columns, labels, strict=True) if column}
@@ -108,5 +140,8 @@ def read_site_list(path: FilePath) -> SiteList:
             raise InputError("it lists no sites")
         places = named.keys() & {"latitude", "longitude", "x", "y"}
         scales = {column: coordinate_scale(named[column]) for column in places}
-    commas = commas_are_decimal(cell for site in sites for cell in site.cells.values())
+    # Between commas, a depth of "20,60" may be a range, so only a position can settle it.
+    telling = scales if delimiter == "," else named
+    cells = [site.cells.get(column, "") for site in sites for column in telling]
+    commas = commas_are_decimal(cells) and any("," in cell for cell in cells)
     return SiteList(sites, named, scales, commas)

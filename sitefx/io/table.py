@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import takewhile, zip_longest
 
 import numpy as np
 
@@ -17,12 +17,19 @@ from ..errors import InputError
 
 _NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _LARGEST = 1e100  # so that no unit overflows
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+")
 _MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", *("-" * n for n in range(1, 13))}
 _HASH = r"#(?!N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?|NULL!)"  # not a spreadsheet's error cell
 _COMMENT, _TRAILING_COMMENT = re.compile(rf'\s*("?{_HASH}|```)'), re.compile(rf"\s{_HASH}")
-_UNIT_CELL = re.compile(r"[(\[].*[)\]]|-*|hz|s|sec|k?m|ft|%|\w+/\w+", re.IGNORECASE)
+_UNIT_CELL = re.compile(r"[(\[].*[)\]]|hz|m?s|sec|[kc]?m|ft|feet|%|\w+/[\w^*]+", re.IGNORECASE)
+_RULE = re.compile(r"[-=_+|:*,;\s]*")
+_TITLE_ROWS = 50
 _COUNT = re.compile(r"no\.?|number|layer|name|station", re.IGNORECASE)
+VELOCITY_UNITS = (  # as `name_and_unit` spells them, with their values in m/s
+    dict.fromkeys(["", "ms", "msec", "mps"], 1.0)
+    | dict.fromkeys(["kms", "kmsec"], 1000.0)
+    | dict.fromkeys(["fts", "ftsec", "fps"], 0.3048)
+)
 _UNIT = re.compile(r"[(\[](.*?)[)\]]")
 
 
@@ -44,6 +51,10 @@ class Row:
             if text_columns
             else self.is_numeric
         )
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in _MISSING
 
 
 def _is_text(cell: str) -> bool:
@@ -82,6 +93,15 @@ def _delimiter(lines: list[str], text_columns: int) -> str | None:
         return sum(len(row.cells) > 1 and row.is_numeric for row in rows)
 
     return max((";", "\t", None, ","), key=lambda each: (score(each), loose_score(each)))
+
+
+def _joined(names: list[str], units: list[str]) -> list[str]:
+    if len(units) < len(names) and units[:1] != [""] and _COUNT.fullmatch(names[0]):
+        units = ["", *units]  # spaces cannot show that it has none
+    return [
+        f"{name} ({unit.strip('()[]')})" if unit.strip("()[]-") else name
+        for name, unit in zip_longest(names, units[: len(names)], fillvalue="")
+    ]
 
 
 def is_number(cell: str) -> bool:
@@ -130,14 +150,26 @@ class Sheet:
         rows = (Row(n, _split(line, self.delimiter)) for n, line in body)
         self.rows = [row for row in rows if row.cells]
         is_data = (row.is_numeric_but(text_columns) for row in self.rows)
-        self._first = next((i for i, found in enumerate(is_data) if found), None)
-        if self._first is None:
+        first = next((i for i, found in enumerate(is_data) if found), None)
+        if first is None:
             raise InputError(f"the file holds no rows of {'two ' * bool(text_columns)}numbers")
+        self._start_at(first)
+
+    def _start_at(self, index: int) -> None:
+        self._first = index
         self.has_decimal_commas = commas_are_decimal(c for row in self.data for c in row.cells)
 
     @property
     def comments(self) -> list[str]:
         return [text for _, text in self.numbered_comments]
+
+    @property
+    def titles(self) -> list[str]:
+        """Every line above the numbers, commented or not."""
+        return [text for n, text in self._lines() if n < self.data[0].line]
+
+    def _lines(self) -> list[tuple[int, str]]:
+        return sorted(self.numbered_comments + self._body)
 
     @property
     def data(self) -> list[Row]:
@@ -148,28 +180,45 @@ class Sheet:
         """The column names above the numbers, commented or not, with any row of units joined on.
 
         That is the last line with two known names, or else an uncommented one that fits the table.
+        Once it is found, every row under it that holds a number is data, however wordy.
         """
-        first = self.data[0]
-        above = [
-            (n, text) for n, text in sorted(self.numbered_comments + self._body) if n < first.line
-        ]
-        units: list[str] = []
-        for _, text in reversed(above):
+        first, lines = self.data[0], self._lines()
+        # A title such as "Elevation, 12" can pass for the first row of numbers.
+        wordy = takewhile(lambda row: _is_text(row.cells[0]), self.data[:_TITLE_ROWS])
+        later = {row.line for row in wordy if not any(map(is_number, row.cells))}
+        above = [(n, text) for n, text in reversed(lines) if n < first.line]
+        for line, text in above + [(n, text) for n, text in lines if n in later]:
             for delimiter in ("|", self.delimiter, ",", None):
-                cells = _split(text.strip("| ") if delimiter == "|" else text, delimiter)
-                if sum(map(is_known, cells)) >= 2:
-                    if len(units) < len(cells) and units[:1] != [""] and _COUNT.fullmatch(cells[0]):
-                        units.insert(0, "")  # spaces cannot show that it has none
-                    return [
-                        f"{name} ({unit.strip('()[]')})" if unit.strip("()[]-") else name
-                        for name, unit in zip_longest(cells, units[: len(cells)], fillvalue="")
-                    ]
-            cells = _split(text, self.delimiter)
-            if self.delimiter != "\t" and not _UNIT.sub("", text).strip():
-                cells = [f"({unit})" for unit in _UNIT.findall(text)]
-            units = cells if all(map(_UNIT_CELL.fullmatch, cells)) else []
+                names = _split(text.strip("| ") if delimiter == "|" else text, delimiter)
+                if sum(map(is_known, names)) >= 2 and self._start_under(line):
+                    return _joined(names, self._units(line))
         titles = self.rows[: self._first]
         return titles[-1].cells if titles and len(titles[-1].cells) == len(first.cells) else None
+
+    def _start_under(self, line: int) -> bool:
+        for index, row in enumerate(self.rows):
+            if row.line > line and any(map(is_number, row.cells)):
+                if index != self._first:
+                    self._start_at(index)
+                return True
+        return False
+
+    def _units(self, header_line: int) -> list[str]:
+        """Any words between the header and the numbers, so that a strange unit is refused."""
+        comments = {n for n, _ in self.numbered_comments}
+        rows = []
+        for n, text in self._lines():
+            if header_line < n < self.data[0].line and not _RULE.fullmatch(text):
+                cells = (
+                    _split(text.strip("| "), "|") if "|" in text else _split(text, self.delimiter)
+                )
+                if self.delimiter != "\t" and not _UNIT.sub("", text).strip():
+                    cells = [f"({unit})" for unit in _UNIT.findall(text)]
+                if sum(bool(_UNIT_CELL.fullmatch(c)) for c in cells) * 2 >= len(cells):
+                    return cells
+                if n not in comments:
+                    rows.append(cells)
+        return rows[0] if rows else []
 
     def number(self, row: Row, column: int) -> float:
         """NaN for an empty cell."""

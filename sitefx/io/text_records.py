@@ -122,11 +122,11 @@ def component_named(label: str) -> str | None:
     """The letter for the many names of a component."""
     name = re.sub(r"[\W_]", "", re.sub(r"[(\[].*", "", label.lower()))
     for letter, names in (
-        ("Z", "z|v|u|ud|up|updown|vert(ical)?|[a-z][hln]z"),
-        ("N", "n|ns|north(south)?|[a-z][hln]n"),
-        ("E", "e|ew|east(west)?|[a-z][hln]e"),
-        ("1", "h1|[a-z][hln]1"),
-        ("2", "h2|[a-z][hln]2"),
+        ("Z", "z|v|u|ud|up|updown|vert(ical)?|[a-z][hlnp]z"),
+        ("N", "n|ns|north(south)?|[a-z][hlnp]n"),
+        ("E", "e|ew|east(west)?|[a-z][hlnp]e"),
+        ("1", "h1|[a-z][hlnp]1"),
+        ("2", "h2|[a-z][hlnp]2"),
         ("X", "x"),
         ("Y", "y"),
     ):

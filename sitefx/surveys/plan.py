@@ -19,7 +19,7 @@ from ..io.files import existing_file, matching
 from ..io.records import MAX_RECORD_BYTES, files_in
 from ..io.site_list import ListedSite, SiteList
 from ..io.spaces import read_space
-from ..io.table import cell_number, is_number
+from ..io.table import cell_number, is_missing, is_number
 from ..options import Options, as_choice, unknown
 from ..processing.array.options import ArrayOptions
 from ..processing.hv_options import HVOptions
@@ -109,7 +109,13 @@ def folder_name(name: str) -> str:
 
 
 def _value(cell: str, has_decimal_commas: bool) -> Any:
-    parts = re.split(r"\s*(?::|\bto\b|(?<=\d)[-–]|,\s|\s)\s*", cell)
+    if re.fullmatch(r"\d{1,3}\s\d{3}", cell) or (
+        re.fullmatch(r"[\d.]+,[\d.]+", cell) and not has_decimal_commas
+    ):
+        raise InputError(
+            f"{cell!r} could be one number or a range; write it as in 1200.5, or as in 20 to 60"
+        )
+    parts = re.split(r"(?<=\d)\s*[-–]\s*|\s*(?::|\bto\b|,\s|\s)\s*", cell)
     if not all(map(is_number, parts)):
         return cell.lower()
     numbers = [cell_number(part, has_decimal_commas) for part in parts]
@@ -148,7 +154,7 @@ def work_of(
             cell = site.cells[column]
             if column in FILES:
                 patterns[column] = cell, base
-            else:
+            elif not is_missing(cell):
                 with naming(column):
                     is_text = column in _TEXT
                     options[column] = cell if is_text else _value(cell, table.has_decimal_commas)

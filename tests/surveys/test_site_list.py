@@ -48,6 +48,7 @@ def test_names_stay_as_typed(listed, name, code):
         ("name,records\n,1", "line 2: the site has no name"),
         ("name,records,lat\na,1,35,5", "line 2: 4 cells under 3 columns"),
         ('name,records\n"a,1\nb,2', "quote"),
+        ('name,records,notes\na,1,"by the gate\nb,2,ok\n', "line 2: a quote is not closed"),
         ("name,records,file\na,1,2", "two columns could be the records"),
         ("name,records,x (miles)\na,1,2", "unit"),
     ],
@@ -55,6 +56,22 @@ def test_names_stay_as_typed(listed, name, code):
 def test_faults_are_named(listed, text, message):
     with pytest.raises(sitefx.InputError, match=rf"sites\.csv: .*{message}"):
         listed(text)
+
+
+def options_of(table):
+    return work_of(table.sites[0], table, "site", {}, Path(), Path()).options
+
+
+@pytest.mark.parametrize(("cell", "options"), [("25 - 35", {"depth": (25, 35)}), ("n/a", {})])
+def test_cells_as_people_type_them(listed, cell, options):
+    table = listed(f'id,name,records,depth,notes\n7,a,1,{cell},"two\nlines"')
+    assert (table.sites[0].name, options_of(table)) == ("a", options)
+
+
+@pytest.mark.parametrize("cell", ['"20,60"', "1 200", '"1,200"'])
+def test_what_could_be_a_number_or_a_range_is_refused(listed, cell):
+    with pytest.raises(sitefx.InputError, match="one number or a range"):
+        options_of(listed(f'name,records,depth,cost\na,1,{cell},"1,250,000"'))
 
 
 @given(st.integers(0, 90), st.integers(0, 9), st.text(',;."#\n\t -e09(:', max_size=4))
