@@ -94,6 +94,7 @@ def samples_in(text: str, header: str = "") -> FloatArray:
             io.StringIO(text.replace(",", ".") if start.has_decimal_commas else text),
             delimiter=None if start.delimiter == "\t" else start.delimiter,
             skiprows=start.data[0].line - 1,
+            comments=None,  # it would take "#DIV/0!" for one
             ndmin=2,
         )
         if np.isfinite(table).all():

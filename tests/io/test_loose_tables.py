@@ -113,6 +113,12 @@ def test_records(saved, text, options):
     assert stream[0].stats.starttime == obspy.UTCDateTime("2024-01-01" if "2024-" in text else 0)
 
 
+def test_a_spreadsheets_error_is_no_comment(saved):
+    text = columns("time,N,E,Z", lambda i: f"{i / 50}," if i != 40 else "#DIV/0!,")
+    with pytest.raises(sitefx.InputError, match="line 42: '#DIV/0!' is not a number"):
+        sitefx.read_record(saved(text))
+
+
 def test_saf_channels_of_unknown_names_are_warned_of(saved):
     text = columns("SESAME ASCII data format (saf) v. 1\nSAMP_FREQ = 50\nCH0_ID = este\n####--")
     with pytest.warns(sitefx.SitefxWarning, match="as SAF orders them"):
