@@ -8,7 +8,7 @@ import numpy as np
 
 import sitefx
 from sitefx_plugins.forward.fd_3d.grid import VolumeOptions, choose_grid
-from tests.support.volumes import BAND, TABLE_1, flat, flat_errors, lamb_error
+from tests.support.volumes import BAND, TABLE_1, edge_echo, flat, flat_errors, lamb_error
 
 from .devito_peer import elastic_job
 from .scorecard import median_seconds
@@ -58,6 +58,10 @@ def accuracy(card):
                 card.at_most(label, errors.max(), 5, "%")
             else:
                 card.note(label, errors.max(), "%")
+    wide = np.abs(flat_errors(margin=12_000))[0]
+    card.note("Im G11, 8 points, with a margin of 12 km", 100 * wide.max(), "%")
+    card.at_most("Both, over 160 s", 100 * np.abs(flat_errors(duration=160)).max(), 5, "%")
+    card.at_most("Echo from the edges, periods of 4 to 40 s", 100 * edge_echo(), 1, "%")
     card.note("Lamb's problem: largest error", 100 * lamb_error(), "%")
 
 

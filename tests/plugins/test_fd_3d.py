@@ -7,7 +7,7 @@ import sitefx
 from sitefx_plugins.forward.fd_3d.grid import VolumeOptions, choose_grid
 from sitefx_plugins.forward.fd_3d.vertical import Vertical
 from tests.support.sections import misfits, ricker
-from tests.support.volumes import TABLE_1, flat, flat_errors, lamb_error, velocities
+from tests.support.volumes import TABLE_1, edge_echo, flat, flat_errors, lamb_error, velocities
 
 SLOPE = sitefx.VolumeModel.from_planes(TABLE_1, dip=12, strike=30, reach=3000)
 SMALL = {"points": 5, "margin": 2500}
@@ -37,6 +37,10 @@ def test_im_g_on_flat_layers_is_the_full_waves_and_improves_with_the_grid():
     coarse, usual = (np.abs(flat_errors(frequency, **grid)).max() for grid in ({"points": 5}, {}))
     assert usual < 0.05
     assert usual < 0.7 * coarse
+
+
+def test_slow_waves_do_not_come_back_from_the_edges():
+    assert edge_echo(points=5) < 0.01
 
 
 def test_reciprocity_between_components_over_a_dipping_layer():

@@ -117,6 +117,25 @@ def lamb_error(**options):
     return np.abs(ours[1:] - exact).max() / np.abs(exact).max()
 
 
+def edge_echo(**options):
+    """The largest motion once a half-space should be still, over the peak.
+
+    A band this wide stretches the sponge's cells past what its shortest waves can cross.
+    """
+    shot = sitefx.VolumeShot(
+        source=(0, 0, 0),
+        force=(1, 0, 1),
+        receivers={"A": (1500, 0)},
+        duration=90,
+        periods=(4, 40),
+        sampling_rate=1,
+        wavelet=ricker(6, 1),
+    )
+    solid = flat(sitefx.LayeredModel([0], [800], [400], [1500]))
+    data = np.abs(velocities(solid, shot, margin=3000, **options))
+    return data[:, 30:].max() / data.max()
+
+
 def false_alarms(trials, **options):
     """The share of simulated records on flat ground in which any station differs."""
     layout, alarms = ring(3, 15), 0

@@ -10,7 +10,7 @@ from sitefx import Curve, FloatArray, VolumeModel
 from .fd_3d.grid import VolumeOptions
 from .fullwave import FullWave, FullWaveOptions
 
-# The default duration is the larger of these. Later, slow waves come back from the sponge.
+# The default duration is the larger of these.
 _RESONANCES, _LONGEST_PERIODS = 5.5, 2.0
 _REMEMBERED = 64
 _memory: dict[tuple[object, ...], FloatArray] = {}  # a reference site serves many ratios

@@ -26,7 +26,7 @@ def _simulated(model: VolumeModel, shot: VolumeShot, options: VolumeOptions) -> 
     if shot.noise is None:
         return shot
     grid = choose_grid(model, shot.model_copy(update={"duration": shot.periods[1]}), options)
-    across = max(np.ptp(axis.places[axis.damping == 0]) for axis in (grid.x, grid.y))
+    across = max(np.ptp(axis.core) for axis in (grid.x, grid.y))
     duration = across / model.vs.min() + _NOISE_RESPONSE * shot.periods[1]
     return shot.model_copy(update={"duration": duration})
 

@@ -28,7 +28,7 @@ _ALIGNMENT = 16
 _NEAR_FIELD = 0.22  # of the longest S wavelength
 _FINER_IN_SEDIMENT = 1.5
 _FEWEST_MARGIN_CELLS = 6
-_THICKNESS, _ATTENUATION = 2.0, 3.0  # of the sponge: in longest S wavelengths; nepers of P, one way
+_THICKNESS, _ATTENUATION = 2.0, 2.0  # of the sponge: in longest S wavelengths; nepers of P, one way
 
 
 class VolumeOptions(GridOptions):
@@ -53,6 +53,11 @@ class Axis:
     def widths(self) -> FloatArray:
         """As (whole or half, node)."""
         return 2 * np.gradient(self.places)[: 2 * len(self)].reshape(-1, 2).T
+
+    @property
+    def core(self) -> tuple[float, float]:
+        low, high = self.places[self.damping == 0][[0, -1]]
+        return low, high
 
     def node(self, place: float, half: bool) -> float:
         return (float(np.interp(place, self.places, np.arange(len(self.places)))) - half) / 2

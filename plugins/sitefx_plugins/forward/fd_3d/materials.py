@@ -34,6 +34,7 @@ def _fill(
     def depths(x_half: int, y_half: int) -> FloatArray:
         east = grid.x.places[x_half::2, None] + grid.x.widths[x_half, :, None] * _QUARTERS
         north = grid.y.places[y_half::2, None] + grid.y.widths[y_half, :, None] * _QUARTERS
+        east, north = east.clip(*grid.x.core), north.clip(*grid.y.core)  # level in the sponge
         return model.depths_at(east[:, [0, 0, 1, 1]], north[planes, None][..., [0, 1, 0, 1]])
 
     def mean(values: FloatArray, where: FloatArray, half: bool) -> FloatArray:

@@ -15,6 +15,7 @@ from .._vectors import Single, aligned_zeros
 from ._kernel import BX, DECAY, REACH, SXX, SXY, SXZ, SYY, SYZ, SZZ, VX, VY, VZ, sweep
 from .grid import Grid, VolumeOptions
 from .materials import medium_of
+from .smoothing import smooth, smoothing_taps
 
 # Whether each field lies at half nodes along y, z and x.
 _HALF = {
@@ -28,6 +29,7 @@ _HALF = {
 }
 _FEWEST_PLANES, _FEWEST_CELLS = 8 * REACH, 100_000  # for a thread
 _VERTICAL_STENCIL = 4  # a wider one would reach across thin layers
+_SMOOTHINGS = 5  # per shortest period
 
 
 class Probe(NamedTuple):
@@ -55,6 +57,12 @@ class Simulation:
             np.ascontiguousarray(9 / 8 / axis.widths, np.float32) for axis in (grid.x, grid.y)
         )
         self._arguments = self.medium, by_x, by_y, first, weights.astype(np.float32)
+        self._smoothing_steps = max(1, round(self._period / _SMOOTHINGS / grid.clock.step))
+        interval, slowest = self._smoothing_steps * grid.clock.step, model.vs.min()
+        self._taps = [
+            smoothing_taps(axis, speed * interval)
+            for axis, speed in ((grid.y, slowest), (grid.z, model.vs[-1]), (grid.x, slowest))
+        ]
 
     def probe(self, field: int, x: float, y: float, depth: float) -> Probe:
         """One field at a point."""
@@ -125,9 +133,16 @@ class Simulation:
             for stresses, velocities in zip(slabs[part], inner[part], strict=True):
                 sweep(state, *self._arguments, stresses, velocities)
 
-        for values in history:
+        def smooth_fields(part: slice) -> None:
+            for field in sorted(_HALF)[part]:
+                y, z, x = (both[half] for both, half in zip(self._taps, _HALF[field], strict=True))
+                smooth(state, field, y, z, x, self.grid.sponge)
+
+        for sample, values in enumerate(history):
             yield state, unit
-            for value in values:
+            for number, value in enumerate(values, sample * len(values)):
+                if number % self._smoothing_steps == 0:
+                    map_chunks(smooth_fields, len(_HALF), threads=count)
                 if value and not is_force:
                     flat[source.indices] += value * weights
                 map_chunks(step, count, threads=threads)
