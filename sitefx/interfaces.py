@@ -3,14 +3,19 @@
 Optional methods are listed in each docstring; the core looks for them with `hasattr`.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
 from ._frozen import FloatArray
 from .options import Options
+
+# From points and a step for each, to new points and the logs of their Hastings ratios.
+Move: TypeAlias = Callable[
+    [FloatArray, FloatArray, np.random.Generator], tuple[FloatArray, FloatArray | float]
+]
 
 
 class Plugin(Protocol):
@@ -32,6 +37,13 @@ class ForwardModel(Plugin, Protocol):
 
     - `predict_many(arrays, sampling, options)`: one row per model, NaN where it has no answer.
     - `jacobian(array, sampling, options)`: (prediction, flattened model) derivatives.
+
+    The next two take padded arrays, in which layers of no thickness repeat the half-space:
+
+    - `estimate_many(arrays, sampling, options)`: as `predict_many`, but quicker, unchecked and
+      mostly within 1%; or None if these options allow no estimate.
+    - `predict_damped(arrays, sampling, options, damping)`: as `predict_many`, with each model's
+      own Q at 1 Hz and exponent of frequency. The default prior then solves for them.
 
     A model that predicts waveforms takes a shot, returns one trace per receiver, and may have:
 
@@ -91,6 +103,14 @@ class Problem(Protocol):
 
     Methods take one point per row; larger batches run faster. A point with no prediction has an
     infinite misfit. The problem remembers the best point of all calls, whoever made them.
+
+    The problem of `invert` also has:
+
+    - `moves`: reversible changes, each called as `move(points, steps, rng)` with steps that are
+      symmetric about zero. It returns points and the logs of their Hastings ratios. Only they
+      can add or remove a layer; a space of fixed layers has none.
+    - `traits(points)`: the quantities by which to judge convergence, one row per point.
+    - `estimate_log_likelihood(points)`: from the forward models' estimates, where they have them.
     """
 
     @property
@@ -134,7 +154,10 @@ class Search:
 
 
 class Optimizer(Plugin, Protocol):
-    """Searches or samples a problem."""
+    """Searches or samples a problem.
+
+    A sampler that uses the problem's `moves` sets `takes_moves`, and then gets the default prior.
+    """
 
     @property
     def needs(self) -> str:

@@ -20,7 +20,7 @@ _USUAL_FORWARD_MODEL = {
     "earthquake-hv": "ehvsr",
     "transfer": "sh-transfer",
 }
-_USUAL_MISFIT = "chi2"
+_USUAL_MISFIT, _TUNABLE_MISFIT = "adaptive", "chi2"
 
 
 def as_choices(given: Choices | None) -> list[Choice]:
@@ -83,6 +83,7 @@ def resolved_targets(
         raise InputError(
             f"{by_kind[kind].name} predicts {kind!r}, but the curves are {sorted(kinds)}"
         )
+    usual_misfit = _TUNABLE_MISFIT if _TUNABLE_MISFIT in tuning else _USUAL_MISFIT
     resolved = []
     for target in targets:
         kind = target.curve.kind
@@ -93,6 +94,6 @@ def resolved_targets(
         _require_known(target.curve, registry)
         _require_expressible(target.curve, solver.name, declared)
         own = {key: value for key, value in target.curve.forward_options.items() if key in declared}
-        scorer = tuned(target.misfit or misfit or _USUAL_MISFIT, tuning)
+        scorer = tuned(target.misfit or misfit or usual_misfit, tuning)
         resolved.append(replace(target, forward=tuned(solver, tuning, own), misfit=scorer))
     return resolved

@@ -5,13 +5,16 @@ and H/V's trade-off between velocity and thickness is a straight ridge. Constrai
 from the top down: each quantity is confined to the interval that those before it leave open.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._frozen import FloatArray
 from ..errors import InputError
+from ..interfaces import Move
 from ..model.layered import LEAST_VP_OVER_VS, LIMITS, LayeredModel
 from ..model.relations import VP_RELATIONS, density_from_vs, kitsunezaki_vp, vp_from_poisson
 from .space import ModelSpace
@@ -20,6 +23,7 @@ _Bounds = tuple[float, float]
 _SLACK = 1e-9
 _THINNEST_SPLIT = 1e-4  # m; a water table closer than this to an interface lies on it
 _DRAW_ROUNDS = 50
+_EDGE, SHARE_AT_EDGE = 0.05, 0.4  # of a range, and of the posterior, where a bound binds
 
 
 @dataclass(frozen=True)
@@ -27,9 +31,18 @@ class Placement:
     """Where a batch of points lands."""
 
     points: FloatArray  # moved to meet the constraints
-    arrays: FloatArray  # (point, layer, 4)
+    arrays: FloatArray  # (point, layer, 4), perhaps padded with layers of no thickness
     valid: NDArray[np.bool_]  # false where no such move exists
-    log_prior: FloatArray  # of the points as given
+    damping: FloatArray | None = None  # rows of Q and its exponent, where they are unknowns
+
+    def __getitem__(self, rows: Any) -> "Placement":
+        damping = None if self.damping is None else self.damping[rows]
+        return Placement(self.points[rows], self.arrays[rows], self.valid[rows], damping)
+
+
+@dataclass(frozen=True)
+class _Constrained(Placement):
+    log_prior: FloatArray = field(kw_only=True)  # of the points as given
 
 
 class _Walk:
@@ -79,6 +92,8 @@ def _last_free(bounds: list[_Bounds], total: _Bounds | None) -> int:
 
 
 class Coordinates:
+    moves: Sequence[Move] = ()
+
     def __init__(self, space: ModelSpace) -> None:
         self._space = space
         self._thickness = [layer.thickness or (0.0, 0.0) for layer in space.layers[:-1]]
@@ -98,13 +113,41 @@ class Coordinates:
         if not self.names:
             raise InputError("the space fixes every quantity: there is nothing to invert for")
 
-    def place(self, points: FloatArray, *, spread: bool = False) -> Placement:
+    def place(self, points: FloatArray, *, spread: bool = False) -> _Constrained:
         """With `spread`, a coordinate spans its open interval instead of being clipped to it."""
         walk = _Walk(points, spread)
         arrays = self._arrays(walk)
-        return Placement(
-            walk.points, arrays, walk.valid, np.where(walk.valid, walk.log_prior, -np.inf)
-        )
+        log_prior = np.where(walk.valid, walk.log_prior, -np.inf)
+        return _Constrained(walk.points, arrays, walk.valid, log_prior=log_prior)
+
+    def log_prior(self, points: FloatArray) -> FloatArray:
+        return self.place(points).log_prior
+
+    def traits(self, points: FloatArray) -> FloatArray:
+        return points
+
+    def contradictions(self, _samples: FloatArray) -> Iterator[str]:
+        return iter(())
+
+    def binding(self, samples: FloatArray) -> Iterator[str]:
+        """The bounds and constraints that much of the posterior lies against."""
+        space, shares = self._space, dict(zip(self.names, samples.T, strict=True))
+        shares = {n: s for n, s in shares.items() if n.startswith(("vs", "thickness", "depth"))}
+        walk = _Walk(samples, spread=False)
+        bound = [index for index, layer in enumerate(space.layers) if not layer.exempt]
+        steps = np.diff(np.log(self._unsaturated(walk)[:, bound, 2]))
+        for index, step in zip(bound[1:], steps.T, strict=True):
+            name = "contrast" if index == len(self._thickness) else "step"
+            if limits := getattr(space, name):
+                low, high = np.log(limits)
+                shares[f"the {name} to vs {self._label(index)}"] = (step - low) / (high - low)
+        for name, share in shares.items():
+            if max(np.mean(share < _EDGE), np.mean(share > 1 - _EDGE)) > SHARE_AT_EDGE:
+                yield name
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return self._space.model_dump(mode="json", exclude_none=True)
 
     def draw(self, rng: np.random.Generator, count: int) -> FloatArray:
         """Points spread through the constrained region, though not exactly as the prior is."""
@@ -120,6 +163,13 @@ class Coordinates:
         raise InputError("the space's constraints leave almost no model: widen its bounds")
 
     def _arrays(self, walk: _Walk) -> FloatArray:
+        space, arrays = self._space, self._unsaturated(walk)
+        if space.water_table is None:
+            return arrays
+        table = walk.take("water table", space.water_table)
+        return _saturated(arrays, table, np.array([not layer.vp for layer in space.layers]))
+
+    def _unsaturated(self, walk: _Walk) -> FloatArray:
         space = self._space
         arrays = np.zeros((len(walk.points), len(space.layers), 4))
         self._take_thicknesses(walk, arrays[..., 0])
@@ -143,10 +193,7 @@ class Coordinates:
                 if layer.density
                 else density_from_vs(vs)
             )
-        if space.water_table is None:
-            return arrays
-        table = walk.take("water table", space.water_table)
-        return _saturated(arrays, table, np.array([not layer.vp for layer in space.layers]))
+        return arrays
 
     def _label(self, index: int) -> str:
         return "half-space" if index == len(self._thickness) else str(index + 1)
@@ -215,7 +262,8 @@ def _saturated(arrays: FloatArray, table: FloatArray, wettable: NDArray[np.bool_
 
 
 def layered_model(array: FloatArray) -> LayeredModel:
-    """The model of one array, with identical neighbouring layers joined."""
+    """The model of one array, with identical neighbouring layers joined and no padding."""
+    array = array[: np.count_nonzero(array[:, 0]) + 1]
     starts = np.r_[True, np.any(array[1:, 1:] != array[:-1, 1:], axis=1)]
     starts[-1] = True
     thickness = np.add.reduceat(array[:, 0], np.flatnonzero(starts))

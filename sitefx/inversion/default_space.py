@@ -1,19 +1,18 @@
-"""A model space chosen from the data, for users who bring none."""
+"""What a user may know of a site, and a space of fixed layers chosen from that and the data."""
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from pydantic import Field
 
-from ..curve import TO_TOTAL
+from ..curve import HV_KINDS
 from ..errors import InputError
 from ..model.layered import LayeredModel
 from ..options import Options
 from .dispersion_space import reach_of
 from .space import ModelSpace, Range
-from .target import Target
+from .target import Target, peaks_of
 
 # The widest reasonable Vs in m/s: of the top layer, the deepest layer, and the half-space.
 _TOP_VS, _DEEP_VS, _HALF_SPACE_VS = (50.0, 1000.0), (100.0, 2000.0), (200.0, 3500.0)
@@ -28,9 +27,8 @@ _DEFAULT_LAYERS = 4
 _LEAST_CONTRAST, _MOST_CONTRAST = 1.5, 70.0
 _MILD_REVERSAL, _USUAL_STEP, _FREE_STEP = 0.8, 1.8, 4.0
 _THICKEST_TOP, _RUNG_FACTOR = 8.0, 2.5
-# A half-space's total H/V is near 1.33, and only a stiff cover keeps it lower for a whole octave.
-_SUPPRESSED_HV = 1.1
-_CRUST_VS, _CRUST_SHARE = (150.0, 1500.0), (0.02, 1.0)
+# The mean Vs that a depth and its peak can imply. Only a thin bog is softer than lake clay.
+_SOFTEST_PEAT, _SOFTEST_CLAY, _THICKEST_PEAT, _STIFFEST_COVER = 20.0, 45.0, 10.0, 3500.0
 
 
 class SiteKnowledge(Options):
@@ -46,24 +44,50 @@ class SiteKnowledge(Options):
         None,
         ge=1,
         le=12,
-        description=f"Layers above bedrock. Default: {_DEFAULT_LAYERS}, plus 1 with dispersion.",
+        description="Fix the number of layers above bedrock. Default: any number.",
     )
     max_step: float | None = Field(
         None,
         ge=1.25,
         le=20,
-        description="The largest ratio of Vs between neighbouring layers of soil. "
-        f"Default: {_USUAL_STEP:g}, or {_FREE_STEP:g} for dispersion with no H/V peak.",
+        description="Fix the layers, and bound the ratio of Vs between them. Default: no bound.",
     )
-    reversals: bool = Field(False, description="Let Vs fall by max-step, and not only by a fifth.")
+    reversals: bool = Field(
+        False, description="Fix the layers, and let Vs fall by max-step and not only by a fifth."
+    )
+
+    @property
+    def fixes_layers(self) -> bool:
+        return bool(self.layers or self.max_step or self.reversals)
 
 
-def _shows_stiff_crust(target: Target) -> bool:
-    curve, inside = target.curve, target.usable
-    low = curve.value[inside] * TO_TOTAL[curve.horizontal or "total"] < _SUPPRESSED_HV
-    edges = np.flatnonzero(np.diff(low, prepend=False, append=False))
-    frequency = curve.frequency[inside]
-    return bool(np.any(frequency[edges[1::2] - 1] >= 2 * frequency[edges[::2]]))
+def fixes_scale(depth: tuple[float, float]) -> bool:
+    """Whether a depth is known well enough to give a velocity, together with a resonance."""
+    return depth[1] <= _WIDEST_KNOWN_DEPTH * depth[0]
+
+
+def checked_peaks(targets: Sequence[Target], depth: tuple[float, float]) -> list[float]:
+    """The H/V peaks that bedrock at this depth could cause: the main one, or any below it."""
+    if not 0.1 <= depth[0] <= depth[1] <= 50_000:
+        raise InputError(f"depth must be from 0.1 to 50,000 m, not {list(depth)}")
+    ratios = sorted((t for t in targets if t.curve.kind in HV_KINDS), key=lambda t: t.curve.kind)
+    if not (peaks := peaks_of(ratios[-1]) if ratios else []):
+        return []
+    f0, softest = peaks[0], _SOFTEST_CLAY if depth[0] > _THICKEST_PEAT else _SOFTEST_PEAT
+    possible = [
+        peak
+        for peak in peaks
+        if peak <= f0 and 4 * peak * depth[1] >= softest and 4 * peak * depth[0] <= _STIFFEST_COVER
+    ]
+    if not possible:
+        meant = depth[0] if 4 * f0 * depth[1] >= softest else depth[1]
+        raise InputError(
+            f"bedrock at a depth of {meant:g} m cannot cause the peak at {f0:.3g} Hz: the ground "
+            f"above would have a mean Vs of 4 f0 H = {4 * f0 * meant:.0f} m/s, and real ground has "
+            f"{softest:g} to {_STIFFEST_COVER:g}. Check the depth and its unit, or choose the "
+            "bedrock's own peak with band"
+        )
+    return possible
 
 
 def _from_curves(targets: Sequence[Target], known: SiteKnowledge) -> ModelSpace:
@@ -71,16 +95,15 @@ def _from_curves(targets: Sequence[Target], known: SiteKnowledge) -> ModelSpace:
     reach = reach_of(targets)
     if hv is None and reach is None:
         raise InputError(
-            "a space can be chosen only from an H/V or a dispersion curve: give one, or a start"
+            "fixed layers can be chosen only from an H/V or a dispersion curve: give one, or a "
+            "start, or leave the layers and the optimizer to their defaults"
         )
     f0 = hv.peak if hv else None
     f0 = None if f0 and reach and reach.sees_beneath(f0) else f0
     depth = _DEPTH_WITHOUT_PEAK if f0 is None else tuple(vs / (4 * f0) for vs in _AVERAGE_VS)
     depth = known.depth or (reach.depths(f0) if reach else depth)
-    if not 0.1 <= depth[0] <= depth[1] <= 50_000:
-        raise InputError(f"depth must be from 0.1 to 50,000 m, not {list(depth)}")
-    # A depth gives a velocity only together with a resonance.
-    fixes_scale = known.depth and f0 is not None and depth[1] <= _WIDEST_KNOWN_DEPTH * depth[0]
+    checked_peaks(targets if known.depth else (), depth)
+    has_scale = known.depth and f0 is not None and fixes_scale(depth)
     count = known.layers or _DEFAULT_LAYERS + bool(reach)
     # With no resonance to place it, a large contrast may lie anywhere.
     max_step = known.max_step or (_FREE_STEP if reach and f0 is None else _USUAL_STEP)
@@ -97,9 +120,6 @@ def _from_curves(targets: Sequence[Target], known: SiteKnowledge) -> ModelSpace:
         for rung, bounds in zip(rungs, vs, strict=True)
     ]
     layers[-1]["thickness"] = rungs[-1]  # only proportions matter
-    if hv and _shows_stiff_crust(hv):
-        crust = tuple(share * rungs[0] for share in _CRUST_SHARE)
-        layers.insert(0, {"thickness": crust, "vs": _CRUST_VS, "exempt": True})
     water_table = known.water_table or (min(0.5, depth[1] / 10), min(depth[1], 100.0))
     return ModelSpace(
         layers=[
@@ -117,7 +137,7 @@ def _from_curves(targets: Sequence[Target], known: SiteKnowledge) -> ModelSpace:
         contrast=(1.0 if f0 is None else _LEAST_CONTRAST, _MOST_CONTRAST),
         depth=depth,
         stretch=True,
-        basis="dispersion curve" if reach else "known depth" if fixes_scale else "prior",
+        basis="dispersion curve" if reach else "known depth" if has_scale else "prior",
     )
 
 
@@ -125,10 +145,9 @@ def choose_space(
     targets: Sequence[Target],
     space: ModelSpace | None,
     start: LayeredModel | None,
-    **knowledge: Any,
+    known: SiteKnowledge,
 ) -> ModelSpace:
     """The user's space, or one about their starting model, or one from the curves."""
-    known = SiteKnowledge(**knowledge)
     given = known.model_dump(exclude_defaults=True)
     if space is not None:
         if not isinstance(space, ModelSpace):

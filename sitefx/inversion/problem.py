@@ -1,27 +1,46 @@
 """The function that optimizers work on: see `sitefx.interfaces.Problem`."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, Protocol
 
 import numpy as np
 
 from .._frozen import FloatArray
 from ..errors import PluginError
-from .coordinates import Coordinates, Placement
+from ..interfaces import Move
+from .coordinates import Placement
 from .term import Term
 
 # In the unit cube: far above the solvers' own error, far below the scale of their curvature.
 _DIFFERENCE_STEP = 2e-4
 
 
+class Prior(Protocol):
+    """The models that an inversion chooses from, as points of the unit cube."""
+
+    @property
+    def names(self) -> tuple[str, ...]: ...
+    @property
+    def moves(self) -> Sequence[Move]: ...
+    @property
+    def settings(self) -> dict[str, Any]: ...
+    def place(self, points: FloatArray) -> Placement: ...
+    def log_prior(self, points: FloatArray) -> FloatArray: ...
+    def draw(self, rng: np.random.Generator, count: int) -> FloatArray: ...
+    def traits(self, points: FloatArray) -> FloatArray: ...
+    def contradictions(self, samples: FloatArray, /) -> Iterator[str]: ...
+    def binding(self, samples: FloatArray) -> Iterator[str]: ...
+
+
 class JointProblem:
     """The misfit is the weighted mean of the terms' misfits."""
 
-    def __init__(self, coordinates: Coordinates, terms: Sequence[Term], start: FloatArray) -> None:
-        self._coordinates, self._terms = coordinates, terms
+    def __init__(self, prior: Prior, terms: Sequence[Term], start: FloatArray) -> None:
+        self.prior, self._terms = prior, terms
         weights = np.array([term.target.weight for term in terms])
         self._weights, self._shares = weights, weights / weights.sum()
-        self.names = coordinates.names
+        self.names, self.moves, self.traits = prior.names, prior.moves, prior.traits
         self.evaluations = self.failures = 0
         self.optimizer = ""  # the one that is running
         self.on_progress: Callable[[float], None] = lambda _: None
@@ -40,13 +59,13 @@ class JointProblem:
         self.on_progress(fraction)
 
     def draw(self, rng: np.random.Generator, count: int) -> FloatArray:
-        return self._coordinates.draw(rng, count)
+        return self.prior.draw(rng, count)
 
     def project(self, points: FloatArray) -> FloatArray:
         return self.place(points).points
 
     def log_prior(self, points: FloatArray) -> FloatArray:
-        return self.place(points).log_prior
+        return self.prior.log_prior(self._checked(points))
 
     def misfit(self, points: FloatArray) -> FloatArray:
         return self._evaluate(points)[1]
@@ -55,8 +74,13 @@ class JointProblem:
         return self._residuals(self._evaluate(points)[0])
 
     def log_likelihood(self, points: FloatArray) -> FloatArray:
-        total = self._weights @ self._scores("log_likelihood", self._evaluate(points)[0])
-        return np.where(np.isnan(total), -np.inf, total)
+        return self._log_likelihood(self._evaluate(points)[0])
+
+    def estimate_log_likelihood(self, points: FloatArray) -> FloatArray:
+        placed = self.place(points)
+        self.evaluations += len(points)
+        predictions = [term.estimate(placed.arrays, placed.damping) for term in self._terms]
+        return np.where(placed.valid, self._log_likelihood(predictions), -np.inf)
 
     def jacobian(self, point: FloatArray) -> FloatArray:
         # Step away from whichever bound or constraint is in the way.
@@ -64,18 +88,25 @@ class JointProblem:
         steps[np.isinf(self.log_prior(point + np.diag(steps)))] *= -1
         placed = self.place(np.vstack([point, point + np.diag(steps)]))
         self.evaluations += len(placed.points)
-        rows = self._residuals([term.predict_nearby(placed.arrays) for term in self._terms])
+        rows = self._residuals([t.predict_nearby(placed.arrays, placed.damping) for t in self._terms])
         rows[~placed.valid] = np.nan
         return np.nan_to_num((rows[1:] - rows[0]).T / steps)
 
     def place(self, points: FloatArray) -> Placement:
+        return self.prior.place(self._checked(points))
+
+    def _checked(self, points: FloatArray) -> FloatArray:
         points = np.asarray(points, dtype=float)
         if points.ndim != 2 or points.shape[1] != len(self.names) or np.isnan(points).any():
             raise PluginError(
                 f"the optimizer {self.optimizer!r} must pass rows of {len(self.names)} numbers, "
                 f"none of them NaN; it passed shape {points.shape}"
             )
-        return self._coordinates.place(points)
+        return points
+
+    def _log_likelihood(self, predictions: list[FloatArray]) -> FloatArray:
+        total = self._weights @ self._scores("log_likelihood", predictions)
+        return np.where(np.isnan(total), -np.inf, total)
 
     def _scores(self, method: str, predictions: list[FloatArray]) -> list[FloatArray]:
         return [term.score(method, p) for term, p in zip(self._terms, predictions, strict=True)]
@@ -86,10 +117,10 @@ class JointProblem:
 
     def _evaluate(self, points: FloatArray) -> tuple[list[FloatArray], FloatArray]:
         placed = self.place(points)
-        predictions = []
+        predictions, valid = [], placed[placed.valid]
         for term in self._terms:
             rows = np.full((len(points), len(term.data.observed.value)), np.nan)
-            rows[placed.valid] = term.predict(placed.arrays[placed.valid])
+            rows[placed.valid] = term.predict(valid.arrays, damping=valid.damping)
             predictions.append(rows)
         misfit = self._shares @ self._scores("value", predictions)
         misfit = np.where(np.isfinite(misfit) & placed.valid, misfit, np.inf)

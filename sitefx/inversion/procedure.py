@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -16,26 +16,26 @@ from ..model.layered import LayeredModel
 from ..options import Choice, as_choice
 from ..progress import Progress, reporter
 from ..registry import Configured, Registry, installed_registry
-from .appraisal import appraise, resolution_warnings
 from .choices import Choices, Curves, PluginOptions, as_choices, resolved_targets, tuned
-from .coordinates import Coordinates, layered_model
-from .default_space import choose_space
-from .problem import JointProblem
-from .result import Ensemble, Fit, Inversion
+from .coordinates import Coordinates
+from .default_space import SiteKnowledge, choose_space
+from .gathering import gather, has_scale
+from .prior.choice import open_ground
+from .problem import JointProblem, Prior
+from .result import Inversion
 from .space import Basis, ModelSpace
-from .target import CurveData, Target
+from .target import Target
 from .term import Term
 
+_FOR_ANY_LAYERS = ("smc", "levenberg-marquardt")
 # The sampler can stumble on a better basin than the search did, hence the second polish.
-DEFAULT_OPTIMIZERS = (
-    "differential-evolution",
-    "levenberg-marquardt",
-    "mcmc",
-    "levenberg-marquardt",
-)
+_FOR_FIXED_LAYERS = ("differential-evolution", "levenberg-marquardt", "mcmc", "levenberg-marquardt")
 # Dispersion narrows the posterior to a thin, curved sheet, along which walkers move slowly.
 _WITH_DISPERSION = {"mcmc": {"evaluations": 100_000}}
-_MODELS_FOR_BAND = 400
+_FIXED_WARNING = (
+    "The choice of optimizer or misfit fixes the number of layers and bounds their steps, which "
+    "real ground often breaks. The defaults do not."
+)
 
 
 def checked_seed(seed: Any) -> int:
@@ -60,14 +60,15 @@ def invert(
 ) -> Inversion:
     """Find the layered models that fit one curve or several.
 
-    With no `space`, one is built about a `start` model or chosen from the data, using any of
-    `depth` and `water_table` (m; a value or a pair), `layers`, `max_step` and `reversals`.
+    With no `space`, the prior is ground of any number of layers. It follows a `start` model, and
+    a known `depth` and `water_table` (m; a value or a pair). `layers`, `max_step` or `reversals`
+    choose a space of fixed layers instead.
 
     `forward`, `misfit` and `optimizer` take a plugin's name, or a `Choice` with its options;
-    several optimizers run in turn. By default: differential evolution, Levenberg-Marquardt, then
-    sampling of the posterior, as far as the misfit allows. Each curve's kind decides its forward
-    model, unless `forward` names one that predicts it. `plugin_options`, such as
-    `{"mcmc": {"walkers": 256}}`, sets the options of plugins without choosing them.
+    several optimizers run in turn. By default the posterior is sampled, and the best model
+    polished. Each curve's kind decides its forward model, unless `forward` names one that
+    predicts it. `plugin_options`, such as `{"smc": {"walkers": 1000}}`, sets the options of
+    plugins without choosing them.
 
     `progress` is true, false or a function of (stage, fraction); by default a terminal gets a
     bar. Ctrl-C returns the best model so far, with `interrupted` set.
@@ -76,30 +77,77 @@ def invert(
     registry = registry or installed_registry()
     tuning = plugin_options or {}
     targets = resolved_targets(curves, forward, misfit, tuning, registry)
-    space = choose_space(targets, space, start, **knowledge)
-    coordinates = Coordinates(space)
-    choices = as_choices(optimizer or DEFAULT_OPTIMIZERS)
-    effort = _WITH_DISPERSION if not optimizer and _has_scale(targets) else {}
-    stages = [
-        registry.optimizers.configure(tuned(c, tuning, effort.get(c.name, {}))) for c in choices
-    ]
-    _require_used(tuning, targets, choices)
-    rng = np.random.default_rng(seed)
+    known, rng = SiteKnowledge(**knowledge), np.random.default_rng(seed)
+    is_free = space is None and not known.fixes_layers
     # BLAS threads would compete with the kernels' own, and could change the rounding.
     with threadpool_limits(1, user_api="blas"):
-        first = coordinates.place(np.full((1, len(coordinates.names)), 0.5))
-        if not first.valid[0]:
-            first = coordinates.place(coordinates.draw(rng, 1))
-        terms = [Term(target, registry, first.arrays[0]) for target in targets]
-        stages = _usable(stages, terms, skip=not optimizer)
-        problem = JointProblem(coordinates, terms, first.points[0])
+        plan = None
+        if is_free and _samples_layers(optimizer, tuning, registry):
+            plan = _any_layers(targets, start, known, registry)
+        if plan is None or not (optimizer or all(t.offers("log_likelihood") for t in plan.terms)):
+            plan = _fixed_layers(targets, choose_space(targets, space, start, known), registry, rng)
+        choices = as_choices(optimizer or plan.optimizers)
+        effort = _WITH_DISPERSION if not optimizer and has_scale(targets) else {}
+        stages = [
+            registry.optimizers.configure(tuned(c, tuning, effort.get(c.name, {}))) for c in choices
+        ]
+        _require_used(tuning, targets, choices)
+        stages = _usable(stages, plan.terms, skip=not optimizer)
+        problem = JointProblem(plan.prior, plan.terms, plan.first)
         searches, interrupted = _run(stages, problem, rng, progress)
         if math.isinf(problem.best_misfit):
             raise SolverError("no model that was tried gave a prediction at every fitted frequency")
-        provenance = Provenance(_settings(space, terms, stages), checksums(targets), seed)
-        result = _gather(space, problem, terms, searches, interrupted, provenance)
+        provenance = Provenance(_settings(plan, stages), checksums(targets), seed)
+        result = gather(plan.basis, problem, plan.terms, searches, interrupted, provenance, rng)
+    if is_free and start is None and len(result.ensemble) and not problem.moves:
+        result = replace(result, warnings=(*result.warnings, _FIXED_WARNING))
     emit(result.warnings)
     return result
+
+
+@dataclass(frozen=True)
+class _Plan:
+    prior: Prior
+    basis: Basis
+    first: FloatArray  # a point to start from
+    terms: list[Term]
+    optimizers: tuple[str, ...]  # unless the user chose others
+
+
+def _samples_layers(optimizer: Choices | None, tuning: PluginOptions, registry: Registry) -> bool:
+    """Whether every sampler can vary the layers. Tuning an optimizer of fixed layers chooses it."""
+    if not optimizer:
+        return not tuning.keys() & set(_FOR_FIXED_LAYERS) - set(_FOR_ANY_LAYERS)
+    plugins = [registry.optimizers[choice.name] for choice in as_choices(optimizer)]
+    samplers = [plugin for plugin in plugins if plugin.needs == "log_likelihood"]
+    return bool(samplers) and all(getattr(plugin, "takes_moves", False) for plugin in samplers)
+
+
+def _any_layers(
+    targets: list[Target],
+    start: LayeredModel | None,
+    known: SiteKnowledge,
+    registry: Registry,
+) -> _Plan:
+    if not isinstance(start, LayeredModel | None):
+        raise InputError(f"start must be a LayeredModel, not {type(start).__name__}")
+    solvers = (registry.forward_models[as_choice(target.forward).name] for target in targets)
+    damped = any(hasattr(solver, "predict_damped") for solver in solvers)
+    prior, basis = open_ground(targets, start, known, damped)
+    first = prior.plain_point()
+    terms = [Term(target, registry, prior.place(first[None]).arrays[0]) for target in targets]
+    return _Plan(prior, basis, first, terms, _FOR_ANY_LAYERS)
+
+
+def _fixed_layers(
+    targets: list[Target], space: ModelSpace, registry: Registry, rng: np.random.Generator
+) -> _Plan:
+    coordinates = Coordinates(space)
+    first = coordinates.place(np.full((1, len(coordinates.names)), 0.5))
+    if not first.valid[0]:
+        first = coordinates.place(coordinates.draw(rng, 1))
+    terms = [Term(target, registry, first.arrays[0]) for target in targets]
+    return _Plan(coordinates, space.basis, first.points[0], terms, _FOR_FIXED_LAYERS)
 
 
 def misfit_of(
@@ -118,10 +166,6 @@ def misfit_of(
     terms = [Term(target, registry, model.array) for target in targets]
     values = [term.misfit_of(model.array) for term in terms]
     return float(np.average(values, weights=[target.weight for target in targets]))
-
-
-def _has_scale(targets: list[Target]) -> bool:
-    return any(target.curve.kind in ("dispersion", "coherency") for target in targets)
 
 
 def _require_used(tuning: PluginOptions, targets: list[Target], stages: list[Choice]) -> None:
@@ -175,55 +219,7 @@ def _run(
     return searches, False
 
 
-def _fit(term: Term, best: FloatArray, ensemble: Ensemble) -> Fit:
-    shown, band = CurveData(term.target, dense=True), None
-    if len(ensemble):
-        some = ensemble.arrays[:: math.ceil(len(ensemble) / _MODELS_FOR_BAND)]
-        band = np.percentile(term.predict(some, shown), [5, 95], axis=0)
-    predicted = replace(shown.curve, value=term.predict(best[None], shown)[0], sigma=None)
-    return Fit(shown.curve, predicted, band, term.misfit_of(best))
-
-
-def _gather(
-    space: ModelSpace,
-    problem: JointProblem,
-    terms: list[Term],
-    searches: list[tuple[str, Search]],
-    interrupted: bool,
-    provenance: Provenance,
-) -> Inversion:
-    sampled = next((s for _, s in reversed(searches) if s.samples is not None), Search())
-    ensemble = Ensemble(
-        np.empty(0) if sampled.samples is None else problem.place(sampled.samples).arrays
-    )
-    best = problem.place(problem.best[None]).arrays[0]
-    fits = tuple(_fit(term, best, ensemble) for term in terms)
-    measured = _has_scale([term.target for term in terms])
-    basis: Basis = "dispersion curve" if measured else space.basis
-    notes = ["The search was interrupted: this is the best model so far."] if interrupted else []
-    notes += appraise(basis, problem, fits, sampled.samples)
-    notes += [note for _, search in searches for note in search.warnings]
-    notes += [note for term in terms for note in term.warnings_for(best)]
-    notes += [note for term in terms for note in term.target.curve.warnings]
-    result = Inversion(
-        best=layered_model(best),
-        misfit=problem.best_misfit,
-        ensemble=ensemble,
-        fits=fits,
-        scale_from=basis,
-        converged=sampled.diagnostics.get("converged"),
-        interrupted=interrupted,
-        diagnostics={"evaluations": problem.evaluations}
-        | {name: dict(search.diagnostics) for name, search in searches},
-        provenance=provenance,
-        warnings=(),
-    )
-    return replace(result, warnings=tuple(dict.fromkeys([*resolution_warnings(result), *notes])))
-
-
-def _settings(
-    space: ModelSpace, terms: list[Term], stages: list[Configured[Optimizer]]
-) -> dict[str, Any]:
+def _settings(plan: _Plan, stages: list[Configured[Optimizer]]) -> dict[str, Any]:
     targets = [
         {
             "forward": term.solver.settings,
@@ -231,10 +227,10 @@ def _settings(
             "band": term.data.curve.frequency[[0, -1]].tolist(),
             "weight": term.target.weight,
         }
-        for term in terms
+        for term in plan.terms
     ]
     return {
-        "space": space.model_dump(mode="json", exclude_none=True),
+        "prior" if plan.prior.moves else "space": plan.prior.settings,
         "targets": targets,
         "optimizers": [stage.settings for stage in stages],
     }

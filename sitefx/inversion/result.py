@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..model.layered import LayeredModel, thickness_above
 from ..model.site_class import SITE_CLASSES
 from .coordinates import layered_model
+from .grading import Grade, doubts_of, grade_of
 from .space import Basis
 
 if TYPE_CHECKING:
@@ -112,6 +113,20 @@ class Inversion(Frozen):
     warnings: tuple[str, ...]
 
     @property
+    def grade(self) -> Grade:
+        """How far Vs30 can be believed.
+
+        It is "measured" if the data resolve the top 30 m, and "estimated" if it rests on a depth,
+        a log or the prior. If it is "unreliable", `doubts` says why, and it must not be used.
+        """
+        return grade_of(self)
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """Each reason for the grade "unreliable", with what to try."""
+        return tuple(doubts_of(self))
+
+    @property
     def vs30(self) -> float:
         """The ensemble's median, or the best model's value if there is no ensemble."""
         return float(np.median(self.ensemble.vs30)) if len(self.ensemble) else self.best.vs30
@@ -159,20 +174,28 @@ class Inversion(Frozen):
         return f"<Inversion: misfit {self.misfit:.4g}, {len(self.ensemble)} posterior models>"
 
     def __str__(self) -> str:
+        lines = [f"Grade: {self.grade}"]
+        if self.doubts:
+            return "\n".join([f"{lines[0]}, so no Vs30 or site class is given", *self.doubts])
         spread, classes = "best model; no uncertainty estimate", []
         if len(self.ensemble):
             spread = "90% interval {:.0f} to {:.0f}".format(*self.vs30_interval())
-        for code, shares in self.site_classes().items():
+        lines.append(f"Vs30 = {self.vs30:.0f} m/s ({spread}); {_BASIS_PHRASES[self.scale_from]}")
+        for code, shares in shown_classes(self).items():
             name, share = next(iter(shares.items()))
             classes.append(
                 f"{code} {name}" + (f" ({min(share, 0.99):.0%})" if len(self.ensemble) else "")
             )
-        return (
-            f"Vs30 = {self.vs30:.0f} m/s ({spread}); {_BASIS_PHRASES[self.scale_from]}\n"
-            f"Site class: {', '.join(classes)}\n"
+        lines += [f"Site class: {', '.join(classes)}"] if classes else []
+        if q := self.diagnostics.get("q"):
+            exponent = self.diagnostics["q_exponent"]["median"]
+            spread = f"{q['low']:.2g} to {q['high']:.3g}"
+            lines.append(f"Q = {q['median']:.3g} at 1 Hz (90% interval {spread}), times f^{exponent:.2f}")
+        lines.append(
             f"Best model: misfit {self.misfit:.3g}, half-space at {self.best.depth:.3g} m"
             + (f"; resolved to {self.resolved_depth:.0f} m" if self.resolved_depth > 0 else "")
         )
+        return "\n".join(lines)
 
     def write(self, path: FilePath) -> None:
         """Save as one .json file, or else as a folder with a report and the best model."""
@@ -185,3 +208,8 @@ class Inversion(Frozen):
         from ..report.figures import inversion_figure, render
 
         return render(inversion_figure, self, path)
+
+
+def shown_classes(result: Inversion) -> dict[str, dict[str, float]]:
+    """None is shown of a result that is unreliable, or whose scale is the prior's."""
+    return {} if result.doubts or result.scale_from == "prior" else result.site_classes()

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._frozen import FloatArray, frozen_array
-from ..curve import TO_TOTAL, Curve
+from ..curve import HV_KINDS, TO_TOTAL, Curve
 from ..errors import InputError
 from ..interfaces import Observed
 from ..options import Choice
@@ -16,10 +16,10 @@ from ..smoothing import Smoothing
 
 # Spacings in ln f. Closer data have such correlated errors that they would add only cost.
 _DATA_SPACING = 0.05
-_PREDICTION_SPACING = 0.04
-_BODY_WAVE_SPACING = 0.01  # their resonances are sharp, and cheap to compute
 _SHOWN_SPACING = 0.005
-_MOST_UNTHINNED = 300
+_MOST_UNTHINNED, _MOST_UNTHINNED_RATIO = 300, 80
+# Predictions in each octave. Body waves have sharp resonances, and are cheap to compute.
+_PER_OCTAVE, _OF_BODY_WAVES = (16, 24, 32), 72
 _QUADRATURE_POINTS = 4000
 
 
@@ -71,21 +71,26 @@ class Target:
     @property
     def peak(self) -> float | None:
         """Of an H/V curve within the band: its own f0, or else its highest significant peak."""
-        curve, usable = self.curve, self.usable
-        if curve.kind != "hv":
-            return None
-        frequency = curve.frequency[usable]
-        if frequency[0] < (f0 := float(getattr(curve, "f0", math.nan))) < frequency[-1]:
-            return f0
-        error = None if curve.sigma is None else curve.sigma[usable] / math.sqrt(curve.samples)
-        peaks = significant_peaks(frequency, curve.value[usable], error)
-        return float(frequency[peaks[0]]) if peaks else None
+        return next(iter(peaks_of(self)), None) if self.curve.kind == "hv" else None
+
+
+def peaks_of(target: Target) -> list[float]:
+    """The frequencies of a ratio's peaks within the band: its own f0, then the highest first."""
+    curve, usable = target.curve, target.usable
+    frequency = curve.frequency[usable]
+    error = None if curve.sigma is None else curve.sigma[usable] / math.sqrt(curve.samples)
+    peaks = frequency[significant_peaks(frequency, curve.value[usable], error)].tolist()
+    if frequency[0] < (f0 := float(getattr(curve, "f0", math.nan))) < frequency[-1]:
+        return [f0, *(peak for peak in peaks if abs(math.log(peak / f0)) > _DATA_SPACING)]
+    return list(peaks)
 
 
 def _thinned(target: Target, spacing: float) -> NDArray[np.intp]:
     """A subset of the usable points, about `spacing` apart in ln f."""
     usable = target.usable
-    if target.curve.smoothing is None and len(usable) <= _MOST_UNTHINNED:
+    is_ratio = target.curve.kind in (*HV_KINDS, "transfer")
+    most = _MOST_UNTHINNED_RATIO if is_ratio and spacing == _DATA_SPACING else _MOST_UNTHINNED
+    if target.curve.smoothing is None and len(usable) <= most:
         return usable
     position = np.log(target.curve.frequency[usable] / target.curve.frequency[usable[0]])
     return usable[np.unique(position // min(spacing, position[-1] / 20), return_index=True)[1]]
@@ -102,9 +107,11 @@ def _smoothing_operator(
     fine = np.geomspace(*ends, _QUADRATURE_POINTS)
     weights = smoothing.weights(fine, frequency)
     half_width = math.log(highest[1] / frequency[-1])
-    spacing = np.clip(half_width / 4, _PREDICTION_SPACING / 2, _PREDICTION_SPACING)
-    spacing = spacing if smoothing.power == 1 else _BODY_WAVE_SPACING
-    grid = np.geomspace(*ends, max(4, math.ceil(math.log(ends[1] / ends[0]) / spacing) + 1))
+    enough = (count for count in _PER_OCTAVE if count * half_width > 4 * math.log(2))
+    count = next(enough, _PER_OCTAVE[-1]) if smoothing.power == 1 else _OF_BODY_WAVES
+    # Exact octaves let a solver square its phases, in place of computing them again.
+    steps = np.arange(max(4, math.ceil(math.log2(ends[1] / ends[0]) * count) + 1))
+    grid = ends[0] * 2 ** (steps / count)
     interpolation = CubicSpline(np.log(grid), np.eye(len(grid)))(np.log(fine))
     # Fourier bins have independent errors, so two points correlate as their windows overlap.
     scaled = weights.toarray() / np.sqrt(np.gradient(fine))
@@ -152,7 +159,9 @@ class CurveData:
         if self._smoother is None or self.curve.smoothing is None:
             return predictions
         power = self.curve.smoothing.power
-        smoothed: FloatArray = predictions**power @ self._smoother.T
+        raised = predictions if power == 1 else (predictions * predictions) ** int(power / 2)
+        smoothed: FloatArray = raised @ self._smoother.T
         if not self.curve.lognormal and power == 1:
             return smoothed
-        return np.where(smoothed > 0, smoothed, np.nan) ** (1 / power)
+        smoothed = np.where(smoothed > 0, smoothed, np.nan)
+        return smoothed if power == 1 else np.sqrt(smoothed) ** int(power / 2)

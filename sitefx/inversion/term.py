@@ -39,18 +39,42 @@ class Term:
     def offers(self, method: str) -> bool:
         return hasattr(self.comparison, method)
 
-    def predict(self, arrays: FloatArray, data: CurveData | None = None) -> FloatArray:
+    def predict(
+        self, arrays: FloatArray, data: CurveData | None = None, damping: FloatArray | None = None
+    ) -> FloatArray:
         """One row per model, comparable with the fitted values or with other `data`."""
-        data = data or self.data
-        return data.observe(self._raw(arrays, data.sampling) * self._conversion)
+        data, plugin = data or self.data, self.solver.plugin
+        if self._takes(damping) and len(arrays):
+            rows = plugin.predict_damped(arrays, data.sampling, self.solver.options, damping)  # type: ignore[attr-defined]
+            rows = self._checked(rows, (len(arrays), len(data.sampling)), "predict_damped")
+        else:
+            rows = np.empty((len(arrays), len(data.sampling)))
+            counts = np.count_nonzero(arrays[..., 0], axis=1) + 1
+            for count in np.unique(counts):
+                rows[counts == count] = self._raw(arrays[counts == count, :count], data.sampling)
+        return data.observe(rows * self._conversion)
 
-    def misfit_of(self, array: FloatArray) -> float:
-        return float(self.score("value", self.predict(array[None]))[0])
+    def estimate(self, arrays: FloatArray, damping: FloatArray | None) -> FloatArray:
+        """As `predict`, by the plugin's quicker way if it has one."""
+        plugin, sampling = self.solver.plugin, self.data.sampling
+        if hasattr(plugin, "estimate_many") and not self._takes(damping):
+            rows = plugin.estimate_many(arrays, sampling, self.solver.options)
+            if rows is not None:
+                rows = self._checked(rows, (len(arrays), len(sampling)), "estimate_many")
+                return self.data.observe(rows * self._conversion)
+        return self.predict(arrays, damping=damping)
 
-    def predict_nearby(self, arrays: FloatArray) -> FloatArray:
+    def misfit_of(self, array: FloatArray, damping: FloatArray | None = None) -> float:
+        return float(self.score("value", self.predict(array[None], damping=damping))[0])
+
+    def _takes(self, damping: FloatArray | None) -> bool:
+        return damping is not None and hasattr(self.solver.plugin, "predict_damped")
+
+    def predict_nearby(self, arrays: FloatArray, damping: FloatArray | None = None) -> FloatArray:
         """As `predict`, for models close to the first: by the plugin's Jacobian if it has one."""
-        if not hasattr(self.solver.plugin, "jacobian"):
-            return self.predict(arrays)
+        is_padded = not arrays[:, :-1, 0].all()
+        if is_padded or self._takes(damping) or not hasattr(self.solver.plugin, "jacobian"):
+            return self.predict(arrays, damping=damping)
         slopes = self.solver.plugin.jacobian(arrays[0], self.data.sampling, self.solver.options)
         slopes = self._checked(slopes, (len(self.data.sampling), arrays[0].size), "jacobian")
         change = (arrays - arrays[0]).reshape(len(arrays), -1) @ slopes.T
@@ -68,7 +92,7 @@ class Term:
 
     def _raw(self, arrays: FloatArray, sampling: FloatArray) -> FloatArray:
         plugin, shape = self.solver.plugin, (len(arrays), len(sampling))
-        if len(arrays) and hasattr(plugin, "predict_many"):
+        if hasattr(plugin, "predict_many"):
             values = plugin.predict_many(arrays, sampling, self.solver.options)
             return self._checked(values, shape, "predict_many")
         rows = np.full(shape, np.nan)

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import sitefx
 from sitefx.inversion.coordinates import Coordinates, layered_model
-from sitefx.inversion.default_space import choose_space
+from sitefx.inversion.default_space import SiteKnowledge, choose_space
 from tests.support.records import TWO_LAYERS
 
 LAYERS = [
@@ -150,7 +150,7 @@ def test_impossible_spaces(arguments, message):
 
 def automatic(model, **known):
     curve = sitefx.forward("dfa-fullwave", model, np.geomspace(0.5, 30, 100))
-    return choose_space([sitefx.Target(curve)], None, None, **known)
+    return choose_space([sitefx.Target(curve)], None, None, SiteKnowledge(**known))
 
 
 def test_the_automatic_space_follows_the_curve():

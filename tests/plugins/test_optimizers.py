@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import sitefx
-from sitefx_plugins.optimizers._ensemble import diagnose
+from sitefx_plugins.optimizers._tempering import diagnose
 
 
 class Toy:

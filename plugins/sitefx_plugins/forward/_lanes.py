@@ -28,6 +28,15 @@ _SIN_SERIES = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(9, -1, 
 
 
 @inline
+def unpadded(model: FloatArray) -> FloatArray:
+    """Down to the first layer of no thickness, which is the half-space."""
+    last = 0
+    while last < len(model) - 1 and model[last, 0] > 0:
+        last += 1
+    return model[: last + 1]
+
+
+@inline
 def at(row: int, lane: int) -> np.uint64:
     """An index into the work array. A signed one would be tested for wrapping, in scalar code."""
     return np.uint64(row * STRIDE + lane)

@@ -1,15 +1,17 @@
 """What the forward models of flat layers have in common."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from pydantic import Field
 
-from sitefx import Curve, FloatArray, LayeredModel, Options, map_chunks
+from sitefx import Curve, FloatArray, LayeredModel, Options, map_chunks, thread_count
 
 Columns = dict[str, FloatArray]
 _STEPS_PER_THREAD = 1000  # layers times frequencies below which a thread costs more than it saves
+_QUICK_MODELS_PER_THREAD = 8
 
 
 class ThreadOptions(Options):
@@ -57,3 +59,11 @@ class LayeredSolver(ABC):
             threads=options.threads,
         )
         return np.concatenate(parts)
+
+
+def shared_out(
+    work: Callable[[slice], FloatArray], count: int, threads: int | None = None
+) -> FloatArray:
+    """Rows for quick models, in one part for each thread: more would cost more than they save."""
+    smallest = max(_QUICK_MODELS_PER_THREAD, count // thread_count(threads))
+    return np.concatenate(map_chunks(work, count, smallest=smallest, threads=threads))

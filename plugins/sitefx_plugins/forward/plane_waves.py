@@ -8,6 +8,8 @@ from pydantic import Field
 
 from sitefx import Curve, FloatArray, LayeredModel, Options
 
+from ._layered import shared_out
+
 _VP, _VS = 1, 2  # columns of a model's array
 
 
@@ -77,6 +79,22 @@ def _amplitude(logarithm: NDArray[np.complex128]) -> FloatArray:
     return np.exp(np.clip(logarithm.real, -700, 700))
 
 
+def _damped(
+    arrays: FloatArray,
+    column: int,
+    frequency: FloatArray,
+    damping: FloatArray,
+    depth: float | None = None,
+    within: bool = False,
+) -> FloatArray:
+    from ._vertical_waves import amplifications
+
+    return shared_out(
+        lambda part: amplifications(arrays[part], column, frequency, damping[part], depth, within),
+        len(arrays),
+    )
+
+
 class ShTransfer:
     name = "sh-transfer"
     description = "Amplification of a plane SH wave: the surface over an outcrop or a borehole."
@@ -99,6 +117,20 @@ class ShTransfer:
     ) -> FloatArray:
         return _amplitude(_log_transfer(arrays, _VS, None, sampling, options))
 
+    def predict_damped(
+        self, arrays: FloatArray, sampling: FloatArray, options: TransferOptions, damping: FloatArray
+    ) -> FloatArray:
+        if not options.angle:
+            within = options.reference == "within"
+            return _damped(arrays, _VS, sampling, damping, options.depth, within)
+        each = (options.model_copy(update={"q": q, "q_exponent": n}) for q, n in damping)
+        pairs = zip(arrays[:, None], each, strict=True)
+        return np.vstack([self.predict_many(array, sampling, own) for array, own in pairs])
+
+
+def _half_space_hv(arrays: FloatArray) -> FloatArray:
+    return np.sqrt(2 * arrays[:, -1, _VP, None] / arrays[:, -1, _VS, None])
+
 
 def _earthquake_hv(
     arrays: FloatArray,
@@ -109,7 +141,7 @@ def _earthquake_hv(
 ) -> FloatArray:
     vertical = TransferOptions(**options.model_dump())
     s, p = (_log_transfer(arrays, *wave, frequency, vertical) for wave in ((_VS, qs), (_VP, qp)))
-    return np.sqrt(2 * arrays[:, -1, _VP, None] / arrays[:, -1, _VS, None]) * _amplitude(s - p)
+    return _half_space_hv(arrays) * _amplitude(s - p)
 
 
 class EarthquakeHV:
@@ -135,3 +167,9 @@ class EarthquakeHV:
         self, arrays: FloatArray, sampling: FloatArray, options: DampingOptions
     ) -> FloatArray:
         return _earthquake_hv(arrays, None, None, sampling, options)
+
+    def predict_damped(
+        self, arrays: FloatArray, sampling: FloatArray, options: DampingOptions, damping: FloatArray
+    ) -> FloatArray:
+        s, p = (_damped(arrays, column, sampling, damping) for column in (_VS, _VP))
+        return _half_space_hv(arrays) * s / p

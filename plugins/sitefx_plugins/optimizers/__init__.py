@@ -9,6 +9,7 @@ from .differential_evolution import DifferentialEvolution
 from .gauss_newton import GaussNewton
 from .levenberg_marquardt import LevenbergMarquardt
 from .mcmc import Mcmc
+from .smc import Smc
 
 
 @hookimpl
@@ -19,5 +20,6 @@ def sitefx_register_optimizers(register: Callable[[Optimizer], None]) -> None:
         LevenbergMarquardt(),
         GaussNewton(),
         Mcmc(),
+        Smc(),
     ):
         register(optimizer)

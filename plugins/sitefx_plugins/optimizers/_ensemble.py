@@ -1,20 +1,18 @@
 """The work of `mcmc`.
 
 Walkers start from the prior and the likelihood is switched on by degrees, with resampling, so
-that separate families of models get their due weights. Walkers are resampled only within their
-own group. The groups thus have independent ancestry, and their agreement tests convergence.
+that separate families of models get their due weights.
 """
 
 import math
 
 import emcee
 import numpy as np
-from numpy.typing import NDArray
 
-from sitefx import FloatArray, Problem, Search, SolverError
+from sitefx import FloatArray, Problem, Search
 
-_GROUPS = 4
-_KEPT_BY_RESAMPLING = 0.7  # effective share of the walkers at each rise in the likelihood's power
+from ._tempering import GROUPS, diagnose, next_power, resampled
+
 _STEPS_PER_POWER, _MOST_POWERS = 8, 200
 _STEPS_PER_CHECK, _MOST_CHECKS = 50, 2000
 _MOST_STORED = 20_000_000  # coordinates of the chain
@@ -51,34 +49,13 @@ class _Sampler(emcee.EnsembleSampler):  # type: ignore[misc]
         return self.run_mcmc(state, steps, store=store, skip_initial_state_check=True)
 
 
-def _next_power(power: float, likelihood: FloatArray) -> float:
-    rises = (1 - power) * np.geomspace(1e-9, 1, 300)
-    weights = np.exp(rises[:, None] * (likelihood - likelihood.max()))
-    effective = weights.sum(axis=1) ** 2 / np.sum(weights**2, axis=1)
-    gentle = np.flatnonzero(effective >= _KEPT_BY_RESAMPLING * np.isfinite(likelihood).sum())
-    last = gentle[-1] if len(gentle) else 0
-    return 1.0 if last == len(rises) - 1 else power + float(rises[last])
-
-
-def _resampled(log_weights: FloatArray, rng: np.random.Generator) -> NDArray[np.intp]:
-    """Systematic resampling within each group."""
-    chosen = []
-    for group in np.arange(len(log_weights)).reshape(_GROUPS, -1):
-        if np.isinf(log_weights[group]).all():
-            raise SolverError("almost no model of the space has a prediction, so mcmc cannot start")
-        cumulative = np.cumsum(np.exp(log_weights[group] - log_weights[group].max()))
-        marks = (rng.random() + np.arange(len(group))) / len(group) * cumulative[-1]
-        chosen.append(group[np.searchsorted(cumulative, marks)])
-    return np.concatenate(chosen)
-
-
 def _temper(sampler: _Sampler, rng: np.random.Generator) -> emcee.State:
     problem = sampler.problem
     state = sampler.advance(emcee.State(problem.draw(rng, sampler.nwalkers)), 3 * _STEPS_PER_POWER)
     likelihood = problem.log_likelihood(state.coords)
     for stage in range(1, _MOST_POWERS + 1):
-        power = _next_power(sampler.power, likelihood) if stage < _MOST_POWERS else 1.0
-        chosen = _resampled((power - sampler.power) * likelihood, rng)
+        power = next_power(sampler.power, likelihood) if stage < _MOST_POWERS else 1.0
+        chosen = resampled((power - sampler.power) * likelihood, rng)
         points, sampler.power = state.coords[chosen], power
         log_probability = problem.log_prior(points) + power * likelihood[chosen]
         state = sampler.advance(emcee.State(points, log_prob=log_probability), _STEPS_PER_POWER)
@@ -89,22 +66,10 @@ def _temper(sampler: _Sampler, rng: np.random.Generator) -> emcee.State:
     return state
 
 
-def diagnose(chain: FloatArray) -> tuple[float, float]:
-    """The worst nested R-hat and effective sample size of a (step, walker, coordinate) chain."""
-    steps, walkers, size = chain.shape
-    groups = chain.reshape(steps, _GROUPS, -1, size)
-    within = np.maximum(groups.var(axis=(0, 2)).mean(axis=0), 1e-300)
-    between = groups.mean(axis=(0, 2)).var(axis=0, ddof=1)
-    # Each walker's mean scatters as that of `steps / autocorrelation time` independent draws.
-    scatter = np.maximum(chain.mean(axis=0).var(axis=0, ddof=1), 1e-300)
-    effective = walkers * chain.var(axis=(0, 1)) / scatter
-    return float(np.sqrt(1 + between / within).max()), float(effective.min())
-
-
 def sample(
     problem: Problem, walkers: int, evaluations: int, samples: int, rng: np.random.Generator
 ) -> Search:
-    walkers = _GROUPS * max(math.ceil(walkers / _GROUPS), len(problem.names))
+    walkers = GROUPS * max(math.ceil(walkers / GROUPS), len(problem.names))
     sampler = _Sampler(problem, walkers, rng)
     state = _temper(sampler, rng)
     sampler.evaluations = 0

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from sitefx import FloatArray, LayeredModel, SolverError
 
-from .._layered import Columns, LayeredSolver, ThreadOptions
+from .._layered import Columns, LayeredSolver, ThreadOptions, shared_out
 
 
 class FullWaveOptions(ThreadOptions):
@@ -39,6 +39,17 @@ class FullWave(LayeredSolver):
             add_tails(models, omega, damping, greens)
         g11, g33 = greens[:, 0], greens[:, 1]
         return {"value": np.sqrt(2 * g11 / g33), "im_g11": g11, "im_g33": g33}  # as G22 = G11
+
+    def estimate_many(
+        self, arrays: FloatArray, sampling: FloatArray, options: FullWaveOptions
+    ) -> FloatArray | None:
+        if options.q is not None:
+            return None
+        from ._estimate import estimated_hv
+
+        return shared_out(
+            lambda part: estimated_hv(arrays[part], sampling), len(arrays), options.threads
+        )
 
     def describe(self, model: LayeredModel, columns: Columns, options: Any) -> dict[str, Any]:
         if len(failed := columns["frequency"][np.isnan(columns["value"])]):

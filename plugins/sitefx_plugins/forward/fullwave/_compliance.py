@@ -24,7 +24,7 @@ _LAYERS_PER_RESCALE = 8
 
 
 @kernel
-def _vertical_slowness(q: complex, velocity: float) -> complex:
+def vertical_slowness(q: complex, velocity: float) -> complex:
     """sqrt(q - 1/v²), continued from below the real axis with its cut straight up."""
     z = q - 1.0 / (velocity * velocity)
     larger = math.sqrt(0.5 * (math.sqrt(norm(z)) + abs(z.real)))
@@ -71,7 +71,7 @@ def surface_compliance(
     last = len(model) - 1
     density = model[last, 3]
     rigidity = density * model[last, 2] ** 2
-    xi, eta = _vertical_slowness(q, model[last, 1]), _vertical_slowness(q, model[last, 2])
+    xi, eta = vertical_slowness(q, model[last, 1]), vertical_slowness(q, model[last, 2])
     over_q = reciprocal(q)
     for lane in range(lanes):
         for row in (_AB, _ABD, _ADB, _ADBD, _SH_MOTION, _SH_STRESS):
@@ -82,7 +82,7 @@ def surface_compliance(
         xi_below, eta_below, density_below, rigidity_below = xi, eta, density, rigidity
         density = model[layer, 3]
         rigidity = density * model[layer, 2] ** 2
-        xi, eta = _vertical_slowness(q, model[layer, 1]), _vertical_slowness(q, model[layer, 2])
+        xi, eta = vertical_slowness(q, model[layer, 1]), vertical_slowness(q, model[layer, 2])
         density_ratio = density_below / density
         shear_jump = scale(2 * (rigidity_below - rigidity) / density, q)
         leave, enter = -xi_below * eta_below * over_q, -q * reciprocal(xi * eta)

@@ -7,7 +7,7 @@ import numpy as np
 from sitefx import FloatArray
 from sitefx_plugins._jit import entry_point, kernel
 
-from .._lanes import LANES, STRIDE, at
+from .._lanes import LANES, STRIDE, at, unpadded
 from ._secular import DECAY, EXPONENT, HORIZONTAL, HUGE, OMEGA, ROWS, SECULAR, VERTICAL, evaluate
 
 _STEP = 2e-7  # relative
@@ -75,7 +75,8 @@ def _derive_all(
                     places[count, 0], places[count, 1] = mode, frequency
                     flat[3, count], flat[4, count] = omega[frequency], roots[index, mode, frequency]
                     count += 1
-        _derive(models[index], love, flat[3, :count], flat[4, :count], with_group, flat)
+        model = unpadded(models[index])
+        _derive(model, love, flat[3, :count], flat[4, :count], with_group, flat)
         for item in range(count):
             for column in range(3 if with_group else 2):
                 out[column, index, places[item, 0], places[item, 1]] = flat[column, item]

@@ -12,12 +12,11 @@ import numpy as np
 from sitefx import FloatArray
 from sitefx_plugins._jit import entry_point, kernel
 
-from .._lanes import LANES, STRIDE, at
+from .._lanes import LANES, STRIDE, at, unpadded
 from ..fullwave._contour import slowness_beyond_modes
 from ._secular import COUNT, DECAY, EXPONENT, HUGE, OMEGA, ROWS, SECULAR, evaluate
 
 _SCAN_SIZES = (256, 4096, 32_768)
-_TOLERANCE = 1e-11  # in s, relative to the slowness
 _MOST_ITERATIONS = 200
 
 # A search is a row: the frequency's index, the mode, the count that the root lies just above,
@@ -71,13 +70,15 @@ def _scan(
 
 
 @kernel
-def _next_trial(searches: FloatArray, row: int, cut_off: float) -> tuple[float, bool]:
+def _next_trial(
+    searches: FloatArray, row: int, cut_off: float, precision: float
+) -> tuple[float, bool]:
     """Chandrupatla's choice between bisection and inverse quadratic interpolation.
 
     Interpolation starts once the bracket holds a single root. The flag says that it is done.
     """
     a, b, c = searches[row, _A], searches[row, _B], searches[row, _C]
-    tolerance = _TOLERANCE * (a + cut_off)
+    tolerance = precision * (a + cut_off)
     if abs(b - a) < 0.01 * tolerance or searches[row, _STEP] > _MOST_ITERATIONS:
         return 0.5 * (a + b), True
     # The counts give the signs: the first and third trials lie on one side of the root.
@@ -116,6 +117,7 @@ def _close_in(
     love: bool,
     omega: FloatArray,
     searches: FloatArray,
+    precision: float,
     work: FloatArray,
     out: FloatArray,
 ) -> None:
@@ -128,7 +130,7 @@ def _close_in(
                 row_of[lane], used, waiting = waiting, used + 1, waiting + 1
             row = row_of[lane]
             frequency = int(searches[row, _FREQUENCY])
-            s, done = _next_trial(searches, row, cut_off)
+            s, done = _next_trial(searches, row, cut_off, precision)
             if done:
                 out[int(searches[row, _MODE]), frequency] = s
                 used -= 1
@@ -150,6 +152,7 @@ def _batch_roots(
     omega: FloatArray,
     backward: FloatArray,
     first_mode: int,
+    precision: float,
     work: FloatArray,
     out: FloatArray,
 ) -> None:
@@ -175,7 +178,7 @@ def _batch_roots(
                     _add_search(searches, rows, frequency, mode, level, table[cell:].ravel())
                     rows += 1
                 mode += 1
-    _close_in(model, love, omega, searches[:rows], work, out)
+    _close_in(model, love, omega, searches[:rows], precision, work, out)
 
 
 @kernel
@@ -186,18 +189,23 @@ def _find_roots(
     backward: FloatArray,
     first_mode: int,
     modes: int,
+    precision: float,
 ) -> FloatArray:
-    """s of each root, as (model, mode, frequency), by ascending velocity; NaN if there is none."""
+    """s of each root, as (model, mode, frequency), by ascending velocity; NaN if there is none.
+
+    `precision` is in s, relative to the slowness.
+    """
     out, work = np.full((len(models), modes, len(omega)), math.nan), np.empty(ROWS * STRIDE)
     for index in range(len(models)):
         for first in range(0, len(omega), LANES):
             part = slice(first, first + LANES)
             _batch_roots(
-                models[index],
+                unpadded(models[index]),
                 love,
                 omega[part],
                 backward[index][part],
                 first_mode,
+                precision,
                 work,
                 out[index][:, part],
             )

@@ -4,26 +4,37 @@ import numpy as np
 
 from sitefx import FloatArray
 
+_EXACT, _ROUGH = 1e-11, 1e-4  # the precision of roots
+
 
 class Modes:
     """Properties are arrays of (model, mode, frequency), NaN where a mode does not exist.
 
     Modes are numbered by ascending phase velocity. They are slower than the half-space's S wave.
+    A `rough` search takes padded models, stops sooner, and looks for no backward wave.
     """
 
     def __init__(
-        self, models: FloatArray, frequency: FloatArray, *, love: bool, count: int, first: int = 0
+        self,
+        models: FloatArray,
+        frequency: FloatArray,
+        *,
+        love: bool,
+        count: int,
+        first: int = 0,
+        rough: bool = False,
     ) -> None:
         from ..fullwave._backward import most_backward_waves
         from ._roots import find_roots
 
         self._models, self._love = np.array(models, dtype=float, order="C"), love
         self._omega = 2 * np.pi * frequency
-        if love:
+        if love or rough:
             backward = np.zeros((len(models), len(frequency)))
         else:
             backward = most_backward_waves(self._models, self._omega)
-        self._roots = find_roots(self._models, love, self._omega, backward, first, count)
+        precision = _ROUGH if rough else _EXACT
+        self._roots = find_roots(self._models, love, self._omega, backward, first, count, precision)
 
     def phase_velocity(self) -> FloatArray:
         return 1 / np.sqrt(self._roots**2 + self._models[:, -1, 2, None, None] ** -2)

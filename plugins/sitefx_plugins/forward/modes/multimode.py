@@ -1,5 +1,6 @@
 """`equivalent-velocity` and `spac`: what an array sees of several Rayleigh modes at once."""
 
+from abc import abstractmethod
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -7,7 +8,7 @@ from pydantic import Field, model_validator
 
 from sitefx import FloatArray, LayeredModel
 
-from .._layered import Columns, LayeredSolver, ThreadOptions
+from .._layered import Columns, LayeredSolver, ThreadOptions, shared_out
 from .engine import Modes
 from .single import MOST_MODES
 
@@ -42,10 +43,10 @@ class SpacOptions(MixtureOptions):
 
 
 def _mixture(
-    arrays: FloatArray, frequency: FloatArray, options: MixtureOptions
+    arrays: FloatArray, frequency: FloatArray, options: MixtureOptions, rough: bool
 ) -> tuple[FloatArray, FloatArray]:
     """Wavenumbers and shares of the power, as (model, mode, frequency); NaN shares if no mode."""
-    modes = Modes(arrays, frequency, love=False, count=options.modes)
+    modes = Modes(arrays, frequency, love=False, count=options.modes, rough=rough)
     velocity, response = modes.phase_velocity(), modes.medium_responses()[1]
     of_response, of_velocity = _EXPONENTS[options.weighting]
     power = np.nan_to_num(response**of_response * velocity**of_velocity)
@@ -53,10 +54,6 @@ def _mixture(
     return np.nan_to_num(2 * np.pi * frequency / velocity), power / np.where(
         total > 0, total, np.nan
     )
-
-
-def _with_shares(value: FloatArray, shares: FloatArray) -> Columns:
-    return {"value": value, **{f"share_{m}": shares[:, m] for m in range(shares.shape[1])}}
 
 
 def _inverse_j0(value: FloatArray) -> FloatArray:
@@ -68,18 +65,37 @@ def _inverse_j0(value: FloatArray) -> FloatArray:
     return root
 
 
-class EquivalentVelocity(LayeredSolver):
+class _Mixed(LayeredSolver):
+    @abstractmethod
+    def seen(
+        self, wavenumbers: FloatArray, shares: FloatArray, frequency: FloatArray, options: Any
+    ) -> FloatArray:
+        """What an array makes of a `_mixture`."""
+
+    def columns(self, arrays: FloatArray, frequency: FloatArray, options: Any) -> Columns:
+        wavenumbers, shares = _mixture(arrays, frequency, options, rough=False)
+        each = {f"share_{mode}": shares[:, mode] for mode in range(shares.shape[1])}
+        return {"value": self.seen(wavenumbers, shares, frequency, options), **each}
+
+    def estimate_many(self, arrays: FloatArray, sampling: FloatArray, options: Any) -> FloatArray:
+        def values(part: slice) -> FloatArray:
+            mixture = _mixture(arrays[part], sampling, options, rough=True)
+            return self.seen(*mixture, sampling, options)
+
+        return shared_out(values, len(arrays), options.threads)
+
+
+class EquivalentVelocity(_Mixed):
     name = "equivalent-velocity"
     description = "The one phase velocity that an array finds in a mixture of Rayleigh modes."
     options = EquivalentOptions
     predicts = "dispersion"
 
-    def columns(
-        self, arrays: FloatArray, frequency: FloatArray, options: EquivalentOptions
-    ) -> Columns:
+    def seen(
+        self, wavenumbers: FloatArray, shares: FloatArray, frequency: FloatArray, options: Any
+    ) -> FloatArray:
         from scipy.special import j0
 
-        wavenumbers, shares = _mixture(arrays, frequency, options)
         wavenumber = np.sqrt(np.sum(shares * wavenumbers**2, axis=1))
         if size := options.spacing or options.radius:
             # Past the first trough the array aliases, and measures no velocity.
@@ -90,24 +106,25 @@ class EquivalentVelocity(LayeredSolver):
             else:
                 phase = _inverse_j0(np.sum(shares * j0(wavenumbers * size), axis=1))
             wavenumber = np.where(aliased, np.nan, phase / size)
-        return _with_shares(2 * np.pi * frequency / wavenumber, shares)
+        return 2 * np.pi * frequency / wavenumber
 
     def describe(self, model: LayeredModel, columns: Columns, options: Any) -> dict[str, Any]:
         how = options.model_dump(include={"weighting", "spacing", "radius"}, exclude_none=True)
         return {"forward_options": how}
 
 
-class Spac(LayeredSolver):
+class Spac(_Mixed):
     name = "spac"
     description = "The azimuthally averaged coherency of vertical noise at two sensors."
     options = SpacOptions
     predicts = "coherency"
 
-    def columns(self, arrays: FloatArray, frequency: FloatArray, options: SpacOptions) -> Columns:
+    def seen(
+        self, wavenumbers: FloatArray, shares: FloatArray, frequency: FloatArray, options: Any
+    ) -> FloatArray:
         from scipy.special import j0
 
-        wavenumbers, shares = _mixture(arrays, frequency, options)
-        return _with_shares(np.sum(shares * j0(wavenumbers * options.radius), axis=1), shares)
+        return np.sum(shares * j0(wavenumbers * options.radius), axis=1)
 
     def describe(self, model: LayeredModel, columns: Columns, options: Any) -> dict[str, Any]:
         how = options.model_dump(include={"radius", "weighting", "modes"})

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from sitefx import FloatArray, LayeredModel
 
-from .._layered import Columns, LayeredSolver, ThreadOptions
+from .._layered import Columns, LayeredSolver, ThreadOptions, shared_out
 from .engine import Modes
 
 MOST_MODES = 1000
@@ -51,6 +51,16 @@ class Dispersion(LayeredSolver):
         modes = _modes(arrays, frequency, options, options.wave == "love")
         is_phase = options.velocity == "phase"
         return _columns(modes.phase_velocity() if is_phase else modes.group_velocity(), options)
+
+    def estimate_many(
+        self, arrays: FloatArray, sampling: FloatArray, options: DispersionOptions
+    ) -> FloatArray:
+        def velocities(part: slice) -> FloatArray:
+            love = options.wave == "love"
+            mode = Modes(arrays[part], sampling, love=love, first=options.mode, count=1, rough=True)
+            return mode.phase_velocity() if options.velocity == "phase" else mode.group_velocity()
+
+        return shared_out(velocities, len(arrays), options.threads)[:, 0]
 
     def describe(
         self, model: LayeredModel, columns: Columns, options: DispersionOptions

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from pydantic import Field
 
 from sitefx import Comparison, FloatArray, InputError, Misfit, Observed, Options, hookimpl
+
+from ._unknown_errors import UnknownErrors
 
 # Real noise is not quite diffuse, nor real ground flat and elastic. Ratios suffer most from that.
 _THEORY_ERROR = {"hv": 0.15, "ellipticity": 0.15, "earthquake-hv": 0.2, "transfer": 0.2}
@@ -86,10 +89,12 @@ class _Whitened:
         weights *= np.gradient(self._position)[self._near_peak]
         return np.asarray(weights @ self._position[self._near_peak] / weights.sum(axis=1))
 
-    def _whiten(self, predicted: FloatArray) -> FloatArray:
+    def _difference(self, predicted: FloatArray) -> FloatArray:
         value = self._observed.value
-        difference = _log_ratio(predicted, value) if self._observed.lognormal else predicted - value
-        whitened: FloatArray = difference @ self._whitening
+        return _log_ratio(predicted, value) if self._observed.lognormal else predicted - value
+
+    def _whiten(self, predicted: FloatArray) -> FloatArray:
+        whitened: FloatArray = self._difference(predicted) @ self._whitening
         if self._near_peak is None:
             return whitened
         shift = self._peak_position(predicted) - self._observed_peak
@@ -114,6 +119,18 @@ class _ChiSquared(_Whitened):
 
     def log_likelihood(self, predicted: FloatArray) -> FloatArray:
         return self._with_inflation(self.value(predicted), 2)
+
+
+class _Adaptive(_ChiSquared):
+    def __init__(self, observed: Observed, _options: Options) -> None:
+        super().__init__(observed, ErrorOptions())
+
+    @cached_property
+    def _errors(self) -> UnknownErrors:
+        return UnknownErrors(self._observed, self._position)
+
+    def log_likelihood(self, predicted: FloatArray) -> FloatArray:
+        return self._errors.log_likelihood(self._difference(predicted))
 
 
 class _LeastAbsolute(_Whitened):
@@ -187,6 +204,7 @@ class _Misfit:
 @hookimpl
 def sitefx_register_misfits(register: Callable[[Misfit], None]) -> None:
     for misfit in (
+        _Misfit("adaptive", "As chi2, but samplers estimate the errors.", Options, _Adaptive),
         _Misfit(
             "chi2", "Chi-squared per point, with correlated errors.", ErrorOptions, _ChiSquared
         ),

@@ -1,0 +1,147 @@
+"""H/V from a dozen nodes and with no checks, for samplers to try models with.
+
+Im G is half the integral around a loop that is symmetric about the real axis, and crosses it
+beyond the slowest mode: q = q_end / cosh²((u + i angle) / 2). Having no end there, the midpoint
+rule errs by about exp(-2 pi angle / step) of each mode's own share. Poles inside the loop, such as
+those of backward waves, go unnoticed. The recursion is that of `_compliance`.
+"""
+
+import cmath
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sitefx import FloatArray
+from sitefx_plugins._jit import entry_point, kernel, stencil_part
+
+from .._lanes import reciprocal, scale, unpadded
+from .._phasors import WIDTH, bundled, exponentiate, inverse, load, spread, store
+from ._compliance import vertical_slowness
+
+_ANGLE, _STEP = 0.65, 0.72
+_SLOWEST_MODE = 0.86  # over the least Vs
+_LAST_NODE = 0.6  # q Vp² in the fastest layer
+_TINY = 1e-40  # keeps repeated squares clear of denormals
+
+# Columns of the table of layers. The last seven belong to the interface at a layer's base.
+_XI, _ETA, _LEAVE, _ENTER, _JUMP, _P_RATIO, _S_RATIO, _SH_RATIO, _DENSITY_RATIO = range(9)
+
+
+@stencil_part
+def _tabulate(model: FloatArray, q: complex, table: NDArray[np.complex128]) -> None:
+    """All that does not depend on frequency."""
+    over_q = reciprocal(q)
+    for layer in range(len(model)):
+        table[layer, _XI] = vertical_slowness(q, model[layer, 1])
+        table[layer, _ETA] = vertical_slowness(q, model[layer, 2])
+    for layer in range(len(model) - 1):
+        xi, eta = table[layer, _XI], table[layer, _ETA]
+        xi_below, eta_below = table[layer + 1, _XI], table[layer + 1, _ETA]
+        ratio, over_both = model[layer + 1, 3] / model[layer, 3], reciprocal(xi * eta)
+        own, below = model[layer, 2] ** 2, ratio * model[layer + 1, 2] ** 2
+        eta_ratio = eta_below * xi * over_both
+        table[layer, _DENSITY_RATIO] = ratio
+        table[layer, _LEAVE], table[layer, _ENTER] = -xi_below * eta_below * over_q, -q * over_both
+        table[layer, _JUMP] = scale(2 * (below - own), q)
+        table[layer, _P_RATIO] = scale(ratio, xi_below * eta * over_both)
+        table[layer, _S_RATIO] = scale(ratio, eta_ratio)
+        table[layer, _SH_RATIO] = scale(below / own, eta_ratio)
+
+
+@stencil_part
+def _add_node(
+    model: FloatArray,
+    q: complex,
+    weight: complex,
+    table: NDArray[np.complex128],
+    decays: FloatArray,
+    sums: FloatArray,
+    place: int,
+) -> None:
+    """For one bundle of frequencies. It leaves `decays` squared: those of the next octave."""
+    ab = abd = adb = adbd = motion = stress = spread(1 + 0j)
+    aad = spread(0j)
+    for layer in range(len(model) - 2, -1, -1):
+        ratio, jump = table[layer, _DENSITY_RATIO].real, table[layer, _JUMP]
+        mixed = ab + aad
+        moved = mixed + aad + table[layer, _LEAVE] * adbd
+        weighted = ratio * mixed
+        mixed = weighted - jump * moved
+        ab = ratio * ratio * ab - jump * (weighted + mixed)
+        aad = mixed - ab
+        adbd = table[layer, _ENTER] * (moved - mixed - aad)
+        abd, adb = table[layer, _S_RATIO] * abd, table[layer, _P_RATIO] * adb
+        p, s = load(decays, 2 * layer * WIDTH), load(decays, (2 * layer + 1) * WIDTH)
+        aad = aad * (p * s)
+        p, s = _TINY + p * p, _TINY + s * s
+        store(decays, 2 * layer * WIDTH, p)
+        store(decays, (2 * layer + 1) * WIDTH, s)
+        p, s = -0.5 + 0.5 * p, -0.5 + 0.5 * s
+        first, second = p * (ab - adb), p * (abd - adbd)
+        ab, adb, abd, adbd = ab + first, adb - first, abd + second, adbd - second
+        first, second = s * (ab - abd), s * (adb - adbd)
+        ab, abd, adb, adbd = ab + first, abd - first, adb + second, adbd - second
+        stress = table[layer, _SH_RATIO] * stress
+        first = s * (motion - stress)
+        motion, stress = motion + first, stress - first
+
+    # The free surface, with all stresses over the top layer's density.
+    xi, eta, shear = table[0, _XI], table[0, _ETA], model[0, 2] ** 2
+    jump, mixed = scale(2 * shear, q), ab + aad
+    moved = mixed + aad - xi * eta * reciprocal(q) * adbd
+    over_secular = -weight * inverse(ab - jump * (2.0 * mixed - jump * moved))
+    transverse = weight * reciprocal(scale(shear, eta)) * motion * inverse(stress)
+    store(sums, place, load(sums, place) + eta * abd * over_secular + transverse)
+    store(sums, place + WIDTH, load(sums, place + WIDTH) + xi * adb * over_secular)
+
+
+@kernel
+def _estimate_many(models: FloatArray, omega: FloatArray, octave: int) -> FloatArray:
+    """`omega` fills whole bundles, and doubles every `octave` of them."""
+    count, most = omega.shape[1], models.shape[1]
+    bundles, out, sums = count // WIDTH, np.empty((len(models), count)), np.empty((2, 2 * count))
+    table, decays = np.empty((most, 9), np.complex128), np.empty((2, 2 * WIDTH * most))
+    for index in range(len(models)):
+        model, slowest, fastest = unpadded(models[index]), math.inf, 0.0
+        for layer in range(len(model)):
+            slowest, fastest = min(slowest, model[layer, 2]), max(fastest, model[layer, 1])
+        q_end, paths = 1 / (_SLOWEST_MODE * slowest) ** 2, 2 * (len(model) - 1)
+        nodes = int(math.log(4 * q_end * fastest * fastest / _LAST_NODE) / _STEP) + 1
+        for place in range(0, 2 * count, WIDTH):
+            store(sums, place, spread(0j))
+        for node in range(nodes):
+            grown = cmath.rect(math.exp(-(node + 0.5) * _STEP), -_ANGLE)
+            over = reciprocal(1 + grown)
+            q = scale(4 * q_end, grown * over * over)
+            # Beyond the last node the integrand is constant, so its weight takes in the rest.
+            weight = scale(1 / -math.expm1(-_STEP) if node == nodes - 1 else 1.0, q)
+            weight *= (1 - grown) * over
+            _tabulate(model, q, table)
+            for lowest in range(min(octave, bundles)):
+                for row in range(paths):
+                    path = scale(-model[row >> 1, 0], table[row >> 1, row & 1])
+                    store(decays, row * WIDTH, path * load(omega, lowest * WIDTH))
+                exponentiate(decays, paths * WIDTH)
+                for bundle in range(lowest, bundles, octave):
+                    _add_node(model, q, weight, table, decays, sums, 2 * WIDTH * bundle)
+        for at in range(count):
+            place = 2 * at - at % WIDTH
+            out[index, at] = math.sqrt(abs(sums[1, place] / sums[1, place + WIDTH]))
+    return out
+
+
+_estimates = entry_point(_estimate_many, "the quick estimate of H/V")
+
+
+def estimated_hv(models: FloatArray, frequency: FloatArray) -> FloatArray:
+    """It is twice as quick where the frequency doubles every 8, 16, 24 or 32 points."""
+    order = np.argsort(frequency)
+    omega = 2 * np.pi * frequency[order]
+    doubles = (
+        n
+        for n in range(WIDTH, min(5 * WIDTH, len(omega)), WIDTH)
+        if np.abs(omega[n:] / omega[:-n] - 2).max() < 1e-12
+    )
+    octave = next(doubles, len(omega) * WIDTH) // WIDTH
+    return _estimates(np.ascontiguousarray(models), bundled(omega), octave)[:, np.argsort(order)]

@@ -1,0 +1,104 @@
+"""From a finished search to an `Inversion`."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._frozen import FloatArray, Provenance
+from ..interfaces import Search
+from .appraisal import appraise, resolution_warnings
+from .coordinates import Placement, layered_model
+from .problem import JointProblem
+from .result import Ensemble, Fit, Inversion
+from .space import Basis
+from .target import CurveData, Target
+from .term import Term
+
+_MODELS_FOR_BAND, _MODELS_OF_PRIOR = 200, 400
+_CELLS = 24  # of depth, in which the prior and the posterior are compared
+
+
+def has_scale(targets: list[Target]) -> bool:
+    return any(target.curve.kind in ("dispersion", "coherency") for target in targets)
+
+
+def _unpadded(arrays: FloatArray) -> FloatArray:
+    """Each top layer is cut into as many as there were spare, so that all models are real ones."""
+    spare = arrays.shape[1] - 1 - np.count_nonzero(arrays[..., 0], axis=1, keepdims=True)
+    arrays, spare = arrays[:, : arrays.shape[1] - spare.min()], spare - spare.min()
+    source = np.maximum(np.arange(arrays.shape[1]) - spare, 0)
+    filled = arrays[np.arange(len(arrays))[:, None], source]
+    filled[..., 0] /= np.where(source == 0, spare + 1, 1)
+    return filled
+
+
+def _fit(term: Term, best: Placement, sampled: Placement | None) -> Fit:
+    shown, band = CurveData(term.target, dense=True), None
+    if sampled is not None:
+        some = sampled[:: math.ceil(len(sampled.points) / _MODELS_FOR_BAND)]
+        band = np.percentile(term.predict(some.arrays, shown, some.damping), [5, 95], axis=0)
+    [value] = term.predict(best.arrays, shown, best.damping)
+    predicted = replace(shown.curve, value=value, sigma=None)
+    return Fit(shown.curve, predicted, band, term.misfit_of(best.arrays[0], best.damping))
+
+
+def _narrowing(prior: Ensemble, posterior: Ensemble) -> dict[str, list[float]]:
+    """At each depth, the ratio between the ends of the 90% band of Vs."""
+    bottom = max(35.0, 1.25 * np.percentile(posterior.depth, 90))
+    depth = np.geomspace(0.5, bottom, _CELLS)
+    bands = (np.percentile(each.vs_at(depth), [5, 95], axis=0) for each in (prior, posterior))
+    before, after = ((high / low).round(3).tolist() for low, high in bands)
+    return {"depth": depth.round(2).tolist(), "prior": before, "posterior": after}
+
+
+def _damping(best: Placement, sampled: Placement | None) -> dict[str, Any]:
+    if best.damping is None:
+        return {}
+    rows = best.damping if sampled is None or sampled.damping is None else sampled.damping
+    columns = zip(best.damping[0], np.percentile(rows, [5, 50, 95], axis=0).T, strict=True)
+    return {
+        name: dict(zip(("best", "low", "median", "high"), map(float, (own, *spread)), strict=True))
+        for name, (own, spread) in zip(("q", "q_exponent"), columns, strict=True)
+    }
+
+
+def gather(
+    basis: Basis,
+    problem: JointProblem,
+    terms: list[Term],
+    searches: list[tuple[str, Search]],
+    interrupted: bool,
+    provenance: Provenance,
+    rng: np.random.Generator,
+) -> Inversion:
+    search = next((s for _, s in reversed(searches) if s.samples is not None), Search())
+    sampled = None if search.samples is None else problem.place(search.samples)
+    ensemble = Ensemble(np.empty(0) if sampled is None else _unpadded(sampled.arrays))
+    best = problem.place(problem.best[None])
+    fits = tuple(_fit(term, best, sampled) for term in terms)
+    basis = "dispersion curve" if has_scale([term.target for term in terms]) else basis
+    diagnostics: dict[str, Any] = {"evaluations": problem.evaluations, **_damping(best, sampled)}
+    if sampled is not None:
+        prior = Ensemble(problem.place(problem.draw(rng, _MODELS_OF_PRIOR)).arrays)
+        diagnostics["narrowing"] = _narrowing(prior, ensemble)
+        diagnostics["binding"] = list(problem.prior.binding(sampled.points))
+        diagnostics["contradictions"] = list(problem.prior.contradictions(sampled.points))
+    result = Inversion(
+        best=layered_model(best.arrays[0]),
+        misfit=problem.best_misfit,
+        ensemble=ensemble,
+        fits=fits,
+        scale_from=basis,
+        converged=search.diagnostics.get("converged"),
+        interrupted=interrupted,
+        diagnostics=diagnostics | {name: dict(each.diagnostics) for name, each in searches},
+        provenance=provenance,
+        warnings=(),
+    )
+    notes = [*result.doubts, *resolution_warnings(result), *appraise(result, problem)]
+    notes += [note for _, each in searches for note in each.warnings]
+    notes += [note for term in terms for note in term.warnings_for(best.arrays[0])]
+    notes += [note for term in terms for note in term.target.curve.warnings]
+    return replace(result, warnings=tuple(dict.fromkeys(notes)))

@@ -1,0 +1,103 @@
+"""Why an inversion's answer cannot be believed, from what its result stores."""
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
+import numpy as np
+
+from .._frozen import FloatArray
+from ..curve import HV_KINDS
+from ..processing.peaks import significant_peaks
+
+if TYPE_CHECKING:
+    from .result import Fit, Inversion
+
+Grade: TypeAlias = Literal["measured", "estimated", "unreliable"]
+
+_WORST_RATIO_FIT, _WORST_VELOCITY_FIT = 0.4, 0.08  # root mean square of ln(predicted / observed)
+_CORE = 0.1  # the share of the points at each end that may be spoilt
+_CLEAR_PEAK = math.log(1.6)  # its rise above the curve on both sides, within an octave
+_PEAK_REACH, _PEAK_SHIFT = 0.7, 0.2  # in ln f
+_LEAST_RISE_SHARE = 0.35
+_WIDEST_MEASURED = 1.35  # the ratio between the ends of Vs30's 90% interval
+VS30_DEPTH = 30.0
+
+
+def _typical(fit: "Fit") -> FloatArray:
+    """The posterior's prediction. The best model can fit where the prior would not follow it."""
+    if fit.band is None or not np.all(fit.band > 0):
+        return fit.predicted.value
+    return np.sqrt(fit.band[0] * fit.band[1])
+
+
+def _misses(fit: "Fit") -> Iterator[str]:
+    observed = fit.observed
+    if not observed.lognormal:
+        return
+    margin = int(_CORE * len(observed))
+    core = slice(margin, len(observed) - margin)
+    scatter = math.sqrt(np.mean(np.log(_typical(fit) / observed.value)[core] ** 2))
+    limit, advice = _WORST_RATIO_FIT, "Look for machines or a bad sensor, or fit a narrower band."
+    if observed.kind == "dispersion":
+        limit, advice = _WORST_VELOCITY_FIT, "Check its wave and mode, and any other data given."
+    stated = 0.0 if observed.sigma is None else math.sqrt(np.mean(observed.sigma[core] ** 2))
+    if not scatter <= math.hypot(limit, 1.5 * stated):
+        yield (
+            f"The models do not reproduce the {observed.label}: they miss it by typically "
+            f"{np.expm1(scatter):.0%}. {advice}"
+        )
+
+
+def _rise(logs: FloatArray, offset: FloatArray) -> float:
+    """Of the highest point near a peak, above the higher of the lows on its two sides."""
+    near = np.flatnonzero(np.abs(offset) <= _PEAK_SHIFT)
+    top = near[logs[near].argmax()]
+    reach = np.abs(offset) <= _PEAK_REACH
+    sides = logs[: top + 1][reach[: top + 1]], logs[top:][reach[top:]]
+    return float(logs[top] - max(side.min() for side in sides))
+
+
+def _misses_peak(fit: "Fit") -> Iterator[str]:
+    observed, frequency = fit.observed, fit.observed.frequency
+    if observed.kind not in HV_KINDS:
+        return
+    for top in significant_peaks(frequency, observed.value, observed.sigma)[:1]:
+        offset = np.log(frequency / frequency[top])
+        seen, modelled = (_rise(np.log(v), offset) for v in (observed.value, _typical(fit)))
+        if seen > _CLEAR_PEAK and not modelled > _LEAST_RISE_SHARE * seen:
+            yield (
+                f"The models do not reproduce the {observed.label} peak at {frequency[top]:.3g} Hz. "
+                "If a machine causes it, leave it out of the fitted band; otherwise check the "
+                "depth, log, bounds or other data given."
+            )
+
+
+def doubts_of(result: "Inversion") -> Iterator[str]:
+    if result.interrupted:
+        yield "The search was interrupted: this is the best model so far. Let it run to its end."
+    yield from result.diagnostics.get("contradictions", ())
+    for fit in result.fits:
+        yield from (*_misses_peak(fit), *_misses(fit))
+    if result.converged is False:
+        samplers = (n for n, d in result.diagnostics.items() if isinstance(d, dict) and "converged" in d)
+        yield (
+            f"The sampler has not converged. Give {next(samplers, 'it')} more evaluations and "
+            "walkers, or say more of what is known of the site."
+        )
+
+
+def grade_of(result: "Inversion") -> Grade:
+    if result.doubts:
+        return "unreliable"
+    low, high = result.vs30_interval()
+    is_resolved = not result.resolved_depth < VS30_DEPTH and not shortest_wavelength(result) > VS30_DEPTH
+    if result.scale_from == "dispersion curve" and is_resolved and high < _WIDEST_MEASURED * low:
+        return "measured"
+    return "estimated"
+
+
+def shortest_wavelength(result: "Inversion") -> float:
+    """Of the dispersion curves; NaN if there is none."""
+    curves = (fit.observed for fit in result.fits if fit.observed.kind == "dispersion")
+    return min((float(np.min(c.value / c.frequency)) for c in curves), default=math.nan)

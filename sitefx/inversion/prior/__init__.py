@@ -1,0 +1,1 @@
+"""The default prior: ground of any number of layers, and what a user knows of it."""

@@ -1,0 +1,49 @@
+"""Sets up the prior from the curves and from what is known."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...model.layered import LayeredModel
+from ..default_space import SiteKnowledge, checked_peaks, fixes_scale
+from ..space import Basis
+from ..target import Target
+from .ground import OpenGround
+from .knowledge import Knowledge, KnownDepth, KnownLog, water_table_of
+
+_SHALLOWEST_BOTTOM, _DEEPEST_BOTTOM = 60.0, 100_000.0
+_FASTEST_COVER = 1400.0  # m/s; with a curve's lowest frequency, it bounds the depth that matters
+
+
+def _reach(target: Target) -> float:
+    """How deep the ground can bear on a curve."""
+    curve, usable = target.curve, target.usable
+    if curve.kind == "dispersion":
+        return float(np.max(np.abs(curve.value[usable]) / curve.frequency[usable]))
+    return _sensor_depth(target) or _FASTEST_COVER / (4 * curve.frequency[usable[0]])
+
+
+def _sensor_depth(target: Target) -> float | None:
+    options = getattr(target.forward, "options", {})
+    return float(options.get("depth") or 0) or None if target.curve.kind == "transfer" else None
+
+
+def open_ground(
+    targets: Sequence[Target], start: LayeredModel | None, known: SiteKnowledge, damped: bool
+) -> tuple[OpenGround, Basis]:
+    """With what fixes the scale, if no dispersion curve does."""
+    knowledge: list[Knowledge] = []
+    depths = [_SHALLOWEST_BOTTOM, *map(_reach, targets)]
+    basis: Basis = "known depth" if any(map(_sensor_depth, targets)) else "prior"
+    water_table = known.water_table
+    if start is not None:
+        knowledge.append(KnownLog(start))
+        depths.append(1.5 * start.depth)
+        water_table, basis = water_table or water_table_of(start), "starting model"
+    if known.depth:
+        peaks = checked_peaks(targets, known.depth)
+        knowledge.append(KnownDepth(known.depth, peaks))
+        depths.append(2 * known.depth[1])
+        if basis == "prior" and peaks and fixes_scale(known.depth):
+            basis = "known depth"
+    return OpenGround(min(max(depths), _DEEPEST_BOTTOM), knowledge, water_table, damped), basis

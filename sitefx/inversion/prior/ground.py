@@ -1,0 +1,158 @@
+"""The prior as optimizers see it: a density on the unit cube, with moves of its own."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..._frozen import FloatArray
+from ...interfaces import Move
+from ..coordinates import SHARE_AT_EDGE, Placement
+from . import materials, moves
+from .knowledge import Knowledge
+from .layering import SHALLOWEST, STIFFEST, Layering, softest
+from .profiles import ABSENT, MOST_INTERFACES, Profiles
+
+_LN_VS = math.log(16.0), math.log(5500.0)
+_PRESENT = 0.98  # the coordinate of the deepest interface; an absent one is at 1
+_SETTLING_ROUNDS = 12
+_TRAIT_DEPTHS = np.array([5.0, 15.0, 30.0])
+
+
+class OpenGround:
+    """A point holds the materials' coordinates, then ln depths, then ln Vs."""
+
+    def __init__(
+        self,
+        bottom: float,
+        known: Sequence[Knowledge] = (),
+        water_table: tuple[float, float] | None = None,
+        damped: bool = False,
+    ) -> None:
+        self._layering, self._known, self._water_table = Layering(bottom), known, water_table
+        self.bottom, self._damped = bottom, damped
+        own = materials.NAMES + materials.DAMPING_NAMES * damped
+        self.names = (
+            *own,
+            *(f"interface {number + 1}" for number in range(MOST_INTERFACES)),
+            *(f"vs {number + 1}" for number in range(MOST_INTERFACES + 1)),
+        )
+        self._shares = slice(len(own))
+        self._depths = slice(len(own), len(own) + MOST_INTERFACES)
+        self._velocities = slice(self._depths.stop, None)
+        self._span = math.log(bottom / SHALLOWEST) / _PRESENT
+        layered = [partial(self._change_layers, change) for change in moves.changes(self._layering)]
+        table = partial(self._change_materials, slice(1))
+        rest = [slice(1, len(materials.NAMES)), *[slice(len(materials.NAMES), len(own))] * damped]
+        self.moves: Sequence[Move] = [
+            *layered,
+            table,
+            *(partial(self._change_materials, columns) for columns in rest),
+        ]
+
+    def _profiles(self, points: FloatArray) -> Profiles:
+        depths = points[:, self._depths]
+        return Profiles(
+            np.where(depths <= _PRESENT, math.log(SHALLOWEST) + self._span * depths, ABSENT),
+            _LN_VS[0] + (_LN_VS[1] - _LN_VS[0]) * points[:, self._velocities],
+        )
+
+    def _points(self, shares: FloatArray, profiles: Profiles) -> FloatArray:
+        """An interface that has gone too deep leaves the cube, and is not just dropped."""
+        depths = (profiles.ln_depth - math.log(SHALLOWEST)) / self._span
+        depths = np.where(profiles.present, depths + (depths > _PRESENT), 1.0)
+        return np.hstack([shares, depths, (profiles.ln_vs - _LN_VS[0]) / (_LN_VS[1] - _LN_VS[0])])
+
+    def _change_layers(
+        self, change: moves.Change, points: FloatArray, step: FloatArray, rng: np.random.Generator
+    ) -> tuple[FloatArray, FloatArray | float]:
+        profiles, ratio = change(self._profiles(points), step, rng)
+        return self._points(points[:, self._shares], profiles), ratio
+
+    def _change_materials(
+        self, columns: slice, points: FloatArray, step: FloatArray, rng: np.random.Generator
+    ) -> tuple[FloatArray, float]:
+        changed = points.copy()
+        block = changed[:, columns]
+        block += step[:, None] * rng.standard_normal(block.shape)
+        block[:] = np.abs((block + 1) % 2 - 1)  # reflected at both ends
+        return changed, 0.0
+
+    def log_prior(self, points: FloatArray) -> FloatArray:
+        depths = points[:, self._depths]
+        allowed = (points.min(axis=1) >= 0) & (points.max(axis=1) <= 1) & (depths[:, 0] <= _PRESENT)
+        allowed &= np.all(depths[:, 1:] >= depths[:, :-1], axis=1)
+        profiles, result = self._profiles(points[allowed]).trimmed(), np.full(len(points), -np.inf)
+        factors = (knowledge.log_factor(profiles) for knowledge in self._known)
+        result[allowed] = sum(factors, self._layering.log_density(profiles))
+        return result
+
+    def place(self, points: FloatArray) -> Placement:
+        """Interfaces are put in order, and one is kept at least."""
+        points = np.clip(points, 0, 1)
+        depths = points[:, self._depths]
+        depths.sort(axis=1)
+        np.minimum(depths[:, 0], _PRESENT, out=depths[:, 0])
+        profiles, shares = self._profiles(points).trimmed(), points[:, self._shares]
+        table = materials.water_table(shares[:, 0], self._water_table)
+        # Interfaces that coincide would end a padded model early.
+        valid = np.all((np.diff(profiles.tops) > 1e-4) | ~profiles.present, axis=1)
+        damping = materials.damping(shares[:, -2:]) if self._damped else None
+        return Placement(points, materials.model_arrays(profiles, table, shares), valid, damping)
+
+    def draw(self, rng: np.random.Generator, count: int) -> FloatArray:
+        """Exactly from the prior, unless something is known: then by a short Markov chain."""
+        points = np.empty((0, len(self.names)))
+        while len(points) < count:
+            profiles = self._layering.draw(rng, 2 * count)
+            for knowledge in self._known:
+                profiles = knowledge.imposed(profiles, rng)
+            more = self._points(rng.random((len(profiles), self._shares.stop)), profiles)
+            more[:, self._velocities].clip(0, 1, out=more[:, self._velocities])
+            points = np.vstack([points, more[np.isfinite(self.log_prior(more))]])[:count]
+        density = self.log_prior(points)
+        for move in list(self.moves) * _SETTLING_ROUNDS if self._known else ():
+            trials, ratio = move(points, 0.25 * rng.standard_normal(count), rng)
+            tried = self.log_prior(trials)
+            taken = np.log(rng.random(count)) < tried - density + ratio
+            points[taken], density[taken] = trials[taken], tried[taken]
+        return points
+
+    def plain_point(self) -> FloatArray:
+        """Soil on rock: a model that every solver can predict."""
+        ln_depth = np.r_[math.log(self.bottom / 3), np.full(MOST_INTERFACES - 1, ABSENT)]
+        ln_vs = np.log(np.r_[300, np.full(MOST_INTERFACES, 1000)])
+        shares = np.full((1, self._shares.stop), 0.5)
+        return self._points(shares, Profiles(ln_depth[None], ln_vs[None]))[0]
+
+    def traits(self, points: FloatArray) -> FloatArray:
+        """ln travel time to a few depths. A layer's own number means nothing in another model."""
+        profiles = self._profiles(points).trimmed()
+        below = np.maximum(_TRAIT_DEPTHS - profiles.tops[..., None], 0)
+        steps = np.diff(np.exp(-profiles.ln_vs), prepend=0)
+        return np.log(np.matmul(steps[:, None], below)[:, 0])
+
+    def contradictions(self, samples: FloatArray) -> Iterator[str]:
+        for knowledge in self._known:
+            yield from knowledge.contradictions(self._profiles(samples))
+
+    def binding(self, samples: FloatArray) -> Iterator[str]:
+        """The limits that much of the posterior lies against."""
+        profiles = self._profiles(samples)
+        is_layer = np.column_stack([np.ones(len(samples), bool), profiles.present])
+        deepest = np.max(profiles.ln_depth * profiles.present, axis=1)
+        pressed = {
+            f"the number of layers ({MOST_INTERFACES + 1})": profiles.count >= MOST_INTERFACES - 1,
+            f"the deepest interface ({self.bottom:.0f} m)": deepest > math.log(0.9 * self.bottom),
+            "the softest ground": np.any(is_layer & (profiles.ln_vs < softest(profiles.tops)), 1),
+            f"the hardest rock ({STIFFEST:.0f} m/s)": profiles.ln_vs.max(1) > math.log(STIFFEST),
+        }
+        if self._damped:
+            pressed["q"] = np.abs(samples[:, len(materials.NAMES)] - 0.5) > 0.48
+        return (name for name, flags in pressed.items() if flags.mean() > SHARE_AT_EDGE)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {"deepest interface": self.bottom, "water_table": self._water_table or "unknown"}

@@ -1,0 +1,139 @@
+"""What a user gave, as factors on the prior. Both have long tails, so data can overrule them."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Protocol
+
+import numpy as np
+
+from ..._frozen import FloatArray
+from ...model.layered import LayeredModel
+from .layering import SHALLOWEST, interface_rate, normal
+from .profiles import MOST_INTERFACES, Profiles
+
+_DEPTH_ERROR = 0.025  # in ln depth: a borehole is not quite under the sensor
+_LEAST_CONTRAST, _CONTRAST_ERROR = math.log(1.45), 0.08
+# Shares, means and deviations of ln(the resonance of the ground above the depth / the peak).
+# In the tail, the peak is that of a softer part of this ground.
+_TUNING = np.array([[0.87, 0.1, 0.03], [-0.04, -0.15, -0.5], [0.08, 0.25, 0.7]])
+_OTHER_PEAK = 0.3  # the odds that the depth is that of a lower peak
+_MISTUNED = (1 / 3, 1.5)
+
+_CELLS = 20
+_COMMON_ERROR, _LOCAL_ERROR, _CELL_ERROR = 0.1, 0.17, 0.1  # of a log's ln Vs
+_LOCAL_LENGTH = 0.7  # in ln depth
+_TAILS = 5.0  # degrees of freedom
+_CONTRADICTED = 1.5  # the ratio of travel times through a log
+
+
+class Knowledge(Protocol):
+    def log_factor(self, profiles: Profiles) -> FloatArray: ...
+
+    def imposed(self, profiles: Profiles, rng: np.random.Generator) -> Profiles:
+        """Profiles that agree with it, to start from."""
+
+    def contradictions(self, posterior: Profiles) -> Iterator[str]: ...
+
+
+class KnownDepth:
+    """Vs rises sharply at this depth, and the ground above resonates at one of the `peaks`."""
+
+    def __init__(self, depth: tuple[float, float], peaks: Sequence[float]) -> None:
+        self._low, self._high = np.log(depth)
+        self._peaks = np.log(peaks)
+
+    def _weights(self, profiles: Profiles) -> FloatArray:
+        """Of each interface, as the one that is meant."""
+        ln_depth = profiles.ln_depth
+        outside = np.maximum(self._low - ln_depth, ln_depth - self._high).clip(0)
+        near = np.nonzero(outside < 8 * _DEPTH_ERROR)
+        shortfall = (_LEAST_CONTRAST - np.diff(profiles.ln_vs)[near]) / _CONTRAST_ERROR
+        own = normal(outside[near], _DEPTH_ERROR) / interface_rate(ln_depth[near])
+        own /= 1 + np.exp(shortfall)
+        if len(self._peaks):
+            offset = profiles.ln_resonance()[near][:, None] - self._peaks
+            tuning = sum(normal(offset - mean, spread, share) for share, mean, spread in _TUNING.T)
+            own *= tuning @ np.where(np.arange(len(self._peaks)), _OTHER_PEAK, 1.0)
+        weights = np.zeros(ln_depth.shape)
+        weights[near] = own
+        return weights
+
+    def log_factor(self, profiles: Profiles) -> FloatArray:
+        with np.errstate(divide="ignore"):
+            return np.log(self._weights(profiles).sum(axis=1))
+
+    def imposed(self, profiles: Profiles, rng: np.random.Generator) -> Profiles:
+        rows, target = np.arange(len(profiles)), rng.uniform(self._low, self._high, len(profiles))
+        nearest = np.abs(profiles.ln_depth - target[:, None]).argmin(axis=1)
+        ln_depth = profiles.ln_depth.copy()
+        ln_depth[rows, nearest] = target
+        lacking = (2 * _LEAST_CONTRAST - np.diff(profiles.ln_vs)[rows, nearest]).clip(0)
+        below = np.arange(MOST_INTERFACES + 1) > nearest[:, None]
+        sharp = Profiles(ln_depth, profiles.ln_vs + below * lacking[:, None])
+        if not len(self._peaks):
+            return sharp
+        rise = rng.choice(self._peaks, len(rows)) - sharp.ln_resonance()[rows, nearest]
+        return Profiles(ln_depth, sharp.ln_vs + rise[:, None])
+
+    def contradictions(self, posterior: Profiles) -> Iterator[str]:
+        if not len(self._peaks):
+            return
+        meant = self._weights(posterior).argmax(axis=1)
+        resonance = np.exp(np.median(posterior.ln_resonance()[np.arange(len(meant)), meant]))
+        ratios = resonance / np.exp(self._peaks)
+        if not np.any((ratios > _MISTUNED[0]) & (ratios < _MISTUNED[1])):
+            yield (
+                f"The data contradict the depth given: the ground above it would resonate near "
+                f"{resonance:.2g} Hz, but the peak is at {math.exp(self._peaks[0]):.2g} Hz. Check "
+                "the depth and its unit, or leave it out."
+            )
+
+
+class KnownLog:
+    """A log's ln Vs, averaged in cells that thicken with depth, is taken as a measurement."""
+
+    def __init__(self, log: LayeredModel) -> None:
+        self._log = log
+        base = 1.2 * log.depth or 30.0
+        offset = min(3.0, base / 6)
+        self._edges = np.geomspace(offset, base + offset, _CELLS + 1) - offset
+        self._own = Profiles(np.log(np.cumsum(log.thickness[:-1]))[None], np.log(log.vs)[None])
+        self._means = self._own.mean_ln_vs(self._edges)[0]
+        position = np.log(self._edges[1:] + offset)
+        covariance = _LOCAL_ERROR**2 * np.exp(-np.abs(position[:, None] - position) / _LOCAL_LENGTH)
+        # Beside a step in the log, its depth is in doubt too.
+        covariance += np.diag(_CELL_ERROR**2 + (0.6 * np.gradient(self._means)) ** 2)
+        self._whitening = np.linalg.inv(np.linalg.cholesky(covariance + _COMMON_ERROR**2)).T
+
+    def log_factor(self, profiles: Profiles) -> FloatArray:
+        """Cells agree by chance no more than layers do, so the errors never shrink to match."""
+        residuals = (profiles.mean_ln_vs(self._edges) - self._means) @ self._whitening
+        squares = np.sum(residuals**2, axis=1)
+        return -(_TAILS + _CELLS) / 2 * np.log1p(squares / (_TAILS + _CELLS))
+
+    def imposed(self, profiles: Profiles, rng: np.random.Generator) -> Profiles:
+        middle = np.sqrt((profiles.tops[:, :-1] + SHALLOWEST) * profiles.tops[:, 1:])
+        layer = np.searchsorted(self._own.tops[0], np.column_stack([middle, middle[:, -1]])) - 1
+        return Profiles(profiles.ln_depth, self._own.ln_vs[0][layer])
+
+    def contradictions(self, posterior: Profiles) -> Iterator[str]:
+        depth = min(30.0, self._edges[-1])
+        edges = np.linspace(0, depth, 31)
+        ours, logged = (np.exp(-p.mean_ln_vs(edges)).sum(axis=1) for p in (posterior, self._own))
+        ratio = logged[0] / np.median(ours)
+        if not 1 / _CONTRADICTED < ratio < _CONTRADICTED:
+            yield (
+                f"The data contradict the starting model: they make its top {depth:.0f} m "
+                f"{max(ratio, 1 / ratio):.1f} times {'faster' if ratio > 1 else 'slower'}. Check "
+                "its units and that it is of this site, or leave it out."
+            )
+
+
+def water_table_of(log: LayeredModel) -> tuple[float, float] | None:
+    """Where a log shows soil, under which Vp stays at least that of water."""
+    wet = np.logical_and.accumulate(log.vp[::-1] >= 1400)[::-1]
+    first = wet.argmax()
+    if not (wet.any() and log.vp[first] > 3 * log.vs[first]):
+        return None
+    depth = float(log.thickness[:first].sum())
+    return max(0.0, 0.7 * depth - 0.5), 1.3 * depth + 1

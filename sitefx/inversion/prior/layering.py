@@ -1,0 +1,128 @@
+"""The distribution of interfaces and of Vs, as a Markov chain from the surface down."""
+
+import math
+
+import numpy as np
+
+from ..._frozen import FloatArray
+from .profiles import ABSENT, MOST_INTERFACES, Profiles
+
+SHALLOWEST = 0.1  # m, of an interface
+STIFFEST = 3200.0  # m/s; the prior fades above it
+_SOFTEST = 35.0  # m/s at the surface; the prior fades below it
+_FADING = 0.2  # in ln Vs
+_RATE_SHAPE = 4.0  # of the gamma distribution of a site's own factor on the rate of interfaces
+_BASEMENT = 1400.0  # a layer of this Vs has an even chance of being the half-space
+_ROCK = math.log(1500.0)
+_REBOUND, _MOST_UNDONE = 0.3, 0.6  # an ordinary step undoes this share of the last one
+
+# Shares, means and deviations of ln Vs at the surface: most soil, then peat, pavement or rock.
+_SURFACE = np.array([[0.8, 0.2], [math.log(180), math.log(280)], [0.45, 1.1]])
+# Shares and deviations of the steps: gentle, ordinary, into another formation, and any other.
+_STEPS = np.array([[0.3, 0.57, 0.09, 0.04], [0.12, 0.33, 0.55, 1.0]])
+
+
+def normal(value: FloatArray, deviation: float, share: float = 1.0) -> FloatArray:
+    """A share of the density of a centred normal distribution."""
+    exponent = np.maximum(value * value * (-0.5 / deviation**2), -600)
+    return np.exp(exponent) * (share / (deviation * math.sqrt(2 * math.pi)))
+
+
+def interface_rate(ln_depth: FloatArray) -> FloatArray:
+    """Per unit of ln depth: Toro's (1995), with more thin skins and fewer deep layers."""
+    depth = np.exp(ln_depth)
+    return np.minimum(1.98 * depth * np.exp(-0.89 * np.log(depth + 10.86)), 1.8) + 0.2
+
+
+def _trend(top: FloatArray) -> FloatArray:
+    """ln Vs of a layer, by its top: Kamai et al.'s (2016) Californian median for 300 m/s."""
+    return np.log(179 + 232 * np.log1p((1.3 * top + 1.5) / 16.5))
+
+
+def softest(top: FloatArray) -> FloatArray:
+    """ln Vs under which the prior fades. The weight of the ground above raises it."""
+    return math.log(_SOFTEST) + 0.4 * np.log1p(top / 10)
+
+
+def _step_means(above: FloatArray, drift: FloatArray, surprise: FloatArray) -> list[FloatArray]:
+    """`surprise` is by how much the step before went beyond its drift."""
+    undone = _REBOUND * np.clip(surprise, -_MOST_UNDONE, _MOST_UNDONE)
+    return [0.7 * drift, drift - undone, 0.6 * (_ROCK - above), np.zeros(1)]
+
+
+def _chance_of_end(ln_vs: FloatArray) -> FloatArray:
+    return 1 / (1 + np.exp(2 * (math.log(_BASEMENT) - ln_vs)))
+
+
+def _log_fading(profiles: Profiles) -> FloatArray:
+    beyond = np.maximum(softest(profiles.tops) - profiles.ln_vs, profiles.ln_vs - math.log(STIFFEST))
+    squares = np.maximum(beyond, 0) ** 2
+    return (squares[:, 0] + np.sum(squares[:, 1:] * profiles.present, axis=1)) / (-2 * _FADING**2)
+
+
+class Layering:
+    """Profiles have at least one interface, and none deeper than `bottom`."""
+
+    def __init__(self, bottom: float) -> None:
+        self.ln_bottom = math.log(bottom)
+        self._ln_depth = np.linspace(math.log(SHALLOWEST), self.ln_bottom, 400)
+        rate, step = interface_rate(self._ln_depth), self._ln_depth[1] - self._ln_depth[0]
+        self._expected = np.r_[0, np.cumsum(rate[1:] + rate[:-1]) * step / 2]  # above each depth
+        self.total = float(self._expected[-1])
+        self._log_gamma = np.array([math.lgamma(_RATE_SHAPE + n) for n in range(MOST_INTERFACES + 1)])
+
+    def depth_of(self, expected: FloatArray) -> FloatArray:
+        """The ln depth above which so many interfaces are expected."""
+        return np.interp(expected, self._expected, self._ln_depth, right=ABSENT)
+
+    def log_density(self, profiles: Profiles) -> FloatArray:
+        """Up to a constant, in ln depth and ln Vs."""
+        ln_vs, count = profiles.ln_vs, profiles.count
+        steps, drift = np.diff(ln_vs), np.diff(_trend(profiles.tops))
+        surprise = np.zeros(steps.shape)
+        surprise[:, 1:] = (steps - drift)[:, :-1]
+        means = _step_means(ln_vs[:, :-1], drift, surprise)
+        each = sum(normal(steps - m, s, share) for m, share, s in zip(means, *_STEPS, strict=True))
+        ending = _chance_of_end(ln_vs)
+        each = each * interface_rate(profiles.ln_depth) * (1 - ending[:, :-1])
+        surface = sum(normal(ln_vs[:, 0] - mean, s, share) for share, mean, s in _SURFACE.T)
+        # The last layer ends the ground, or else no interface happens to fall beneath it.
+        deepest = profiles.ln_depth[np.arange(len(count)), count - 1]
+        ratio = (_RATE_SHAPE + self.total) / (
+            _RATE_SHAPE + np.interp(deepest, self._ln_depth, self._expected)
+        )
+        last = ending[:, -1] * ratio ** (_RATE_SHAPE + count) + 1 - ending[:, -1]
+        return (
+            np.sum(np.log(each) * profiles.present, axis=1)
+            + np.log(surface * last)
+            + self._log_gamma[count]
+            - count * math.log(_RATE_SHAPE + self.total)
+            + _log_fading(profiles)
+        )
+
+    def draw(self, rng: np.random.Generator, count: int) -> Profiles:
+        kept: list[Profiles] = []
+        while sum(map(len, kept)) < count:
+            some = self._unfaded(rng, 2 * count + 20)
+            fits = (some.count > 0) & (some.count <= MOST_INTERFACES)
+            kept.append(some[fits & (np.log(rng.random(len(some))) < _log_fading(some))])
+        return Profiles(
+            np.vstack([some.ln_depth for some in kept])[:count, :-1],
+            np.vstack([some.ln_vs for some in kept])[:count, :-1],
+        )
+
+    def _unfaded(self, rng: np.random.Generator, count: int) -> Profiles:
+        """With one interface too many allowed for, so that such profiles can be told."""
+        gaps = rng.exponential(size=(count, MOST_INTERFACES + 1))
+        factor = rng.gamma(_RATE_SHAPE, 1 / _RATE_SHAPE, (count, 1))
+        ln_depth = self.depth_of(np.cumsum(gaps, axis=1) / factor)
+        drifts = np.diff(_trend(np.exp(ln_depth)), prepend=_trend(np.zeros(1))[0])
+        _, mean, deviation = _SURFACE[:, rng.choice(2, count, p=_SURFACE[0])]
+        layers, surprise = [rng.normal(mean, deviation)], np.zeros(count)
+        for index, drift in enumerate(drifts.T):
+            above, kind = layers[-1], rng.choice(_STEPS.shape[1], count, p=_STEPS[0])
+            ln_depth[rng.random(count) < _chance_of_end(above), index:] = ABSENT
+            step = rng.normal(np.choose(kind, _step_means(above, drift, surprise)), _STEPS[1, kind])
+            layers.append(above + step * (ln_depth[:, index] < ABSENT))
+            surprise = step - drift
+        return Profiles(ln_depth, np.column_stack(layers))
