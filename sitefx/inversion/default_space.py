@@ -66,12 +66,17 @@ def fixes_scale(depth: tuple[float, float]) -> bool:
     return depth[1] <= _WIDEST_KNOWN_DEPTH * depth[0]
 
 
+def main_ratio(targets: Sequence[Target]) -> Target | None:
+    """The first H/V of noise, or else of earthquakes."""
+    return next((t for kind in HV_KINDS for t in targets if t.curve.kind == kind), None)
+
+
 def checked_peaks(targets: Sequence[Target], depth: tuple[float, float]) -> list[float]:
     """The H/V peaks that bedrock at this depth could cause: the main one, or any below it."""
     if not 0.1 <= depth[0] <= depth[1] <= 50_000:
         raise InputError(f"depth must be from 0.1 to 50,000 m, not {list(depth)}")
-    ratios = sorted((t for t in targets if t.curve.kind in HV_KINDS), key=lambda t: t.curve.kind)
-    if not (peaks := peaks_of(ratios[-1]) if ratios else []):
+    ratio = main_ratio(targets)
+    if not (peaks := peaks_of(ratio) if ratio else []):
         return []
     f0, softest = peaks[0], _SOFTEST_CLAY if depth[0] > _THICKEST_PEAT else _SOFTEST_PEAT
     possible = [

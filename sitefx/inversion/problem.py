@@ -14,6 +14,7 @@ from .term import Term
 
 # In the unit cube: far above the solvers' own error, far below the scale of their curvature.
 _DIFFERENCE_STEP = 2e-4
+_CANDIDATES = 200  # of the posterior's models, for the best
 
 
 class Prior(Protocol):
@@ -44,6 +45,7 @@ class JointProblem:
         self.evaluations = self.failures = 0
         self.optimizer = ""  # the one that is running
         self.on_progress: Callable[[float], None] = lambda _: None
+        self._is_plausible: Callable[[FloatArray], Any] = lambda _: True
         self._best = (math.inf, start)  # one assignment, so an interrupt cannot split the pair
         self.misfit(start[None])
 
@@ -54,6 +56,23 @@ class JointProblem:
     @property
     def best_misfit(self) -> float:
         return self._best[0]
+
+    def confine(self, samples: FloatArray) -> None:
+        """From here on, only a model like these has a misfit.
+
+        Free layers can always fit a little better by becoming absurd where the data cannot see.
+        """
+        low, high = np.percentile(self.traits(samples), [10, 90], axis=0)
+        least = np.percentile(self.log_prior(samples), 10)
+
+        def is_plausible(points: FloatArray) -> Any:
+            traits = self.traits(points)
+            return np.all((traits >= low) & (traits <= high), 1) & (self.log_prior(points) >= least)
+
+        if len(typical := samples[is_plausible(samples)][:_CANDIDATES]):
+            misfit = self.misfit(typical)
+            self._is_plausible = is_plausible
+            self._best = (float(misfit.min()), typical[misfit.argmin()])
 
     def progress(self, fraction: float) -> None:
         self.on_progress(fraction)
@@ -117,6 +136,7 @@ class JointProblem:
 
     def _evaluate(self, points: FloatArray) -> tuple[list[FloatArray], FloatArray]:
         placed = self.place(points)
+        placed.valid[:] &= self._is_plausible(placed.points)
         predictions, valid = [], placed[placed.valid]
         for term in self._terms:
             rows = np.full((len(points), len(term.data.observed.value)), np.nan)

@@ -212,6 +212,8 @@ def _run(
                     raise PluginError(f"the optimizer {name!r} must return a sitefx.Search")
                 if search.samples is not None:
                     problem.place(search.samples)  # while a wrong shape can be laid at its door
+                    if problem.moves and stage is not stages[-1]:
+                        problem.confine(search.samples)
                 searches.append((name, search))
                 problem.progress(1.0)
     except KeyboardInterrupt:

@@ -1,8 +1,8 @@
 """The likelihood of `adaptive`, in which the errors of theory are unknowns too.
 
 Residuals are Gaussian. Their covariance has a smooth part and a rough part, each of unknown size,
-and either end of the band may be spoilt. The likelihood is summed over all those choices, so a
-sampler needs no coordinates for them.
+the level or an end of the band may be spoilt, and a ratio's peaks may have been lowered. The likelihood is
+summed over all those choices, so a sampler needs no coordinates for them.
 """
 
 from typing import NamedTuple
@@ -17,23 +17,29 @@ class _Sizes(NamedTuple):
 
     smooth: float  # the most likely
     rough: float  # the least
-    level: float  # of the whole curve
+    level: tuple[float, float]  # of the whole curve: as a rule, and when spoilt
     end: float  # at the very end of a spoilt band
     peak: float  # as a share of how far a peak stands out
 
 
-_RATIO = _Sizes(smooth=0.11, rough=0.035, level=0.2, end=0.6, peak=0.25)
-_VELOCITY = _Sizes(smooth=0.02, rough=0.007, level=0.012, end=0.12, peak=0.0)
-_OTHER = _Sizes(smooth=0.05, rough=0.02, level=0.03, end=0.2, peak=0.0)
+_RATIO = _Sizes(smooth=0.11, rough=0.025, level=(0.05, 0.3), end=0.6, peak=0.09)
+_VELOCITY = _Sizes(smooth=0.02, rough=0.007, level=(0.008, 0.04), end=0.12, peak=0.0)
+_OTHER = _Sizes(smooth=0.05, rough=0.02, level=(0.03, 0.15), end=0.2, peak=0.0)
 _SIZES = dict.fromkeys(("hv", "ellipticity", "earthquake-hv", "transfer"), _RATIO) | {
     "dispersion": _VELOCITY
 }
 # Factors on those sizes, and their prior probabilities.
-_SMOOTH = np.array([0.5, 1, 1.8, 3.2, 6]), np.array([0.2, 0.45, 0.25, 0.08, 0.02])
+_SMOOTH = np.array([0.55, 1, 1.5, 2.2]), np.array([0.2, 0.55, 0.2, 0.05])
 _ROUGH = np.array([1, 1.4, 2, 3, 4.5, 7]), np.array([0.4, 0.25, 0.17, 0.1, 0.05, 0.03])
-_SPOILT_ENDS = {(0, 0): 0.64, (1, 0): 0.16, (0, 1): 0.16, (1, 1): 0.04}
+# What is left of a predicted peak's logarithm, above a ratio of 2. Were the observed peak's height
+# simply in doubt, a model with no peak would fit as well as one with a taller peak.
+_LOWERED = np.array([1, 0.78, 0.55]), np.array([0.6, 0.28, 0.12])
+_FOOT_OF_PEAKS = np.log(2.0)
+# Whether the low end, the high end and the level are spoilt.
+_SPOILT = {(0, 0, 0): 0.6, (1, 0, 0): 0.12, (0, 1, 0): 0.12, (0, 0, 1): 0.11, (1, 1, 1): 0.05}
 _END_SHARE = 0.3  # of the band, over which a spoilt end recovers
 _SMOOTH_LENGTH, _ROUGH_LENGTH, _PEAK_WIDTH = 0.35, 0.05, 0.25  # in ln f
+_SHARP, _OF_EXTREMES = 0.2, 0.5  # a feature that stands out by more has this share of it in doubt
 _SHIFT = 0.015  # of a ratio along ln f
 
 
@@ -54,7 +60,8 @@ def _peak_errors(logs: FloatArray, position: FloatArray, share: float) -> FloatA
             _SHIFT * np.gradient(clean, position),
         ]
     )
-    local = share * _blurred(np.abs(sharp), distance, _ROUGH_LENGTH)
+    extreme = (np.abs(sharp) - _SHARP).clip(0)
+    local = _blurred(share * np.abs(sharp) + _OF_EXTREMES * extreme, distance, _PEAK_WIDTH / 3)
     return patterns.T @ patterns + np.outer(local, local) * np.exp(-distance / _ROUGH_LENGTH)
 
 
@@ -66,7 +73,7 @@ class UnknownErrors:
         lag = np.sqrt(3) * distance / _SMOOTH_LENGTH
         persistent = (1 + lag) * np.exp(-lag)  # Matérn, once differentiable
         brief = 0.8 * np.exp(-distance / _ROUGH_LENGTH) + 0.2 * np.eye(len(position))
-        rough = unit * (sizes.rough**2 * brief + sizes.level**2)
+        rough = unit * sizes.rough**2 * brief
         if sizes.peak:
             rough += _peak_errors(np.log(observed.value), position, sizes.peak)
         if observed.covariance is not None:
@@ -75,12 +82,13 @@ class UnknownErrors:
         ramps = sizes.end * (1 - np.array([along, 1 - along]) / _END_SHARE).clip(0) ** 2
         ends = [unit * np.outer(ramp, ramp) * (persistent + brief) / 2 for ramp in ramps]
 
-        # For each choice of ends, one basis makes both parts diagonal at every size.
+        # For each choice of what is spoilt, one basis makes both parts diagonal at every size.
         of_smooth, of_rough = (grid.ravel() ** 2 for grid in np.meshgrid(_SMOOTH[0], _ROUGH[0]))
         chances = np.log(np.outer(_ROUGH[1], _SMOOTH[1]).ravel())
         bases, precisions, constants = [], [], []
-        for (low, high), chance in _SPOILT_ENDS.items():
-            root = np.linalg.cholesky(rough + low * ends[0] + high * ends[1])
+        for (low, high, level), chance in _SPOILT.items():
+            spoilt = low * ends[0] + high * ends[1] + unit * sizes.level[level] ** 2
+            root = np.linalg.cholesky(rough + spoilt)
             whitening = np.linalg.inv(root)
             spectrum, axes = np.linalg.eigh(whitening @ persistent @ whitening.T)
             variances = unit * sizes.smooth**2 * np.outer(spectrum.clip(0), of_smooth) + of_rough
@@ -88,11 +96,18 @@ class UnknownErrors:
             bases.append(whitening.T @ axes)
             precisions.append(-0.5 / variances)
             constants.append(np.log(chance) + chances - log_scale)
-        self._bases, self._precisions = np.array(bases), np.array(precisions)
-        self._constants = np.array(constants)[:, None]
+        self._bases, self._precisions = (np.array(a, np.float32) for a in (bases, precisions))
+        kept, chances = _LOWERED if sizes.peak else (np.ones(1), np.ones(1))
+        self._lowering = np.float32(1 - kept[:, None, None, None])
+        self._constants = np.float32(np.log(chances)[:, None, None] + constants)[:, :, None]
+        self._foot = _FOOT_OF_PEAKS - np.log(observed.value) if sizes.peak else np.inf
 
     def log_likelihood(self, residuals: FloatArray) -> FloatArray:
-        logs = (residuals @ self._bases) ** 2 @ self._precisions + self._constants
-        highest = logs.max(axis=0).max(axis=1)
+        """Single precision halves the cost, and errs by far less than a sampler can notice."""
+        excess = np.maximum(residuals - self._foot, 0)
+        whole, peaks = (np.float32(each) @ self._bases for each in (residuals, excess))
+        logs = (whole - self._lowering * peaks) ** 2 @ self._precisions + self._constants
+        logs = np.moveaxis(logs, 2, 0).reshape(len(residuals), -1)
+        highest = logs.max(axis=1)
         shares = np.exp(np.maximum(logs - highest[:, None], -50))
-        return highest + np.log(shares.sum(axis=0).sum(axis=1))
+        return highest.astype(float) + np.log(shares.sum(axis=1))

@@ -13,6 +13,7 @@ from sitefx import FloatArray, Problem, Search
 
 from ._tempering import GROUPS, diagnose, next_power, resampled
 
+_KEPT = 0.7  # effective share of the walkers at each rise in the likelihood's power
 _STEPS_PER_POWER, _MOST_POWERS = 8, 200
 _STEPS_PER_CHECK, _MOST_CHECKS = 50, 2000
 _MOST_STORED = 20_000_000  # coordinates of the chain
@@ -54,7 +55,7 @@ def _temper(sampler: _Sampler, rng: np.random.Generator) -> emcee.State:
     state = sampler.advance(emcee.State(problem.draw(rng, sampler.nwalkers)), 3 * _STEPS_PER_POWER)
     likelihood = problem.log_likelihood(state.coords)
     for stage in range(1, _MOST_POWERS + 1):
-        power = next_power(sampler.power, likelihood) if stage < _MOST_POWERS else 1.0
+        power = next_power(sampler.power, likelihood, _KEPT) if stage < _MOST_POWERS else 1.0
         chosen = resampled((power - sampler.power) * likelihood, rng)
         points, sampler.power = state.coords[chosen], power
         log_probability = problem.log_prior(points) + power * likelihood[chosen]

@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 from sitefx import FloatArray, SolverError
 
 GROUPS = 4
-_KEPT_BY_RESAMPLING = 0.7  # effective share of the walkers at each rise in the likelihood's power
 
 
-def next_power(power: float, likelihood: FloatArray) -> float:
+def next_power(power: float, likelihood: FloatArray, kept: float) -> float:
+    """The highest whose weights leave this effective share of the walkers."""
     rises = (1 - power) * np.geomspace(1e-9, 1, 300)
     weights = np.exp(rises[:, None] * (likelihood - likelihood.max()))
     effective = weights.sum(axis=1) ** 2 / np.sum(weights**2, axis=1)
-    gentle = np.flatnonzero(effective >= _KEPT_BY_RESAMPLING * np.isfinite(likelihood).sum())
+    gentle = np.flatnonzero(effective >= kept * np.isfinite(likelihood).sum())
     last = gentle[-1] if len(gentle) else 0
     return 1.0 if last == len(rises) - 1 else power + float(rises[last])
 

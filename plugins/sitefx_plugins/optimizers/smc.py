@@ -7,7 +7,7 @@ from sitefx import Options, Problem, Search
 
 
 class SmcOptions(Options):
-    walkers: int = Field(320, ge=16, le=8192, description="Models that are followed side by side.")
+    walkers: int = Field(192, ge=16, le=8192, description="Models that are followed side by side.")
     evaluations: int = Field(
         1_000_000,
         ge=500,

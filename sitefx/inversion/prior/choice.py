@@ -1,11 +1,12 @@
 """Sets up the prior from the curves and from what is known."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from ...model.layered import LayeredModel
-from ..default_space import SiteKnowledge, checked_peaks, fixes_scale
+from ..default_space import SiteKnowledge, checked_peaks, fixes_scale, main_ratio
 from ..space import Basis
 from ..target import Target
 from .ground import OpenGround
@@ -42,8 +43,10 @@ def open_ground(
         water_table, basis = water_table or water_table_of(start), "starting model"
     if known.depth:
         peaks = checked_peaks(targets, known.depth)
-        knowledge.append(KnownDepth(known.depth, peaks))
+        knowledge.append(KnownDepth(known.depth, peaks, main_ratio(targets)))
         depths.append(2 * known.depth[1])
         if basis == "prior" and peaks and fixes_scale(known.depth):
             basis = "known depth"
-    return OpenGround(min(max(depths), _DEEPEST_BOTTOM), knowledge, water_table, damped), basis
+    anchor = known.depth and math.sqrt(known.depth[0] * known.depth[1])
+    rayleigh = any(t.curve.kind == "dispersion" and t.curve.forward_options.get("wave") != "love" for t in targets)
+    return OpenGround(min(max(depths), _DEEPEST_BOTTOM), knowledge, water_table, damped, anchor, rayleigh), basis

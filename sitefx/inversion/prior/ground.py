@@ -17,7 +17,7 @@ from .profiles import ABSENT, MOST_INTERFACES, Profiles
 
 _LN_VS = math.log(16.0), math.log(5500.0)
 _PRESENT = 0.98  # the coordinate of the deepest interface; an absent one is at 1
-_SETTLING_ROUNDS = 12
+_POOL, _SETTLING_ROUNDS = 3000, 8
 _TRAIT_DEPTHS = np.array([5.0, 15.0, 30.0])
 
 
@@ -30,9 +30,11 @@ class OpenGround:
         known: Sequence[Knowledge] = (),
         water_table: tuple[float, float] | None = None,
         damped: bool = False,
+        anchor: float | None = None,
+        rayleigh: bool = False,
     ) -> None:
         self._layering, self._known, self._water_table = Layering(bottom), known, water_table
-        self.bottom, self._damped = bottom, damped
+        self.bottom, self._damped, self._rayleigh = bottom, damped, rayleigh
         own = materials.NAMES + materials.DAMPING_NAMES * damped
         self.names = (
             *own,
@@ -43,7 +45,7 @@ class OpenGround:
         self._depths = slice(len(own), len(own) + MOST_INTERFACES)
         self._velocities = slice(self._depths.stop, None)
         self._span = math.log(bottom / SHALLOWEST) / _PRESENT
-        layered = [partial(self._change_layers, change) for change in moves.changes(self._layering)]
+        layered = [partial(self._change_layers, change) for change in moves.changes(self._layering, anchor)]
         table = partial(self._change_materials, slice(1))
         rest = [slice(1, len(materials.NAMES)), *[slice(len(materials.NAMES), len(own))] * damped]
         self.moves: Sequence[Move] = [
@@ -78,7 +80,16 @@ class OpenGround:
         block = changed[:, columns]
         block += step[:, None] * rng.standard_normal(block.shape)
         block[:] = np.abs((block + 1) % 2 - 1)  # reflected at both ends
+        if self._rayleigh:
+            profiles = self._profiles(points)
+            before, after = (
+                materials.rayleigh_loss(profiles, self._table(each), each) for each in (points, changed)
+            )
+            changed[:, self._velocities] += (after - before) / (_LN_VS[1] - _LN_VS[0])
         return changed, 0.0
+
+    def _table(self, points: FloatArray) -> FloatArray:
+        return materials.water_table(points[:, 0], self._water_table)
 
     def log_prior(self, points: FloatArray) -> FloatArray:
         depths = points[:, self._depths]
@@ -96,7 +107,7 @@ class OpenGround:
         depths.sort(axis=1)
         np.minimum(depths[:, 0], _PRESENT, out=depths[:, 0])
         profiles, shares = self._profiles(points).trimmed(), points[:, self._shares]
-        table = materials.water_table(shares[:, 0], self._water_table)
+        table = self._table(points)
         # Interfaces that coincide would end a padded model early.
         valid = np.all((np.diff(profiles.tops) > 1e-4) | ~profiles.present, axis=1)
         damping = materials.damping(shares[:, -2:]) if self._damped else None
@@ -106,10 +117,10 @@ class OpenGround:
         """Exactly from the prior, unless something is known: then by a short Markov chain."""
         points = np.empty((0, len(self.names)))
         while len(points) < count:
-            profiles = self._layering.draw(rng, 2 * count)
+            profiles = self._layering.draw(rng, max(count, _POOL * bool(self._known)))
             for knowledge in self._known:
                 profiles = knowledge.imposed(profiles, rng)
-            more = self._points(rng.random((len(profiles), self._shares.stop)), profiles)
+            more = self._points(rng.random((len(profiles), self._shares.stop)), profiles)[:count]
             more[:, self._velocities].clip(0, 1, out=more[:, self._velocities])
             points = np.vstack([points, more[np.isfinite(self.log_prior(more))]])[:count]
         density = self.log_prior(points)

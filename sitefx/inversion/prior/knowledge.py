@@ -8,15 +8,17 @@ import numpy as np
 
 from ..._frozen import FloatArray
 from ...model.layered import LayeredModel
+from ..target import Target
 from .layering import SHALLOWEST, interface_rate, normal
 from .profiles import MOST_INTERFACES, Profiles
 
 _DEPTH_ERROR = 0.025  # in ln depth: a borehole is not quite under the sensor
-_LEAST_CONTRAST, _CONTRAST_ERROR = math.log(1.45), 0.08
+_LEAST_CONTRAST, _CONTRAST_ERROR = math.log(1.35), 0.08
 # Shares, means and deviations of ln(the resonance of the ground above the depth / the peak).
 # In the tail, the peak is that of a softer part of this ground.
 _TUNING = np.array([[0.87, 0.1, 0.03], [-0.04, -0.15, -0.5], [0.08, 0.25, 0.7]])
 _OTHER_PEAK = 0.3  # the odds that the depth is that of a lower peak
+_PLATEAU, _PLATEAU_REACH = 8, (1.5, 0.3)  # a power of the ratio; ln f below and above its peak
 _MISTUNED = (1 / 3, 1.5)
 
 _CELLS = 20
@@ -35,12 +37,32 @@ class Knowledge(Protocol):
     def contradictions(self, posterior: Profiles) -> Iterator[str]: ...
 
 
+def _tuning(ratio: Target, peaks: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """A table of ln frequency, and the log of the density of the resonance there.
+
+    The top of a broad peak is a matter of chance, so all of its height counts.
+    """
+    position, value = np.log(ratio.curve.frequency[ratio.usable]), ratio.curve.value[ratio.usable]
+    tops = np.abs(position - peaks[:, None]).argmin(axis=1)
+    weights = np.minimum(value / value[tops[0]], 1) ** _PLATEAU * np.gradient(position)
+    weights *= (position < peaks[0] + _PLATEAU_REACH[1]) & (position > peaks[0] - _PLATEAU_REACH[0])
+    weights /= weights.sum()
+    weights[tops[1:]] += _OTHER_PEAK
+    grid, used = np.arange(peaks.min() - 6, peaks[0] + 6, 0.02), weights > 1e-6
+    offset = grid[:, None] - position[used]
+    density = sum(normal(offset - mean, spread, share) for share, mean, spread in _TUNING.T)
+    return grid, np.log(density @ weights[used])
+
+
 class KnownDepth:
     """Vs rises sharply at this depth, and the ground above resonates at one of the `peaks`."""
 
-    def __init__(self, depth: tuple[float, float], peaks: Sequence[float]) -> None:
+    def __init__(
+        self, depth: tuple[float, float], peaks: Sequence[float], ratio: Target | None
+    ) -> None:
         self._low, self._high = np.log(depth)
         self._peaks = np.log(peaks)
+        self._tuning = _tuning(ratio, self._peaks) if ratio and peaks else None
 
     def _weights(self, profiles: Profiles) -> FloatArray:
         """Of each interface, as the one that is meant."""
@@ -50,10 +72,8 @@ class KnownDepth:
         shortfall = (_LEAST_CONTRAST - np.diff(profiles.ln_vs)[near]) / _CONTRAST_ERROR
         own = normal(outside[near], _DEPTH_ERROR) / interface_rate(ln_depth[near])
         own /= 1 + np.exp(shortfall)
-        if len(self._peaks):
-            offset = profiles.ln_resonance()[near][:, None] - self._peaks
-            tuning = sum(normal(offset - mean, spread, share) for share, mean, spread in _TUNING.T)
-            own *= tuning @ np.where(np.arange(len(self._peaks)), _OTHER_PEAK, 1.0)
+        if self._tuning:
+            own *= np.exp(np.interp(profiles.ln_resonance()[near], *self._tuning))
         weights = np.zeros(ln_depth.shape)
         weights[near] = own
         return weights
@@ -63,17 +83,16 @@ class KnownDepth:
             return np.log(self._weights(profiles).sum(axis=1))
 
     def imposed(self, profiles: Profiles, rng: np.random.Generator) -> Profiles:
+        """The next interface moves to that depth, and the profiles are drawn by weight."""
         rows, target = np.arange(len(profiles)), rng.uniform(self._low, self._high, len(profiles))
-        nearest = np.abs(profiles.ln_depth - target[:, None]).argmin(axis=1)
+        moved = np.minimum(np.sum(profiles.ln_depth < target[:, None], axis=1), profiles.count - 1)
         ln_depth = profiles.ln_depth.copy()
-        ln_depth[rows, nearest] = target
-        lacking = (2 * _LEAST_CONTRAST - np.diff(profiles.ln_vs)[rows, nearest]).clip(0)
-        below = np.arange(MOST_INTERFACES + 1) > nearest[:, None]
+        ln_depth[rows, moved] = target
+        lacking = (_LEAST_CONTRAST - np.diff(profiles.ln_vs)[rows, moved]).clip(0)
+        below = np.arange(MOST_INTERFACES + 1) > moved[:, None]
         sharp = Profiles(ln_depth, profiles.ln_vs + below * lacking[:, None])
-        if not len(self._peaks):
-            return sharp
-        rise = rng.choice(self._peaks, len(rows)) - sharp.ln_resonance()[rows, nearest]
-        return Profiles(ln_depth, sharp.ln_vs + rise[:, None])
+        weights = self._weights(sharp).sum(axis=1)
+        return sharp[rng.choice(rows, len(rows), p=weights / weights.sum())]
 
     def contradictions(self, posterior: Profiles) -> Iterator[str]:
         if not len(self._peaks):

@@ -15,11 +15,12 @@ _RATE_SHAPE = 4.0  # of the gamma distribution of a site's own factor on the rat
 _BASEMENT = 1400.0  # a layer of this Vs has an even chance of being the half-space
 _ROCK = math.log(1500.0)
 _REBOUND, _MOST_UNDONE = 0.3, 0.6  # an ordinary step undoes this share of the last one
+_RECOVERY, _USUAL_SHORTFALL = 0.5, 0.4  # and this share of a softness far under the trend
 
 # Shares, means and deviations of ln Vs at the surface: most soil, then peat, pavement or rock.
 _SURFACE = np.array([[0.8, 0.2], [math.log(180), math.log(280)], [0.45, 1.1]])
 # Shares and deviations of the steps: gentle, ordinary, into another formation, and any other.
-_STEPS = np.array([[0.3, 0.57, 0.09, 0.04], [0.12, 0.33, 0.55, 1.0]])
+_STEPS = np.array([[0.22, 0.63, 0.11, 0.04], [0.13, 0.33, 0.6, 1.0]])
 
 
 def normal(value: FloatArray, deviation: float, share: float = 1.0) -> FloatArray:
@@ -31,7 +32,7 @@ def normal(value: FloatArray, deviation: float, share: float = 1.0) -> FloatArra
 def interface_rate(ln_depth: FloatArray) -> FloatArray:
     """Per unit of ln depth: Toro's (1995), with more thin skins and fewer deep layers."""
     depth = np.exp(ln_depth)
-    return np.minimum(1.98 * depth * np.exp(-0.89 * np.log(depth + 10.86)), 1.8) + 0.2
+    return np.minimum(1.98 * depth * np.exp(-0.89 * np.log(depth + 10.86)), 1.15) + 0.15
 
 
 def _trend(top: FloatArray) -> FloatArray:
@@ -44,10 +45,13 @@ def softest(top: FloatArray) -> FloatArray:
     return math.log(_SOFTEST) + 0.4 * np.log1p(top / 10)
 
 
-def _step_means(above: FloatArray, drift: FloatArray, surprise: FloatArray) -> list[FloatArray]:
-    """`surprise` is by how much the step before went beyond its drift."""
+def _step_means(
+    above: FloatArray, trend: FloatArray, drift: FloatArray, surprise: FloatArray
+) -> list[FloatArray]:
+    """`trend` is the upper layer's, and `surprise` how far the step into it passed its drift."""
     undone = _REBOUND * np.clip(surprise, -_MOST_UNDONE, _MOST_UNDONE)
-    return [0.7 * drift, drift - undone, 0.6 * (_ROCK - above), np.zeros(1)]
+    recovery = _RECOVERY * np.maximum(trend - _USUAL_SHORTFALL - above, 0)
+    return [0.7 * drift, drift - undone + recovery, 0.75 * (_ROCK - above), np.zeros(1)]
 
 
 def _chance_of_end(ln_vs: FloatArray) -> FloatArray:
@@ -78,10 +82,11 @@ class Layering:
     def log_density(self, profiles: Profiles) -> FloatArray:
         """Up to a constant, in ln depth and ln Vs."""
         ln_vs, count = profiles.ln_vs, profiles.count
-        steps, drift = np.diff(ln_vs), np.diff(_trend(profiles.tops))
+        trend = _trend(profiles.tops)
+        steps, drift = np.diff(ln_vs), np.diff(trend)
         surprise = np.zeros(steps.shape)
         surprise[:, 1:] = (steps - drift)[:, :-1]
-        means = _step_means(ln_vs[:, :-1], drift, surprise)
+        means = _step_means(ln_vs[:, :-1], trend[:, :-1], drift, surprise)
         each = sum(normal(steps - m, s, share) for m, share, s in zip(means, *_STEPS, strict=True))
         ending = _chance_of_end(ln_vs)
         each = each * interface_rate(profiles.ln_depth) * (1 - ending[:, :-1])
@@ -103,7 +108,7 @@ class Layering:
     def draw(self, rng: np.random.Generator, count: int) -> Profiles:
         kept: list[Profiles] = []
         while sum(map(len, kept)) < count:
-            some = self._unfaded(rng, 2 * count + 20)
+            some = self._unfaded(rng, count + count // 2 + 20)
             fits = (some.count > 0) & (some.count <= MOST_INTERFACES)
             kept.append(some[fits & (np.log(rng.random(len(some))) < _log_fading(some))])
         return Profiles(
@@ -116,13 +121,14 @@ class Layering:
         gaps = rng.exponential(size=(count, MOST_INTERFACES + 1))
         factor = rng.gamma(_RATE_SHAPE, 1 / _RATE_SHAPE, (count, 1))
         ln_depth = self.depth_of(np.cumsum(gaps, axis=1) / factor)
-        drifts = np.diff(_trend(np.exp(ln_depth)), prepend=_trend(np.zeros(1))[0])
+        trend = _trend(np.column_stack([np.zeros(count), np.exp(ln_depth)]))
         _, mean, deviation = _SURFACE[:, rng.choice(2, count, p=_SURFACE[0])]
         layers, surprise = [rng.normal(mean, deviation)], np.zeros(count)
-        for index, drift in enumerate(drifts.T):
+        for index, drift in enumerate(np.diff(trend).T):
             above, kind = layers[-1], rng.choice(_STEPS.shape[1], count, p=_STEPS[0])
             ln_depth[rng.random(count) < _chance_of_end(above), index:] = ABSENT
-            step = rng.normal(np.choose(kind, _step_means(above, drift, surprise)), _STEPS[1, kind])
+            means = _step_means(above, trend[:, index], drift, surprise)
+            step = rng.normal(np.choose(kind, means), _STEPS[1, kind])
             layers.append(above + step * (ln_depth[:, index] < ABSENT))
             surprise = step - drift
         return Profiles(ln_depth, np.column_stack(layers))

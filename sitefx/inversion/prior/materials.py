@@ -55,3 +55,17 @@ def model_arrays(profiles: Profiles, table: FloatArray, shares: FloatArray) -> F
     excess = density_from_vs(vs) - _USUAL_DENSITY
     arrays[..., 3] = _USUAL_DENSITY + excess * np.interp(shares[:, 3:4], *_DENSITY_POWER)
     return arrays
+
+
+def rayleigh_loss(profiles: Profiles, table: FloatArray, shares: FloatArray) -> FloatArray:
+    """Roughly how much more ln Vs each layer needs for being dry, to give the same Rayleigh wave.
+
+    A wave feels Vp at less than half of the depth at which it feels Vs.
+    """
+    own = np.minimum(np.arange(profiles.tops.shape[1]), profiles.count[:, None])
+    tops = profiles.tops[np.arange(len(own))[:, None], own]
+    bases = np.where(own < profiles.count[:, None], np.roll(tops, -1, axis=1), 2 * tops)
+    dryness = 1 / (1 + ((tops + bases) / (2 * _REACH * table[:, None] + 1e-9)) ** 2)
+    return _LOSS * dryness / np.interp(shares[:, 1:2], *_DRY_RATIO) ** 2
+import os
+_LOSS,_REACH=float(os.environ.get('LOSS',.3)),float(os.environ.get('REACH',2.5))

@@ -99,14 +99,23 @@ def scale_below(profiles: Profiles, step: FloatArray, rng: np.random.Generator) 
     return Profiles(ln_depth, profiles.ln_vs + below * step[:, None]), 0.0
 
 
-def tilt(profiles: Profiles, step: FloatArray, rng: np.random.Generator) -> Proposal:
-    """Above a depth the ground softens or stiffens toward the surface, with the same resonance."""
-    interface = _pick(profiles.count, rng)
-    above = interface[:, None] >= _LAYERS
-    turned = _pick(interface + 1, rng)[:, None] >= _LAYERS
-    tilted = Profiles(profiles.ln_depth, profiles.ln_vs + turned * step[:, None])
-    rise = _at(profiles.ln_resonance() - tilted.ln_resonance(), interface)
-    return Profiles(profiles.ln_depth, tilted.ln_vs + above * rise[:, None]), 0.0
+def warp(
+    anchor: float | None, profiles: Profiles, step: FloatArray, rng: np.random.Generator
+) -> Proposal:
+    """Interfaces slide toward a depth or away from it, and every layer keeps its travel time.
+
+    With no `anchor`, that depth is an interface's.
+    """
+    depth = profiles.tops[:, 1:]
+    limit = anchor or _at(depth, _pick(profiles.count, rng))[:, None]
+    above = depth < limit
+    # z / (limit - z) is multiplied by exp(step).
+    shrinking = 1 + np.expm1(step)[:, None] * np.minimum(depth / limit, 1)
+    ln_depth = profiles.ln_depth + above * (step[:, None] - np.log(shrinking))
+    before, after = np.diff(profiles.tops), np.diff(np.exp(ln_depth), prepend=0)
+    ln_vs = profiles.ln_vs.copy()
+    ln_vs[:, :-1] += np.log(np.divide(after, before, np.ones(after.shape), where=profiles.present))
+    return Profiles(ln_depth, ln_vs), -np.sum(np.log(shrinking) * above, axis=1)
 
 
 def _log_birth_density(layering: Layering, ln_depth: FloatArray, step: FloatArray) -> FloatArray:
@@ -169,10 +178,11 @@ def _split_or_merge(
     return result, ratio
 
 
-def changes(layering: Layering) -> list[Change]:
-    """One round of them; the more useful come more than once."""
+def changes(layering: Layering, anchor: float | None) -> list[Change]:
+    """One round of them; the more useful come more than once. `anchor` is a known depth."""
     upper, lower, time = (partial(_split_or_merge, layering, k) for k in ("upper", "lower", "time"))
+    about_any, about_known = partial(warp, None), partial(warp, anchor)
     return [
-        *(one_layer, time, pair, scale_above, upper, one_interface),
-        *(tilt, time, pair, scale_below, lower, scale),
+        *(one_layer, time, pair, scale_above, upper, about_known, one_interface),
+        *(about_any, time, scale_above, scale_below, lower, about_known if anchor else scale),
     ]

@@ -10,15 +10,17 @@ import cmath
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from sitefx import FloatArray
 from sitefx_plugins._jit import inline, kernel
 
-from .._lanes import at, decaying_exp, load, norm, scale, store
+from .._lanes import VECTOR, at, decaying_exp, load, norm, scale, store
 from ._compliance import OMEGA, RADIAL, SECULAR, TRANSVERSE, VERTICAL, surface_compliance
 from ._compliance import ROWS as _COMPLIANCE_ROWS
-from ._impedance import compliance
+from ._impedance import compliances
 
-SUM_H, SUM_V, _ALTERNATING_H, _ALTERNATING_V, _PREVIOUS, _MOTION = range(
+SUM_H, SUM_V, ALTERNATING_H, ALTERNATING_V, _PREVIOUS, _MOTION = range(
     _COMPLIANCE_ROWS, _COMPLIANCE_ROWS + 12, 2
 )
 POLES = _MOTION + 2
@@ -107,27 +109,38 @@ def follow_phase(work: FloatArray, lane: int) -> None:
 
 
 @kernel
+def clear_sums(work: FloatArray, lanes: int) -> None:
+    for row in range(SUM_H, _PREVIOUS):
+        for lane in range(lanes):
+            work[at(row, lane)] = 0.0
+
+
+@kernel
+def add_to_sums(work: FloatArray, lanes: int, index: int, weight: complex) -> None:
+    """RADIAL, which by now holds both horizontals, and VERTICAL."""
+    sign = 1.0 - 2 * (index & 1)
+    for lane in range(lanes):
+        h, v = weight * load(work, RADIAL, lane), weight * load(work, VERTICAL, lane)
+        store(work, SUM_H, lane, load(work, SUM_H, lane) + h)
+        store(work, SUM_V, lane, load(work, SUM_V, lane) + v)
+        store(work, ALTERNATING_H, lane, load(work, ALTERNATING_H, lane) + scale(sign, h))
+        store(work, ALTERNATING_V, lane, load(work, ALTERNATING_V, lane) + scale(sign, v))
+
+
+@kernel
 def integrate(model: FloatArray, arc: Arc, damping: complex, work: FloatArray, lanes: int) -> None:
     """Fill SUM_H with ∫ w (C_xx + C_sh) dq, SUM_V with ∫ w C_zz dq, and POLES with the count."""
     start_phase(model, damping, work, lanes)
-    for row in (SUM_H, SUM_V, _ALTERNATING_H, _ALTERNATING_V):
-        for lane in range(lanes):
-            store(work, row, lane, 0j)
+    clear_sums(work, lanes)
     # The arc is fixed in k / Re w, so that it ends on the real wavenumber axis at any damping.
     to_slowness = 1 / (damping * damping)
     for index in range(node_count(arc)):
         q, weight = node(arc, index)
         surface_compliance(model, q * to_slowness, damping, work, lanes, True)
-        weight *= to_slowness * damping
-        sign = 1.0 - 2 * (index & 1)
         for lane in range(lanes):
-            h = weight * (load(work, RADIAL, lane) + load(work, TRANSVERSE, lane))
-            v = weight * load(work, VERTICAL, lane)
-            store(work, SUM_H, lane, load(work, SUM_H, lane) + h)
-            store(work, SUM_V, lane, load(work, SUM_V, lane) + v)
-            store(work, _ALTERNATING_H, lane, load(work, _ALTERNATING_H, lane) + scale(sign, h))
-            store(work, _ALTERNATING_V, lane, load(work, _ALTERNATING_V, lane) + scale(sign, v))
+            store(work, RADIAL, lane, load(work, RADIAL, lane) + load(work, TRANSVERSE, lane))
             follow_phase(work, lane)
+        add_to_sums(work, lanes, index, weight * to_slowness * damping)
 
 
 @kernel
@@ -147,25 +160,29 @@ def relative_rounding(model: FloatArray, q_end: float) -> float:
 
 @kernel
 def mend_rounding(
-    model: FloatArray, arc: Arc, damping: complex, work: FloatArray, lane: int, rounding: float
+    model: FloatArray, arc: Arc, damping: complex, work: FloatArray, used: int
 ) -> None:
-    """If rounding could show in one lane's imaginary parts, redo it by the stable recursion."""
-    h, v = load(work, SUM_H, lane), load(work, SUM_V, lane)
-    limit = (_MAX_ROUNDING / rounding) ** 2
-    if norm(h) < limit * h.imag**2 and norm(v) < limit * v.imag**2:
+    """Redo by the stable recursion the lanes in whose imaginary parts rounding could show."""
+    limit = (_MAX_ROUNDING / relative_rounding(model, arc.q_end)) ** 2
+    doubtful, count = np.empty(used, np.int64), 0
+    for lane in range(used):
+        h, v = load(work, SUM_H, lane), load(work, SUM_V, lane)
+        is_clean = norm(h) < limit * h.imag**2 and norm(v) < limit * v.imag**2
+        if not is_clean and count_is_reliable(work, lane):
+            doubtful[count], count = lane, count + 1
+    if count == 0:
         return
-    omega = work[at(OMEGA, lane)]
-    sum_h = sum_v = alternating_h = alternating_v = 0j
+    again, lanes = np.empty(len(work)), count + -count % VECTOR
+    for lane in range(lanes):
+        again[at(OMEGA, lane)] = work[at(OMEGA, doubtful[min(lane, count - 1)])]
+    clear_sums(again, lanes)
     for index in range(node_count(arc)):
         q, weight = node(arc, index)
-        h, v = compliance(model, omega * cmath.sqrt(q), omega * damping)
-        h, v = omega * weight * h, omega * weight * v
-        sum_h, sum_v = sum_h + h, sum_v + v
-        alternating_h, alternating_v = h - alternating_h, v - alternating_v
-    store(work, SUM_H, lane, sum_h)
-    store(work, SUM_V, lane, sum_v)
-    store(work, _ALTERNATING_H, lane, alternating_h)
-    store(work, _ALTERNATING_V, lane, alternating_v)
+        compliances(model, cmath.sqrt(q), damping, again, lanes)
+        add_to_sums(again, lanes, index, weight)
+    for row in range(SUM_H, _PREVIOUS):
+        for lane in range(count):
+            work[at(row, doubtful[lane])] = again[at(row, lane)]
 
 
 @kernel
@@ -178,6 +195,6 @@ def count_is_reliable(work: FloatArray, lane: int) -> bool:
 def has_converged(work: FloatArray, lane: int, horizontal: float, vertical: float) -> bool:
     """Whether the even and odd sums agree, relative to the imaginary parts being reported."""
     return (
-        math.sqrt(norm(load(work, _ALTERNATING_H, lane))) < _MAX_INDICATOR * horizontal
-        and math.sqrt(norm(load(work, _ALTERNATING_V, lane))) < _MAX_INDICATOR * vertical
+        math.sqrt(norm(load(work, ALTERNATING_H, lane))) < _MAX_INDICATOR * horizontal
+        and math.sqrt(norm(load(work, ALTERNATING_V, lane))) < _MAX_INDICATOR * vertical
     )

@@ -19,7 +19,6 @@ from ._arc import (
     has_converged,
     integrate,
     mend_rounding,
-    relative_rounding,
 )
 from ._compliance import OMEGA
 from ._poles import pole_correction
@@ -55,12 +54,11 @@ def _try_batch(
 ) -> None:
     """Integrate the frequencies in `batch`, and write those that pass the checks."""
     integrate(model, arc, damping, work, load_batch(omega, batch, work))
-    rounding = relative_rounding(model, arc.q_end)
+    mend_rounding(model, arc, damping, work, len(batch))
     for lane in range(len(batch)):
         index, poles = batch[lane], int(work[at(POLES, lane)])
         if poles < 0 or not count_is_reliable(work, lane):
             continue
-        mend_rounding(model, arc, damping, work, lane, rounding)
         horizontal, vertical = load(work, SUM_H, lane).imag, load(work, SUM_V, lane).imag
         if poles > 0:
             more_horizontal, more_vertical = pole_correction(

@@ -1,21 +1,26 @@
-"""The surface compliance at one wavenumber, by a recursion of impedance matrices.
+"""The surface compliance by a recursion of impedance matrices.
 
 Slower than the minors in `_compliance`, but free of their cancellation when the wavenumber is
 far beyond every mode, where P and S waves become indistinguishable.
 """
 
 import cmath
+import math
+from typing import NamedTuple
 
 from sitefx import FloatArray
-from sitefx_plugins._jit import kernel
+from sitefx_plugins._jit import inline, kernel
 
-from .._lanes import norm, reciprocal
+from .._lanes import at, decaying_exp, load, norm, reciprocal, scale, store
+from ._compliance import OMEGA, RADIAL, VERTICAL
 
 _Matrix = tuple[complex, complex, complex, complex]  # xx, xz, zx, zz
 _INVISIBLE = 20.0  # ground below this many e-foldings of decay cannot affect the surface
+# Rows of the work array, which `_compliance` uses only while it runs.
+_XX, _XZ, _ZX, _ZZ, _SH, _S_DECAY, _DIFFERENCE = range(1, 15, 2)
 
 
-@kernel
+@inline
 def _times(a: _Matrix, b: _Matrix) -> _Matrix:
     xx, xz, zx, zz = a
     return (
@@ -26,28 +31,41 @@ def _times(a: _Matrix, b: _Matrix) -> _Matrix:
     )
 
 
-@kernel
-def _combine(a: _Matrix, sign: float, b: _Matrix) -> _Matrix:
-    return a[0] + sign * b[0], a[1] + sign * b[1], a[2] + sign * b[2], a[3] + sign * b[3]
+@inline
+def _plus(a: _Matrix, b: _Matrix) -> _Matrix:
+    return a[0] + b[0], a[1] + b[1], a[2] + b[2], a[3] + b[3]
 
 
-@kernel
+@inline
+def _minus(a: _Matrix, b: _Matrix) -> _Matrix:
+    return a[0] - b[0], a[1] - b[1], a[2] - b[2], a[3] - b[3]
+
+
+@inline
 def _inverse(a: _Matrix) -> _Matrix:
     factor = reciprocal(a[0] * a[3] - a[1] * a[2])
     return factor * a[3], -factor * a[1], -factor * a[2], factor * a[0]
 
 
-@kernel
+@inline
 def _upside_down(a: _Matrix) -> _Matrix:
     return a[0], -a[1], -a[2], a[3]
 
 
+class _Waves(NamedTuple):
+    """A layer's downgoing waves. At a fixed slowness, all but `mixing` grow as the frequency."""
+
+    impedance: _Matrix
+    sh_impedance: complex
+    p: complex  # vertical wavenumbers
+    s: complex
+    gap: complex  # s - p, without the subtraction
+    mixing: _Matrix  # of the P and S waves, per difference between their decays
+
+
 @kernel
-def _downgoing(
-    layer: FloatArray, k: complex, omega: complex
-) -> tuple[_Matrix, _Matrix, complex, complex]:
-    """Impedance of a layer's downgoing P-SV waves, their decay across it, and the same for SH."""
-    thickness, rigidity = layer[0], layer[3] * layer[2] ** 2
+def _downgoing(layer: FloatArray, k: complex, omega: complex) -> _Waves:
+    rigidity = layer[3] * layer[2] ** 2
     kp2, ks2 = omega * omega * (1 / layer[1] ** 2), omega * omega * (1 / layer[2] ** 2)
     p, s = cmath.sqrt(k * k - kp2), cmath.sqrt(k * k - ks2)
     if (p * s).real > 0:  # 1 / (k² - p s), without the subtraction
@@ -56,38 +74,122 @@ def _downgoing(
         over_gap = reciprocal(k * k - p * s)
     inertia = rigidity * ks2 * over_gap
     coupling = k * (2 * rigidity - inertia)
-    s_decay = cmath.exp(-s * thickness)
-    x = (kp2 - ks2) * reciprocal(p + s) * thickness
-    if norm(x) < 1e-4:
-        difference = (
-            s_decay * x * (1 + 0.5 * x * (1 + x * (1 / 3) * (1 + 0.25 * x * (1 + 0.2 * x))))
-        )
-    else:
-        difference = cmath.exp(-p * thickness) - s_decay
-    d = difference * over_gap
-    decay = (s_decay + d * k * k, -d * k * s, d * k * p, s_decay - d * p * s)
-    return (inertia * p, coupling, coupling, inertia * s), decay, rigidity * s, s_decay
+    return _Waves(
+        (inertia * p, coupling, coupling, inertia * s),
+        rigidity * s,
+        p,
+        s,
+        (kp2 - ks2) * reciprocal(p + s),
+        (over_gap * k * k, -over_gap * k * s, over_gap * k * p, -over_gap * p * s),
+    )
+
+
+@inline
+def _decays(waves: _Waves, thickness: float) -> tuple[complex, complex]:
+    """The S wave's across a layer, and by how much the P wave's exceeds it."""
+    s_decay, x = decaying_exp(scale(-thickness, waves.s)), scale(thickness, waves.gap)
+    series = 1 + scale(1 / 3, x) * (1 + scale(0.25, x) * (1 + scale(0.2, x)))
+    series = s_decay * x * (1 + scale(0.5, x) * series)
+    direct = decaying_exp(scale(-thickness, waves.p)) - s_decay
+    return s_decay, series if norm(x) < 1e-4 else direct
+
+
+@inline
+def _climbed(
+    waves: _Waves, below: _Matrix, sh_below: complex, s_decay: complex, difference: complex
+) -> tuple[_Matrix, complex]:
+    """The P-SV and the SH impedance at a layer's top, from those at its base."""
+    down, up, sh = waves.impedance, _upside_down(waves.impedance), waves.sh_impedance
+    xx, xz, zx, zz = waves.mixing
+    decay = s_decay + difference * xx, difference * xz, difference * zx, s_decay + difference * zz
+    reflection = _times(_inverse(_plus(below, up)), _minus(down, below))
+    reflection = _times(_upside_down(decay), _times(reflection, decay))
+    motion = 1 + reflection[0], reflection[1], reflection[2], 1 + reflection[3]
+    echo = (sh - sh_below) * s_decay * s_decay
+    return (
+        _times(_minus(down, _times(up, reflection)), _inverse(motion)),
+        sh * (sh + sh_below - echo) * reciprocal(sh + sh_below + echo),
+    )
+
+
+@inline
+def _at_surface(impedance: _Matrix, sh_impedance: complex) -> tuple[complex, complex]:
+    inverse = _inverse(impedance)
+    return inverse[0] + reciprocal(sh_impedance), inverse[3]
+
+
+@kernel
+def _deepest_seen(model: FloatArray, k: complex, omega: complex) -> int:
+    deepest, hidden = 0, 0.0
+    while deepest < len(model) - 1:
+        excess = max(0.0, (k * k).real - norm(omega) / model[deepest, 2] ** 2)
+        hidden += model[deepest, 0] * math.sqrt(excess)
+        if hidden > _INVISIBLE:
+            break
+        deepest += 1
+    return deepest
 
 
 @kernel
 def compliance(model: FloatArray, k: complex, omega: complex) -> tuple[complex, complex]:
     """C_xx + C_sh, and C_zz."""
-    deepest, hidden = 0, 0.0
-    while deepest < len(model) - 1:
-        excess = max(0.0, (k * k).real - norm(omega) / model[deepest, 2] ** 2)
-        hidden += model[deepest, 0] * excess**0.5
-        if hidden > _INVISIBLE:
-            break
-        deepest += 1
-    impedance, _, sh_impedance, _ = _downgoing(model[deepest], k, omega)
+    deepest = _deepest_seen(model, k, omega)
+    waves = _downgoing(model[deepest], k, omega)
+    impedance, sh_impedance = waves.impedance, waves.sh_impedance
     for layer in range(deepest - 1, -1, -1):
-        down, decay, sh, sh_decay = _downgoing(model[layer], k, omega)
-        up = _upside_down(down)
-        reflection = _times(_inverse(_combine(impedance, 1.0, up)), _combine(down, -1.0, impedance))
-        reflection = _times(_upside_down(decay), _times(reflection, decay))
-        motion = _combine((1 + 0j, 0j, 0j, 1 + 0j), 1.0, reflection)
-        impedance = _times(_combine(down, -1.0, _times(up, reflection)), _inverse(motion))
-        echo = (sh - sh_impedance) * reciprocal(sh + sh_impedance) * sh_decay * sh_decay
-        sh_impedance = sh * (1 - echo) * reciprocal(1 + echo)
-    inverse = _inverse(impedance)
-    return inverse[0] + reciprocal(sh_impedance), inverse[3]
+        waves = _downgoing(model[layer], k, omega)
+        s_decay, difference = _decays(waves, model[layer, 0])
+        impedance, sh_impedance = _climbed(waves, impedance, sh_impedance, s_decay, difference)
+    return _at_surface(impedance, sh_impedance)
+
+
+@inline
+def _load_impedance(work: FloatArray, lane: int) -> _Matrix:
+    return (
+        load(work, _XX, lane),
+        load(work, _XZ, lane),
+        load(work, _ZX, lane),
+        load(work, _ZZ, lane),
+    )
+
+
+@inline
+def _store_impedances(work: FloatArray, lane: int, matrix: _Matrix, sh: complex) -> None:
+    store(work, _XX, lane, matrix[0])
+    store(work, _XZ, lane, matrix[1])
+    store(work, _ZX, lane, matrix[2])
+    store(work, _ZZ, lane, matrix[3])
+    store(work, _SH, lane, sh)
+
+
+@kernel
+def compliances(
+    model: FloatArray, slowness: complex, damping: complex, work: FloatArray, lanes: int
+) -> None:
+    """At each OMEGA, with k = OMEGA * slowness: RADIAL gets w (C_xx + C_sh), and VERTICAL w C_zz."""
+    lowest = math.inf
+    for lane in range(lanes):
+        lowest = min(lowest, work[at(OMEGA, lane)])
+    deepest = _deepest_seen(model, lowest * slowness, lowest * damping)
+    waves = _downgoing(model[deepest], slowness, damping)
+    for lane in range(lanes):
+        _store_impedances(work, lane, waves.impedance, waves.sh_impedance)
+    for layer in range(deepest - 1, -1, -1):
+        waves, thickness = _downgoing(model[layer], slowness, damping), model[layer, 0]
+        for lane in range(lanes):
+            s_decay, difference = _decays(waves, thickness * work[at(OMEGA, lane)])
+            store(work, _S_DECAY, lane, s_decay)
+            store(work, _DIFFERENCE, lane, difference)
+        for lane in range(lanes):
+            impedance, sh_impedance = _climbed(
+                waves,
+                _load_impedance(work, lane),
+                load(work, _SH, lane),
+                load(work, _S_DECAY, lane),
+                load(work, _DIFFERENCE, lane),
+            )
+            _store_impedances(work, lane, impedance, sh_impedance)
+    for lane in range(lanes):
+        horizontal, vertical = _at_surface(_load_impedance(work, lane), load(work, _SH, lane))
+        store(work, RADIAL, lane, horizontal)
+        store(work, VERTICAL, lane, vertical)

@@ -7,10 +7,13 @@ import numpy as np
 from sitefx import FloatArray
 from sitefx_plugins._jit import entry_point, kernel
 
-from ._contour import slowness_beyond_modes
-from ._impedance import compliance
+from .._lanes import STRIDE, load
+from ._arc import ALTERNATING_H, ALTERNATING_V, ROWS, SUM_H, SUM_V, add_to_sums, clear_sums
+from ._contour import SPAN, load_batch, next_batch, slowness_beyond_modes
+from ._impedance import compliance, compliances
 
 _TAIL_STEPS = (0.5, 0.25, 0.125)
+_KNEE_SPACING = 1.5
 _MAX_TAIL_INDICATOR = 0.003
 _TRACES_OF_DAMPING = (1e-7, 1e-9)  # the second is for a frequency beside a zero of group velocity
 _EXTRAPOLATION_TOLERANCE = 3e-4
@@ -27,39 +30,57 @@ def _integrands(model: FloatArray, k: float, omega: complex) -> tuple[complex, c
 
 
 @kernel
-def _with_tail(
-    model: FloatArray, omega: float, damping: complex, g11: float, g33: float
-) -> tuple[float, float]:
-    k_end = omega * slowness_beyond_modes(model)
-    knee = 0.5 if len(model) == 1 else max(0.5, math.log(2 / (k_end * model[0, 0])))
-    for step in _TAIL_STEPS:
-        sum11, sum33, alternating11, alternating33 = g11, g33, 0.0, 0.0
-        for index in range(int((knee + 7.0) / step) + 2):
-            u = index * step - 4.5
-            late, early = math.exp(u - knee), math.exp(-2.0 - u)
-            beyond = k_end * math.exp(u + late - early)
-            weight = beyond * (1 + late + early) * step
-            h, v = _integrands(model, k_end + beyond, omega * damping)
-            sum11, sum33 = sum11 + weight * h.imag, sum33 + weight * v.imag
-            alternating11 = weight * h.imag - alternating11
-            alternating33 = weight * v.imag - alternating33
-        if max(abs(alternating11 / sum11), abs(alternating33 / sum33)) < _MAX_TAIL_INDICATOR:
-            return sum11, sum33
-    return math.nan, math.nan
+def _sum_tail(
+    model: FloatArray, knee: float, step: float, damping: complex, work: FloatArray, lanes: int
+) -> None:
+    """As the arc's sums, from its end to infinity."""
+    end = slowness_beyond_modes(model)
+    clear_sums(work, lanes)
+    for index in range(int((knee + 7.0) / step) + 2):
+        u = index * step - 4.5
+        late, early = math.exp(u - knee), math.exp(-2.0 - u)
+        beyond = end * math.exp(u + late - early)
+        compliances(model, complex(end + beyond), damping, work, lanes)
+        add_to_sums(work, lanes, index, complex(2 * (end + beyond) * beyond * (1 + late + early) * step))
+
+
+@kernel
+def _with_tails(
+    model: FloatArray, omega: FloatArray, damping: complex, work: FloatArray, greens: FloatArray
+) -> None:
+    """Frequencies share their nodes, in classes by how far the top layer makes the tail reach."""
+    knees, tried = np.full(len(omega), 0.5), np.zeros(len(omega), np.int64)
+    whole, reach = np.full((2, len(omega)), math.nan), slowness_beyond_modes(model) * model[0, 0]
+    for index in range(len(omega) if len(model) > 1 else 0):
+        excess = max(0.0, math.log(2 / (omega[index] * reach)) - 0.5)
+        knees[index] += _KNEE_SPACING * math.ceil(excess / _KNEE_SPACING)
+    for attempt in range(len(_TAIL_STEPS)):
+        while True:
+            batch = next_batch(knees, whole[0], tried, attempt + 1)
+            if len(batch) == 0:
+                break
+            lanes = load_batch(omega, batch, work)
+            _sum_tail(model, knees[batch[0]], _TAIL_STEPS[attempt], damping, work, lanes)
+            for lane, index in enumerate(batch):
+                to11, to33 = omega[index] / (8 * math.pi), omega[index] / (4 * math.pi)
+                g11 = greens[0, index] + to11 * load(work, SUM_H, lane).imag
+                g33 = greens[1, index] + to33 * load(work, SUM_V, lane).imag
+                doubt11 = abs(to11 * load(work, ALTERNATING_H, lane).imag / g11)
+                doubt33 = abs(to33 * load(work, ALTERNATING_V, lane).imag / g33)
+                if doubt11 < _MAX_TAIL_INDICATOR and doubt33 < _MAX_TAIL_INDICATOR:
+                    whole[0, index], whole[1, index] = g11, g33
+    for index in range(len(omega)):
+        greens[0, index], greens[1, index] = whole[0, index], whole[1, index]
 
 
 @kernel
 def _add_tails(models: FloatArray, omega: FloatArray, damping: complex, greens: FloatArray) -> None:
     """With damping the compliance is complex beyond k_end too: add that part in place."""
-    for model in range(len(models)):
-        for index in range(len(omega)):
-            greens[model, 0, index], greens[model, 1, index] = _with_tail(
-                models[model],
-                omega[index],
-                damping,
-                greens[model, 0, index],
-                greens[model, 1, index],
-            )
+    work = np.empty(ROWS * STRIDE)
+    for index in range(len(models)):
+        for first in range(0, len(omega), SPAN):
+            part = slice(first, first + SPAN)
+            _with_tails(models[index], omega[part], damping, work, greens[index][:, part])
 
 
 @kernel

@@ -1,0 +1,61 @@
+"""A population of Markov chains that share a temperature, and move by the problem's own moves."""
+
+import math
+
+import numpy as np
+
+from sitefx import FloatArray, Problem
+
+from ._tempering import resampled
+
+_MOVES_WITHOUT_ANY = 8  # in a round
+_ACCEPTANCE, _STEPS = 0.25, (1e-4, 1.0)
+
+
+def _along_a_difference(
+    points: FloatArray, steps: FloatArray, rng: np.random.Generator
+) -> tuple[FloatArray, float]:
+    """For a problem with no moves of its own."""
+    first, second = (points[rng.permutation(len(points))] for _ in range(2))
+    return points + steps[:, None] * (first - second), 0.0
+
+
+class Walkers:
+    """They start from the prior. `likelihood` is the problem's quick estimate, in logarithms."""
+
+    def __init__(self, problem: Problem, count: int, rng: np.random.Generator) -> None:
+        self._problem, self._rng = problem, rng
+        self._estimate = getattr(problem, "estimate_log_likelihood", problem.log_likelihood)
+        self._traits = getattr(problem, "traits", np.asarray)
+        self._moves = getattr(problem, "moves", ()) or [_along_a_difference] * _MOVES_WITHOUT_ANY
+        self._steps = np.full(len(self._moves), 0.4)
+        self.points = problem.draw(rng, count)
+        self._prior, self.likelihood = problem.log_prior(self.points), self._estimate(self.points)
+        self.power, self.evaluations, self.accepted = 0.0, count, 0
+
+    def traits(self) -> FloatArray:
+        """What convergence is judged by."""
+        return np.column_stack([self._traits(self.points), self.likelihood])
+
+    def raise_power(self, power: float) -> None:
+        chosen = resampled((power - self.power) * self.likelihood, self._rng)
+        self.points, self.power = self.points[chosen], power
+        self._prior, self.likelihood = self._prior[chosen], self.likelihood[chosen]
+
+    def round(self) -> None:
+        """Each move once. The prior judges first, so only the trials it passes cost a prediction."""
+        rng, size = self._rng, len(self.points)
+        for index, move in enumerate(self._moves):
+            spread = self._steps[index] * np.exp(rng.uniform(-1, 1, size))
+            trials, ratio = move(self.points, spread * rng.standard_normal(size), rng)
+            prior = self._problem.log_prior(trials)
+            rows = np.flatnonzero(np.log(rng.random(size)) < prior - self._prior + ratio)
+            likelihood = self._estimate(trials[rows]) if len(rows) else np.empty(0)
+            taken = np.log(rng.random(len(rows))) < self.power * (likelihood - self.likelihood[rows])
+            moved = rows[taken]
+            self.points[moved], self._prior[moved] = trials[moved], prior[moved]
+            self.likelihood[moved] = likelihood[taken]
+            self.evaluations += len(rows)
+            self.accepted += len(moved)
+            tuned = self._steps[index] * math.exp(2 * (len(moved) / size - _ACCEPTANCE))
+            self._steps[index] = min(max(tuned, _STEPS[0]), _STEPS[1])
