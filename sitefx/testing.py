@@ -59,6 +59,16 @@ def _check_shortcuts(solver: Configured[Any], model: LayeredModel, frequency: Fl
     if hasattr(plugin, "predict_many"):
         rows = plugin.predict_many(arrays, frequency, options)
         _require(_agree([own, nearby], rows), plugin, "predict_many must agree with predict")
+    padded = np.concatenate([arrays, arrays[:, -1:]], axis=1)
+    if hasattr(plugin, "estimate_many"):
+        rows = plugin.estimate_many(padded, frequency, options)
+        is_near = rows is None or _agree([own, nearby], rows, 0.03)
+        _require(is_near, plugin, "estimate_many must come near predict")
+    if hasattr(plugin, "predict_damped"):
+        light, heavy = plugin.predict_damped(padded, frequency, options, np.array([[50, 0], [5, 0.5]]))
+        [alone] = plugin.predict_damped(arrays[:1], frequency, options, np.array([[50.0, 0]]))
+        is_own = _agree(light, alone) and not _agree(light, heavy, 0.01)
+        _require(is_own, plugin, "predict_damped must give each model its own damping")
     if hasattr(plugin, "jacobian"):
         slopes = plugin.jacobian(arrays[0], frequency, options)
         is_right = np.shape(slopes) == (len(own), arrays[0].size) and _agree(

@@ -102,6 +102,7 @@ def outcome(source: Any, with_stored: bool) -> pb.Result:
         result.vs30.CopyFrom(
             pb.Vs30(value=inversion.vs30, low=low, high=high, scale_from=inversion.scale_from)
         )
+        result.vs30.grade, result.vs30.doubts[:] = inversion.grade, inversion.doubts
         result.ensemble.extend(map(model, inversion.ensemble[:_MOST_MODELS]))
     result.stored = _stored(source) if with_stored else ""
     return result

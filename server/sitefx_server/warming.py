@@ -3,6 +3,8 @@
 import warnings
 from typing import Any
 
+import numpy as np
+
 import sitefx
 
 from .tasks import registry
@@ -29,3 +31,9 @@ def warm() -> None:
         warnings.simplefilter("ignore")
         for name, model, sampling, options in calls:
             sitefx.forward(name, model, sampling, registry=registry(), threads=1, **options)
+    solvers, arrays, frequency = registry().forward_models, layers.array[None], np.array([5.0])
+    for name, method, more in (
+        ("dfa-fullwave", "estimate_many", ()),
+        ("sh-transfer", "predict_damped", (np.array([[20.0, 0.0]]),)),
+    ):
+        getattr(solvers[name], method)(arrays, frequency, solvers[name].options(), *more)

@@ -94,10 +94,10 @@ def _load_config(context: click.Context, _parameter: click.Parameter, path: str 
 
 
 def _as_flag_value(value: Any, option: click.Option, folder: Path) -> Any:
-    if isinstance(value, dict) and option.multiple:  # [set.mcmc] walkers = 256
+    if isinstance(value, dict) and option.multiple:  # [set.smc] walkers = 256
         tables = {name: table for name, table in value.items() if isinstance(table, dict)}
         if len(tables) < len(value):
-            raise InputError(f"{option.name} takes tables named after plugins, such as [set.mcmc]")
+            raise InputError(f"{option.name} takes tables named after plugins, such as [set.smc]")
         return [
             f"{name}.{key}={item}" for name, table in tables.items() for key, item in table.items()
         ]

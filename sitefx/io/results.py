@@ -15,6 +15,7 @@ import sitefx
 
 from .._frozen import FilePath
 from ..errors import InputError, naming
+from ..inversion.result import shown_classes
 from ..options import explain
 from .files import read_text, write_files
 
@@ -51,9 +52,10 @@ def summary_of(result: Any) -> dict[str, Any]:
         summary |= {"f0": hv.f0, "f0_std": hv.f0_std, "a0": hv.a0, "horizontal": hv.horizontal}
         summary |= {"sesame_reliable": hv.sesame.reliable, "sesame_clear": hv.sesame.clear}
     if hasattr(inversion, "vs30"):
-        low, high = inversion.vs30_interval()
-        summary |= {"vs30": inversion.vs30, "vs30_5_percent": low, "vs30_95_percent": high}
-        summary |= {"scale_from": inversion.scale_from, "site_classes": inversion.site_classes()}
+        summary |= {"grade": inversion.grade, "doubts": list(inversion.doubts)}
+        shown = (None,) * 3 if inversion.doubts else (inversion.vs30, *inversion.vs30_interval())
+        summary |= zip(("vs30", "vs30_5_percent", "vs30_95_percent"), shown, strict=True)
+        summary |= {"scale_from": inversion.scale_from, "site_classes": shown_classes(inversion)}
         summary |= {"resolved_depth": inversion.resolved_depth, "converged": inversion.converged}
     return {key: None if value != value else value for key, value in summary.items()}
 

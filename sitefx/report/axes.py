@@ -215,13 +215,15 @@ def draw_model(ax: Axes, model: LayeredModel) -> None:
     legend_above(ax, 2)
 
 
-def draw_change(ax: Axes, models: tuple[LayeredModel, LayeredModel]) -> None:
+def draw_change(ax: Axes, subject: "tuple[LayeredModel, Inversion]") -> None:
     """The initial model, then the identified one."""
+    initial, result = subject
+    models = initial, result.best
     bottom = 1.15 * max(model.depth for model in models) or 30.0
     for model, style in zip(
         models, (("Initial", BLUE, "--"), ("Identified", ORANGE, "-")), strict=True
     ):
-        label = f"{style[0]}, Vs30 {model.vs30:.0f}"
+        label = style[0] if result.doubts else f"{style[0]}, Vs30 {model.vs30:.0f}"
         ax.plot(*staircase(model, model.vs, bottom).T, color=style[1], ls=style[2], label=label)
     depth_axis(ax, bottom, "Vs (m/s)")
     legend_above(ax, 2)
@@ -247,6 +249,19 @@ def draw_ensemble(
     depth_axis(ax, bottom, "Vs (m/s)")
     ax.set_xlim(0, 1.12 * fastest)
     legend_above(ax, 3)
+
+
+def draw_narrowing(ax: Axes, result: "Inversion") -> None:
+    widths = result.diagnostics["narrowing"]
+    depth, before, after = (np.array(widths[key]) for key in ("depth", "prior", "posterior"))
+    ax.fill_betweenx(depth, after, before, color=PALE_BLUE, alpha=0.6, lw=0)
+    ax.plot(before, depth, color=INK, lw=1.2, ls="--", label="Prior")
+    ax.plot(after, depth, color=BLUE, lw=1.8, label="With the data")
+    ax.set(xscale="log", xlim=(1, 1.15 * max(*before, *after)), xlabel="Width of the band (ratio)")
+    ax.set(yscale="log", ylim=(depth[-1], depth[0]), ylabel="Depth (m)")
+    plain_log_ticks(ax.xaxis, *ax.get_xlim())
+    plain_log_ticks(ax.yaxis, depth[0], depth[-1])
+    legend_above(ax, 2)
 
 
 def draw_vs30(ax: Axes, result: "Inversion") -> None:

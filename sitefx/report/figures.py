@@ -102,14 +102,15 @@ def _hv_panels(figure: Figure | SubFigure, hv: "HVCurve") -> None:
 
 
 def _profile_panels(figure: Figure | SubFigure, result: "Inversion") -> None:
-    panels = figure.subplots(1, 3 if len(result.ensemble) else 2)
+    has_vs30 = len(result.ensemble) and not result.doubts
+    panels = figure.subplots(1, 3 if has_vs30 else 2)
     axes.draw_ensemble(panels[0], result.ensemble, result.best)
     axes.draw_ensemble(panels[1], result.ensemble, result.best, 30.0)
     for panel in panels[:2] if result.resolved_depth > 0 else ():
         panel.axhline(result.resolved_depth, color=axes.INK, lw=1, ls=":")
     panels[1].get_legend().remove()
     panels[1].set_title("The top 30 m", fontsize="medium")
-    if len(result.ensemble):
+    if has_vs30:
         axes.draw_vs30(panels[2], result)
 
 

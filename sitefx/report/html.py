@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..inversion.result import shown_classes
 from . import array_figures, axes, basin_figures, figures, lateral_figures
 from .pages import template
 
@@ -85,6 +86,8 @@ def render_report(result: "SiteResult | Inversion", title: str | None = None) ->
     pictures = {
         "fits": [_picture(figures.one_panel(axes.draw_fit, wide, 2.9), f) for f in inversion.fits],
         "profiles": _picture(figures.profile_figure, inversion),
+        "narrowing": "narrowing" in inversion.diagnostics
+        and _picture(figures.one_panel(axes.draw_narrowing, half, 2.6), inversion),
     }
     if site:
         pictures |= {
@@ -96,7 +99,7 @@ def render_report(result: "SiteResult | Inversion", title: str | None = None) ->
         pictures["validations"] = [_picture(figures.validation_figure, v) for v in site.validations]
         if site.initial:
             change = figures.one_panel(axes.draw_change, half, 3.4)
-            pictures["change"] = _picture(change, (site.initial, inversion.best))
+            pictures["change"] = _picture(change, (site.initial, inversion))
     abic: Any = site.abic if site else inversion if hasattr(inversion, "table") else None
     array, noise = abic and abic.array, None
     if abic:
@@ -116,7 +119,7 @@ def render_report(result: "SiteResult | Inversion", title: str | None = None) ->
         inversion=inversion,
         warnings=result.warnings,
         pictures=pictures,
-        classes=inversion.site_classes(),
+        classes=shown_classes(inversion),
         peaks=_peaks(inversion),
         depths=np.percentile(depths, [5, 50, 95]).tolist() if len(depths) else None,
         tops=np.cumsum(inversion.best.thickness) - inversion.best.thickness,

@@ -68,7 +68,7 @@ class Work:
         facts: list[Any] = [self.name, self.job, self.options, __version__]
         if self.job != "hv":
             catalogues = installed_registry().catalogues
-            facts.append(sorted({c.origin(name) for c in catalogues for name in c.plugins}))
+            facts.append(sorted((name, c.origin(name)) for c in catalogues for name in c.plugins))
         for kind, names in sorted(files.items()):
             for path, chosen in map(split_name, names):
                 facts.append([kind, chosen, [_checksum(file) for file in _read_with(path)]])

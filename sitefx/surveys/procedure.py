@@ -90,6 +90,11 @@ def _warnings(rows: list[dict[str, Any]], copied: list[str], crs: str | None) ->
         yield "GeoJSON cannot place x and y without crs, such as EPSG:32654."
     if any(row["scale_from"] == "prior" for row in rows):
         yield "Some sites have no Vs30, as H/V alone cannot give it; give depth or dispersion."
+    if doubted := [row["name"] for row in rows if row["grade"] == "unreliable"]:
+        yield (
+            f"{len(doubted):,} site(s) are unreliable and have no Vs30; their warnings say why. "
+            f"The first is {doubted[0]}."
+        )
 
 
 def survey(

@@ -25,6 +25,7 @@ from tests.support.shared import ROOT
 PAGES = {path.stem: path.read_text(encoding="utf-8") for path in (ROOT / "docs").glob("*.md")}
 TESTED_ELSEWHERE = r"sitefx (serve|demo)|--scheduler"
 SHORTER = {
+    "smc": {"walkers": 16, "evaluations": 500, "samples": 50},
     "mcmc": {"walkers": 16, "evaluations": 500, "samples": 50},
     "differential-evolution": {"generations": 2},
     "levenberg-marquardt": {"iterations": 2},

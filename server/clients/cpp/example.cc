@@ -104,7 +104,8 @@ void Invert(v1::SitefxService::Stub& server, const v1::Curve& curve) {
   if (ended.job().state() != v1::JOB_STATE_SUCCEEDED) Fail("no result: " + ended.job().error());
   for (const auto& warning : ended.result().warnings()) std::printf("warning: %s\n", warning.c_str());
   const v1::Vs30& vs30 = ended.result().vs30();
-  std::printf("vs30 %.0f m/s (%.0f to %.0f)\n", vs30.value(), vs30.low(), vs30.high());
+  std::printf("vs30 %.0f m/s (%.0f to %.0f), %s\n", vs30.value(), vs30.low(), vs30.high(),
+              vs30.grade().c_str());
 }
 
 }  // namespace

@@ -11,4 +11,5 @@ fprintf('hv %.17g %.17g\n', [curve.frequency; curve.value]);
 work.targets = struct('curve', curve);
 work.options = struct('depth', 20, 'layers', 1);
 result = server.wait(server.submit('invert', work));
-fprintf('vs30 %.0f m/s (%.0f to %.0f)\n', result.vs30.value, result.vs30.low, result.vs30.high);
+fprintf('vs30 %.0f m/s (%.0f to %.0f), %s\n', result.vs30.value, result.vs30.low, ...
+        result.vs30.high, result.vs30.grade);

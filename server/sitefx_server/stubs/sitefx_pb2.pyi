@@ -205,16 +205,20 @@ class Resonance(_message.Message):
     def __init__(self, f0: _Optional[float] = ..., a0: _Optional[float] = ..., sesame_reliable: _Optional[bool] = ..., sesame_clear: _Optional[bool] = ...) -> None: ...
 
 class Vs30(_message.Message):
-    __slots__ = ("value", "low", "high", "scale_from")
+    __slots__ = ("value", "low", "high", "scale_from", "grade", "doubts")
     VALUE_FIELD_NUMBER: _ClassVar[int]
     LOW_FIELD_NUMBER: _ClassVar[int]
     HIGH_FIELD_NUMBER: _ClassVar[int]
     SCALE_FROM_FIELD_NUMBER: _ClassVar[int]
+    GRADE_FIELD_NUMBER: _ClassVar[int]
+    DOUBTS_FIELD_NUMBER: _ClassVar[int]
     value: float
     low: float
     high: float
     scale_from: str
-    def __init__(self, value: _Optional[float] = ..., low: _Optional[float] = ..., high: _Optional[float] = ..., scale_from: _Optional[str] = ...) -> None: ...
+    grade: str
+    doubts: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, value: _Optional[float] = ..., low: _Optional[float] = ..., high: _Optional[float] = ..., scale_from: _Optional[str] = ..., grade: _Optional[str] = ..., doubts: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class ListPluginsRequest(_message.Message):
     __slots__ = ()

@@ -114,9 +114,8 @@ def invert_abic(
         "forward": terms[found[0].wavefield].solver.settings,
     }
     result = _gather(found, terms, profile, Provenance(recorded, checksums([target]), seed))
-    notes = ["The search was interrupted: ABIC chose among those done."] * interrupted
-    notes += [*_warnings(result), *target.curve.warnings]
-    result = replace(result, array=array, interrupted=interrupted, warnings=tuple(notes))
+    result = replace(result, array=array, interrupted=interrupted)
+    result = replace(result, warnings=(*result.doubts, *_warnings(result), *target.curve.warnings))
     emit(result.warnings)
     return result
 

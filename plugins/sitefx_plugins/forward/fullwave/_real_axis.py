@@ -13,7 +13,7 @@ from ._contour import SPAN, load_batch, next_batch, slowness_beyond_modes
 from ._impedance import compliance, compliances
 
 _TAIL_STEPS = (0.5, 0.25, 0.125)
-_KNEE_SPACING = 1.5
+_KNEE_SPACING, _ASYMPTOTIC = 1.5, 4.0  # in ln k
 _MAX_TAIL_INDICATOR = 0.003
 _TRACES_OF_DAMPING = (1e-7, 1e-9)  # the second is for a frequency beside a zero of group velocity
 _EXTRAPOLATION_TOLERANCE = 3e-4
@@ -40,8 +40,11 @@ def _sum_tail(
         u = index * step - 4.5
         late, early = math.exp(u - knee), math.exp(-2.0 - u)
         beyond = end * math.exp(u + late - early)
-        compliances(model, complex(end + beyond), damping, work, lanes)
-        add_to_sums(work, lanes, index, complex(2 * (end + beyond) * beyond * (1 + late + early) * step))
+        # Further out, Im C falls as the cube of k, and computing it would add only rounding.
+        slowness = min(end + beyond, end * math.exp(knee + _ASYMPTOTIC))
+        compliances(model, complex(slowness), damping, work, lanes)
+        weight = 2 * slowness**3 / (end + beyond) ** 2 * beyond * (1 + late + early) * step
+        add_to_sums(work, lanes, index, complex(weight))
 
 
 @kernel
