@@ -19,7 +19,7 @@ from .inversion.result import Inversion
 from .inversion.target import Target
 from .inversion.validation import Validation, validate
 from .model.layered import LayeredModel
-from .options import as_choice, unknown
+from .options import Choice, as_choice, unknown
 from .presets import with_preset
 from .processing.array.result import ArrayDispersion
 from .processing.array.stations import central_station
@@ -108,6 +108,14 @@ def _beside_dispersion(
     return options | {key: value for key, value in defaults.items() if not options.get(key)}
 
 
+def _with_found_q(target: Target, inversion: Inversion) -> Target:
+    if target.curve.kind == "hv" or "q" not in inversion.diagnostics:
+        return target
+    solver = as_choice(target.forward)
+    found = {name: inversion.diagnostics[name]["best"] for name in ("q", "q_exponent")}
+    return replace(target, forward=Choice(solver.name, **{**solver.options, **found}))
+
+
 def _invert_and_validate(
     noise: Target,
     dispersion: list[Target],
@@ -134,11 +142,25 @@ def _invert_and_validate(
     inversion = invert(fitted, plugin_options=rest, **options)
     if earthquakes is None and initial is None:
         return inversion, ()
-    return inversion, tuple(validate(t, inversion.best, initial, registry=registry) for t in ratios)
+    return inversion, tuple(
+        validate(_with_found_q(t, inversion), inversion.best, initial, registry=registry) for t in ratios
+    )
 
 
-def _disagree(first: tuple[float, float], second: tuple[float, float]) -> bool:
-    return first[0] > second[1] or second[0] > first[1]
+def _checked_against(abic: AbicInversion | None, joint: Inversion) -> Inversion:
+    """Other data may narrow what the dispersion curve says of Vs30, but not overrule it."""
+    if abic is None or abic.doubts:
+        return joint
+    first, second = abic.vs30_interval(), joint.vs30_interval()
+    if not (first[0] > second[1] or second[0] > first[1]):
+        return joint
+    doubt = (
+        "The data contradict each other: the dispersion curve alone gives an interval of Vs30 that "
+        "does not meet the joint one. Check the H/V and all else given, or invert that curve alone."
+    )
+    doubts = [*joint.diagnostics.get("contradictions", ()), doubt]
+    diagnostics = joint.diagnostics | {"contradictions": doubts}
+    return replace(joint, diagnostics=diagnostics, warnings=(doubt, *joint.warnings))
 
 
 def _warnings(
@@ -151,11 +173,6 @@ def _warnings(
     yield from short_record_warnings(measurement)
     if math.isfinite(hv.f0) and not (hv.sesame.reliable and hv.sesame.clear):
         yield f"The SESAME criteria are not all met: {hv.sesame.verdict}."
-    if result.abic and _disagree(result.abic.vs30_interval(), result.inversion.vs30_interval()):
-        yield (
-            f"The dispersion curve alone gives a Vs30 of {result.abic.vs30:.0f} m/s by ABIC, and "
-            "its interval does not meet this one."
-        )
     if joint:
         yield "The earthquake ratios were fitted, so they are no independent check."
     for check in result.validations[1:]:
@@ -208,7 +225,7 @@ def site(stream: Stream, *, preset: str | None = None, **options: Any) -> SiteRe
         diffuse,
         by_azimuth,
         by_time,
-        inversion,
+        _checked_against(abic, inversion),
         initial,
         earthquakes,
         validations,

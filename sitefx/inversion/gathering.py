@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from .._frozen import FloatArray, Provenance
+from .._frozen import Provenance
 from ..interfaces import Search
 from .appraisal import appraise, resolution_warnings
 from .coordinates import Placement, layered_model
 from .problem import JointProblem
-from .result import Ensemble, Fit, Inversion
+from .result import Ensemble, Fit, Inversion, unpadded
 from .space import Basis
 from .target import CurveData, Target
 from .term import Term
@@ -22,16 +22,6 @@ _CELLS = 24  # of depth, in which the prior and the posterior are compared
 
 def has_scale(targets: list[Target]) -> bool:
     return any(target.curve.kind in ("dispersion", "coherency") for target in targets)
-
-
-def _unpadded(arrays: FloatArray) -> FloatArray:
-    """Each top layer is cut into as many as there were spare, so that all models are real ones."""
-    spare = arrays.shape[1] - 1 - np.count_nonzero(arrays[..., 0], axis=1, keepdims=True)
-    arrays, spare = arrays[:, : arrays.shape[1] - spare.min()], spare - spare.min()
-    source = np.maximum(np.arange(arrays.shape[1]) - spare, 0)
-    filled = arrays[np.arange(len(arrays))[:, None], source]
-    filled[..., 0] /= np.where(source == 0, spare + 1, 1)
-    return filled
 
 
 def _fit(term: Term, best: Placement, sampled: Placement | None) -> Fit:
@@ -75,7 +65,7 @@ def gather(
 ) -> Inversion:
     search = next((s for _, s in reversed(searches) if s.samples is not None), Search())
     sampled = None if search.samples is None else problem.place(search.samples)
-    ensemble = Ensemble(np.empty(0) if sampled is None else _unpadded(sampled.arrays))
+    ensemble = Ensemble(np.empty(0) if sampled is None else unpadded(sampled.arrays))
     best = problem.place(problem.best[None])
     fits = tuple(_fit(term, best, sampled) for term in terms)
     basis = "dispersion curve" if has_scale([term.target for term in terms]) else basis

@@ -16,8 +16,10 @@ if TYPE_CHECKING:
 Grade: TypeAlias = Literal["measured", "estimated", "unreliable"]
 
 _WORST_RATIO_FIT, _WORST_VELOCITY_FIT = 0.4, 0.08  # root mean square of ln(predicted / observed)
+_SPOILT_LEVEL = 0.3  # a ratio may be off by this much as a whole
 _CORE = 0.1  # the share of the points at each end that may be spoilt
 _CLEAR_PEAK = math.log(1.6)  # its rise above the curve on both sides, within an octave
+_MAIN_PEAK = 0.5  # its least height, as a share of the whole curve's
 _PEAK_REACH, _PEAK_SHIFT = 0.7, 0.2  # in ln f
 _LEAST_RISE_SHARE = 0.35
 _WIDEST_MEASURED = 1.35  # the ratio between the ends of Vs30's 90% interval
@@ -37,10 +39,13 @@ def _misses(fit: "Fit") -> Iterator[str]:
         return
     margin = int(_CORE * len(observed))
     core = slice(margin, len(observed) - margin)
-    scatter = math.sqrt(np.mean(np.log(_typical(fit) / observed.value)[core] ** 2))
+    residuals = np.log(_typical(fit) / observed.value)[core]
     limit, advice = _WORST_RATIO_FIT, "Look for machines or a bad sensor, or fit a narrower band."
     if observed.kind == "dispersion":
         limit, advice = _WORST_VELOCITY_FIT, "Check its wave and mode, and any other data given."
+    else:
+        residuals -= np.clip(residuals.mean(), -_SPOILT_LEVEL, _SPOILT_LEVEL)
+    scatter = math.sqrt(np.mean(residuals**2))
     stated = 0.0 if observed.sigma is None else math.sqrt(np.mean(observed.sigma[core] ** 2))
     if not scatter <= math.hypot(limit, 1.5 * stated):
         yield (
@@ -65,7 +70,8 @@ def _misses_peak(fit: "Fit") -> Iterator[str]:
     for top in significant_peaks(frequency, observed.value, observed.sigma)[:1]:
         offset = np.log(frequency / frequency[top])
         seen, modelled = (_rise(np.log(v), offset) for v in (observed.value, _typical(fit)))
-        if seen > _CLEAR_PEAK and not modelled > _LEAST_RISE_SHARE * seen:
+        is_main = observed.value[top] > _MAIN_PEAK * observed.value.max()
+        if is_main and seen > _CLEAR_PEAK and not modelled > _LEAST_RISE_SHARE * seen:
             yield (
                 f"The models do not reproduce the {observed.label} peak at {frequency[top]:.3g} Hz. "
                 "If a machine causes it, leave it out of the fitted band; otherwise check the "

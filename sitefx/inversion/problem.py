@@ -106,10 +106,17 @@ class JointProblem:
         steps = np.full(len(point), _DIFFERENCE_STEP)
         steps[np.isinf(self.log_prior(point + np.diag(steps)))] *= -1
         placed = self.place(np.vstack([point, point + np.diag(steps)]))
-        self.evaluations += len(placed.points)
-        rows = self._residuals([t.predict_nearby(placed.arrays, placed.damping) for t in self._terms])
-        rows[~placed.valid] = np.nan
-        return np.nan_to_num((rows[1:] - rows[0]).T / steps)
+        # The coordinates of absent layers change nothing.
+        matters = np.any(placed.arrays != placed.arrays[0], axis=(1, 2))
+        if placed.damping is not None:
+            matters |= np.any(placed.damping != placed.damping[0], axis=1)
+        columns = np.flatnonzero((matters & placed.valid)[1:])
+        tried = placed[np.r_[0, columns + 1]]
+        self.evaluations += len(tried.points)
+        rows = self._residuals([t.predict_nearby(tried.arrays, tried.damping) for t in self._terms])
+        slopes = np.zeros((rows.shape[1], len(point)))
+        slopes[:, columns] = np.nan_to_num((rows[1:] - rows[0]).T / steps[columns])
+        return slopes
 
     def place(self, points: FloatArray) -> Placement:
         return self.prior.place(self._checked(points))

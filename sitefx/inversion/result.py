@@ -30,6 +30,16 @@ _BASIS_PHRASES = {
 _RESOLVED_FACTOR = 2.0  # between the ends of the 90% interval
 
 
+def unpadded(arrays: FloatArray) -> FloatArray:
+    """Each top layer is cut into as many as there were spare, so that all models are real ones."""
+    spare = arrays.shape[1] - 1 - np.count_nonzero(arrays[..., 0], axis=1, keepdims=True)
+    arrays, spare = arrays[:, : arrays.shape[1] - spare.min()], spare - spare.min()
+    source = np.maximum(np.arange(arrays.shape[1]) - spare, 0)
+    filled = arrays[np.arange(len(arrays))[:, None], source]
+    filled[..., 0] /= np.where(source == 0, spare + 1, 1)
+    return filled
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Ensemble(Frozen):
     """Equally likely models from the posterior; a sequence of LayeredModel. It may be empty."""

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LogNorm
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from .._frozen import FloatArray
 from ..curve import Curve
@@ -34,7 +34,7 @@ def plain_log_ticks(axis: "Axis", low: float, high: float) -> None:
     )
     axis.set_major_locator(LogLocator(subs=subs) if decades > 0.5 else MaxNLocator(5))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    axis.set_minor_formatter(NullFormatter())
+    axis.set_minor_locator(NullLocator())  # they would take half of a report's time
 
 
 def frequency_axis(ax: Axes, frequency: FloatArray) -> None:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import matplotlib
 from matplotlib.figure import Figure, SubFigure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from .._frozen import FilePath
 from ..curve import Curve
@@ -75,6 +76,9 @@ def svg(draw: _Drawing[_Subject], subject: _Subject) -> bytes:
     with matplotlib.rc_context(_STYLE):
         figure = Figure(layout="constrained")
         draw(figure, subject)
+        # Laid out here, as saving would first draw it all once more to do so.
+        ConstrainedLayoutEngine().execute(figure)
+        figure.set_layout_engine(None)
         return _saved(figure, "svg")
 
 

@@ -7,7 +7,7 @@ import sitefx
 TABLE_1 = sitefx.LayeredModel([20, 0], [1580, 1690], [150, 300], [1710, 1780])
 FREQUENCY = np.linspace(2, 18, 46)
 SOLVERS = {"fundamental": "dispersion", "multimode": "equivalent-velocity"}
-PAPER = {"a": 0.2, "b": (1, 2, 5, 10, 20, 30)}
+PAPER = {"a": 0.2, "b": (1, 2, 5, 10, 20, 30), "sample": False}
 
 
 def with_anomaly(vs):

@@ -112,6 +112,11 @@ def smooth_error(frequency, size, rng):
     return np.interp(np.log(frequency), knots, size * wiggle / wiggle.std())
 
 
+def _scatter(count, size, rng):
+    """Shared by a few neighbours, as smoothing leaves it."""
+    return size * 2.66 * gaussian_filter1d(rng.standard_normal(count), 2)
+
+
 def _smoothed_hv(model, frequency, **options):
     weights = sitefx.Smoothing().weights(_BINS, frequency)
     return weights @ sitefx.forward("dfa-fullwave", model, _BINS, **options).value
@@ -138,7 +143,7 @@ def hv_curve(model, rng, **options):
     f0 = peak_of(model)
     frequency = np.exp(np.arange(np.log(f0 / 2.5), np.log(min(max(20, 3 * f0), 60)), 0.025))
     error = smooth_error(frequency, 0.1, rng)
-    error += 0.03 * 2.66 * gaussian_filter1d(rng.standard_normal(len(frequency)), 2)
+    error += _scatter(len(frequency), 0.03, rng)
     value = _smoothed_hv(model, frequency, **options) * np.exp(error)
     return sitefx.Curve(frequency, value, 0.03, horizontal="total", smoothing=sitefx.Smoothing())
 
@@ -153,3 +158,23 @@ def rayleigh_curve(model, rng, velocity_of=None):
     seen = (velocity / frequency >= 5) & (velocity / frequency <= 150)
     error = smooth_error(frequency, 0.02, rng) + rng.normal(0, 0.02, len(frequency))
     return sitefx.Curve(frequency[seen], (velocity * np.exp(error))[seen], 0.02, kind="dispersion")
+
+
+def borehole_curve(model, rng, transfer_of):
+    """A surface/borehole ratio, from `transfer_of(model, frequency, reference, depth)`.
+
+    Q is from 5 to 50 in the top layer, and higher in stiffer ones. The curve is smoothed as
+    `earthquake_ratios` would, distorted by 10%, and told the usual wrong Q.
+    """
+    q = log_uniform(rng, 5, 50) * (model.vs / model.vs[0]) ** rng.uniform(0, 0.4)
+    damped = sitefx.LayeredModel(*model.array.T, qp=2 * q, qs=q)
+    depth = float(np.clip(model.depth * rng.uniform(1, 1.3), 40, 200))
+    bins, smoothing = np.geomspace(0.2, 30, 1500), sitefx.Smoothing("konno-ohmachi", 50, -2)
+    frequency = np.geomspace(0.3, 20, 200)
+    ratio = np.abs(transfer_of(damped, bins, "within", depth))
+    value = (smoothing.weights(bins, frequency) @ ratio**-2) ** -0.5
+    error = smooth_error(frequency, 0.1, rng) + _scatter(len(frequency), 0.05, rng)
+    how = {"q": 100.0, "reference": "within", "depth": depth}
+    return sitefx.Curve(
+        frequency, value * np.exp(error), 0.05, "transfer", smoothing=smoothing, forward_options=how
+    )

@@ -103,5 +103,6 @@ def sample(
             "walkers": walkers,
             "acceptance": run.walkers.accepted / run.walkers.evaluations,
             "weighed": weighed,
+            "log_evidence": run.walkers.log_evidence,
         },
     )

@@ -31,14 +31,16 @@ class Walkers:
         self._steps = np.full(len(self._moves), 0.4)
         self.points = problem.draw(rng, count)
         self._prior, self.likelihood = problem.log_prior(self.points), self._estimate(self.points)
-        self.power, self.evaluations, self.accepted = 0.0, count, 0
+        self.power, self.log_evidence, self.evaluations, self.accepted = 0.0, 0.0, count, 0
 
     def traits(self) -> FloatArray:
         """What convergence is judged by."""
         return np.column_stack([self._traits(self.points), self.likelihood])
 
     def raise_power(self, power: float) -> None:
-        chosen = resampled((power - self.power) * self.likelihood, self._rng)
+        log_weights = (power - self.power) * self.likelihood
+        chosen = resampled(log_weights, self._rng)
+        self.log_evidence += float(np.logaddexp.reduce(log_weights)) - math.log(len(chosen))
         self.points, self.power = self.points[chosen], power
         self._prior, self.likelihood = self._prior[chosen], self.likelihood[chosen]
 

@@ -1,45 +1,56 @@
-"""Models drawn about a solution, with an allowance for what the method assumes.
+"""The ensemble that goes with the paper's estimate.
 
-The Laplace approximation alone gives intervals of Vs30 that miss blocky or dry ground. So each
-model is also scaled as a whole, and softened above the depth that the shortest wave resolves.
+That estimate fixes its half-space at the curve's highest velocity over 0.92, and takes the ground
+to be saturated. Where rock is shallow the half-space is far too slow, no layer can be faster, and
+higher modes are called in to explain the curve. So no spread about it would be honest, and the
+ensemble is sampled from the default prior instead.
 """
+
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from ..._frozen import FloatArray
-from ...model.relations import MAX_VS_OF_RELATIONS
-from .prior import Layering
-from .solution import Solution
+from ...errors import withheld
+from ...options import Choice
+from ..procedure import invert
+from ..result import Ensemble, unpadded
+from ..target import Target
+from .result import DECISIVE, AbicInversion
 
-VELOCITIES = (20.0, 0.9 * MAX_VS_OF_RELATIONS)
-_MODEL_ERROR = 0.04  # in ln Vs, from the fixed half-space and layering
-_IF_DRY = 0.09  # in ln Vs: how much faster dry ground must be to give the same curve
-_STEEPEST_TOP = 0.4  # Vs grows as depth to a power between 0 and this
-_TOP_SPLITS = np.array([1 / 16, 1 / 4, 1.0])  # of the unresolved depth
+_DRY = 1e4  # m, a water table too deep to matter
 
 
-def laplace_draws(solution: Solution, count: int, rng: np.random.Generator) -> FloatArray:
-    """Rows of Vs, drawn in its logarithm to stay positive."""
-    relative = solution.covariance / np.outer(solution.vs, solution.vs)
-    logs = rng.multivariate_normal(np.log(solution.vs), relative, count, check_valid="ignore")
-    return np.exp(logs).clip(*VELOCITIES)
+def _pooled(ensembles: list[Ensemble], shares: Any, seed: int) -> Ensemble:
+    width = max(ensemble.arrays.shape[1] for ensemble in ensembles)
+    parts = [
+        each.arrays[: round(share * len(each)), np.arange(width).clip(max=each.arrays.shape[1] - 1)]
+        for each, share in zip(ensembles, shares, strict=True)
+    ]
+    return Ensemble(np.random.default_rng(seed).permutation(unpadded(np.concatenate(parts))))
 
 
-def with_allowance(
-    layering: Layering, rows: FloatArray, unresolved: float, layers: int, rng: np.random.Generator
-) -> FloatArray:
-    """Model arrays. Those of any layering with up to `layers` layers have one shape."""
-    base, count = np.cumsum(layering.thickness), len(rows)
-    edges = np.unique(np.r_[0, base, unresolved * _TOP_SPLITS].round(3))
-    spare = layers + len(_TOP_SPLITS) - len(edges)
-    edges = np.r_[np.linspace(0, edges[1], spare + 2), edges[2:]]
-    middle = np.r_[(edges[1:] + edges[:-1]) / 2, edges[-1] + 1]
-    arrays = layering.arrays(rows)[:, np.searchsorted(base, middle)]
-    arrays[..., 0] = np.r_[np.diff(edges), 0]
-    is_dry = (rng.random((count, 1)) < 0.5) & (layering.poisson is None)
-    shift = _MODEL_ERROR * rng.standard_normal((count, 1)) + _IF_DRY * is_dry
-    depth = np.clip(middle / unresolved, _TOP_SPLITS[0] / 2, 1)
-    arrays[..., 2] *= np.exp(shift) * depth ** rng.uniform(0, _STEEPEST_TOP, (count, 1))
-    arrays[..., 2] = arrays[..., 2].clip(*VELOCITIES)
-    arrays[..., 1] = layering.vp(arrays[..., 2])
-    return arrays
+def with_ensemble(
+    result: AbicInversion, target: Target, solvers: dict[str, Choice], is_dry: bool, **options: Any
+) -> AbicInversion:
+    """Where ABIC calls for several modes, both wavefields are sampled and weighed by evidence."""
+    wavefields = list(solvers)
+    if "fundamental" in solvers and (result.chosen.wavefield != "multimode" or result.margin < DECISIVE):
+        wavefields = ["fundamental"]
+    runs = []
+    for name in wavefields:
+        with withheld():
+            run = invert(target, forward=solvers[name], water_table=_DRY if is_dry else None, **options)
+        if run.interrupted:
+            return replace(result, interrupted=True)
+        runs.append(run)
+    evidence = np.array([run.diagnostics["smc"]["log_evidence"] for run in runs])
+    shares = np.exp(evidence - np.logaddexp.reduce(evidence))
+    main = runs[shares.argmax()]
+    return replace(
+        result,
+        ensemble=_pooled([run.ensemble for run in runs], shares, options["seed"]),
+        fits=(replace(result.fits[0], band=main.fits[0].band),),
+        converged=main.converged,
+        diagnostics=main.diagnostics | {"wavefields": dict(zip(wavefields, shares, strict=True))},
+    )

@@ -38,3 +38,4 @@ class AbicOptions(Options):
     poisson: float | None = Field(
         None, ge=0, lt=0.5, description="For dry ground. Default: Ludwig's Vp, for saturated."
     )
+    sample: bool = Field(True, description="Sample an ensemble; else give the paper's model alone.")

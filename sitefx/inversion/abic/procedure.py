@@ -11,6 +11,7 @@ from ..._frozen import FloatArray, Provenance
 from ...curve import Curve
 from ...errors import InputError, SolverError, emit, withheld
 from ...model.layered import LayeredModel
+from ...model.relations import MAX_VS_OF_RELATIONS
 from ...options import Choice
 from ...processing.array.merging import merge_dispersion, mode_of
 from ...processing.array.result import ArrayDispersion
@@ -22,13 +23,13 @@ from ..procedure import checked_seed, checksums
 from ..result import Ensemble, Fit
 from ..target import Target
 from ..term import Term
-from .ensemble import VELOCITIES, laplace_draws, with_allowance
+from .ensemble import with_ensemble
 from .options import AbicOptions
 from .prior import layerings, simple_profile
 from .result import DECISIVE, AbicInversion, AbicTrial
 from .solution import PROVISIONAL_ERROR, Errors, Solution, solutions
 
-_DRAWS, _MODELS_FOR_BAND = 2000, 200
+_VELOCITIES = (20.0, 0.9 * MAX_VS_OF_RELATIONS)
 
 
 def suits_abic(curve: Curve) -> bool:
@@ -49,10 +50,10 @@ def _one_target(given: Curve | Target | Sequence[Curve]) -> tuple[Target, ArrayD
         merged = curves[0] if len(curves) == 1 else merge_dispersion(curves)
     target = Target(merged, band=targets[0].band)
     low, high = np.sort(merged.value[target.usable])[[0, -1]]
-    if low < VELOCITIES[0] or high > VELOCITIES[1]:
+    if low < _VELOCITIES[0] or high > _VELOCITIES[1]:
         raise InputError(
-            f"the velocities run from {low:g} to {high:g}, and must be from {VELOCITIES[0]:g} to "
-            f"{VELOCITIES[1]:g} m/s"
+            f"the velocities run from {low:g} to {high:g}, and must be from {_VELOCITIES[0]:g} to "
+            f"{_VELOCITIES[1]:g} m/s"
         )
     return target, array
 
@@ -68,8 +69,9 @@ def invert_abic(
     """Invert a Rayleigh dispersion curve by Cho and Iwata's method; several are merged first.
 
     ABIC chooses among the layerings `a` and `b`, the weights `lambda2` of the prior, and each
-    `wavefield`. Other options are `weighting`, `errors` and `poisson`. `seed` only affects the
-    ensemble. Ctrl-C chooses among the inversions done so far.
+    `wavefield`. Other options are `weighting`, `errors` and `poisson`. That gives `best`.
+    The ensemble, and so Vs30, is sampled as `invert` does, with `seed`; `sample=False` leaves it
+    out. Ctrl-C chooses among the inversions done so far.
     """
     settings, seed = AbicOptions(**options), checked_seed(seed)
     (target, array), registry = _one_target(curves), registry or installed_registry()
@@ -115,6 +117,10 @@ def invert_abic(
     }
     result = _gather(found, terms, profile, Provenance(recorded, checksums([target]), seed))
     result = replace(result, array=array, interrupted=interrupted)
+    if settings.sample and not interrupted:
+        asked = {name: solvers[name] for name in settings.wavefield}
+        more: dict[str, Any] = {"seed": seed, "progress": progress, "registry": registry}
+        result = with_ensemble(result, target, asked, settings.poisson is not None, **more)
     result = replace(result, warnings=(*result.doubts, *_warnings(result), *target.curve.warnings))
     emit(result.warnings)
     return result
@@ -123,7 +129,7 @@ def invert_abic(
 def _gather(
     found: list[Solution], terms: dict[str, Term], profile: FloatArray, provenance: Provenance
 ) -> AbicInversion:
-    best, rng = found[0], np.random.default_rng(provenance.seed)
+    best = found[0]
     observed = terms[best.wavefield].data.curve
     weights = np.exp(-0.5 * (np.array([solution.abic for solution in found]) - best.abic))
     weights /= weights.sum()
@@ -142,26 +148,16 @@ def _gather(
         )
         for s, weight in zip(found, weights, strict=True)
     )
-    drawn = [(s, n) for s, n in zip(found, rng.multinomial(_DRAWS, weights), strict=True) if n]
-    layers = max(len(s.vs) + 1 for s, _ in drawn)
-    draws = [(s, laplace_draws(s, n, rng)) for s, n in drawn]
-    groups = [with_allowance(s.layering, rows, profile[0, 0], layers, rng) for s, rows in draws]
-    share = _MODELS_FOR_BAND / _DRAWS
-    some = [
-        terms[s.wavefield].predict(s.layering.arrays(rows[: round(share * len(rows))]))
-        for s, rows in draws
-    ]
-    band = np.nanpercentile(np.vstack([*some, best.predicted]), [5, 95], axis=0)
     model, prior = (
         LayeredModel(*a.T) for a in best.layering.arrays(np.array([best.vs, best.layering.prior]))
     )
     return AbicInversion(
         best=model,
         misfit=table[0].rms_pv,
-        ensemble=Ensemble(rng.permutation(np.concatenate(groups))),
+        ensemble=Ensemble(np.empty(0)),
         fits=(
             Fit(
-                observed, replace(observed, value=best.predicted, sigma=None), band, table[0].rms_pv
+                observed, replace(observed, value=best.predicted, sigma=None), None, table[0].rms_pv
             ),
         ),
         scale_from="dispersion curve",
@@ -182,6 +178,14 @@ def _gather(
 def _warnings(result: AbicInversion) -> Iterator[str]:
     yield from fit_warnings(result.fits)
     yield from resolution_warnings(result)
+    low, high = result.vs30_interval()
+    if not (len(result.ensemble) or result.doubts):
+        yield "This is the paper's estimate alone. It has no uncertainty, and reads low on stiff ground."
+    elif not (result.doubts or low <= result.best.vs30 <= high):
+        yield (
+            "The Vs30 of the best model, which is the paper's estimate, lies outside the interval. "
+            "Its half-space is fixed and its ground saturated, so use the ensemble."
+        )
     if result.margin < DECISIVE:
         yield (
             f"ABIC prefers the {result.chosen.wavefield} wavefield by only {result.margin:.1f}, "

@@ -33,7 +33,7 @@ class AbicTrial(Frozen):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class AbicInversion(Inversion):
-    """`best` is the MAP model of the lowest ABIC. The ensemble draws on the whole table.
+    """`best` is the MAP model of the lowest ABIC. The ensemble is from the default prior.
 
     `covariance` (m²/s²) and `resolution` are of the best model's Vs above its half-space.
     """
@@ -61,8 +61,8 @@ class AbicInversion(Inversion):
 
     @property
     def resolved_depth(self) -> float:
-        """The half-space is fixed, so nothing in it is resolved."""
-        return min(super().resolved_depth, self.best.depth)
+        """The table's half-spaces are fixed, so only a sampler resolves anything in them."""
+        return min(super().resolved_depth, self.best.depth if self.converged is None else math.inf)
 
     def best_trials(self) -> list[AbicTrial]:
         """For each wavefield and layering, the trial with the best λ²."""

@@ -17,10 +17,11 @@ _ROCK = math.log(1500.0)
 _REBOUND, _MOST_UNDONE = 0.3, 0.6  # an ordinary step undoes this share of the last one
 _RECOVERY, _USUAL_SHORTFALL = 0.5, 0.4  # and this share of a softness far under the trend
 
-# Shares, means and deviations of ln Vs at the surface: most soil, then peat, pavement or rock.
-_SURFACE = np.array([[0.8, 0.2], [math.log(180), math.log(280)], [0.45, 1.1]])
+# Shares, means and deviations of ln Vs at the surface: soil, pavement or rock, and anything.
+_SURFACE = np.array([[0.78, 0.12, 0.1], np.log([185, 700, 150]), [0.45, 0.6, 0.9]])
 # Shares and deviations of the steps: gentle, ordinary, into another formation, and any other.
-_STEPS = np.array([[0.22, 0.63, 0.11, 0.04], [0.13, 0.33, 0.6, 1.0]])
+_STEPS = np.array([[0.22, 0.64, 0.11, 0.03], [0.13, 0.33, 0.6, 1.0]])
+_UNDER_COVER = 0.45  # the deviation of ln Vs about the trend, under pavement, fill or peat
 
 
 def normal(value: FloatArray, deviation: float, share: float = 1.0) -> FloatArray:
@@ -52,6 +53,11 @@ def _step_means(
     undone = _REBOUND * np.clip(surprise, -_MOST_UNDONE, _MOST_UNDONE)
     recovery = _RECOVERY * np.maximum(trend - _USUAL_SHORTFALL - above, 0)
     return [0.7 * drift, drift - undone + recovery, 0.75 * (_ROCK - above), np.zeros(1)]
+
+
+def _chance_of_cover(depth: FloatArray) -> FloatArray:
+    """That all above an interface is a cover, which says nothing of the soil beneath."""
+    return 0.3 / (1 + depth / 2)
 
 
 def _chance_of_end(ln_vs: FloatArray) -> FloatArray:
@@ -88,7 +94,8 @@ class Layering:
         surprise[:, 1:] = (steps - drift)[:, :-1]
         means = _step_means(ln_vs[:, :-1], trend[:, :-1], drift, surprise)
         each = sum(normal(steps - m, s, share) for m, share, s in zip(means, *_STEPS, strict=True))
-        ending = _chance_of_end(ln_vs)
+        cover, ending = _chance_of_cover(profiles.tops[:, 1:]), _chance_of_end(ln_vs)
+        each = each + cover * (normal(ln_vs[:, 1:] - trend[:, 1:], _UNDER_COVER) - each)
         each = each * interface_rate(profiles.ln_depth) * (1 - ending[:, :-1])
         surface = sum(normal(ln_vs[:, 0] - mean, s, share) for share, mean, s in _SURFACE.T)
         # The last layer ends the ground, or else no interface happens to fall beneath it.
@@ -122,13 +129,15 @@ class Layering:
         factor = rng.gamma(_RATE_SHAPE, 1 / _RATE_SHAPE, (count, 1))
         ln_depth = self.depth_of(np.cumsum(gaps, axis=1) / factor)
         trend = _trend(np.column_stack([np.zeros(count), np.exp(ln_depth)]))
-        _, mean, deviation = _SURFACE[:, rng.choice(2, count, p=_SURFACE[0])]
+        _, mean, deviation = _SURFACE[:, rng.choice(_SURFACE.shape[1], count, p=_SURFACE[0])]
         layers, surprise = [rng.normal(mean, deviation)], np.zeros(count)
         for index, drift in enumerate(np.diff(trend).T):
             above, kind = layers[-1], rng.choice(_STEPS.shape[1], count, p=_STEPS[0])
             ln_depth[rng.random(count) < _chance_of_end(above), index:] = ABSENT
             means = _step_means(above, trend[:, index], drift, surprise)
             step = rng.normal(np.choose(kind, means), _STEPS[1, kind])
+            is_cover = rng.random(count) < _chance_of_cover(np.exp(ln_depth[:, index]))
+            step = np.where(is_cover, rng.normal(trend[:, index + 1], _UNDER_COVER) - above, step)
             layers.append(above + step * (ln_depth[:, index] < ABSENT))
             surprise = step - drift
         return Profiles(ln_depth, np.column_stack(layers))
