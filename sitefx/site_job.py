@@ -143,7 +143,8 @@ def _invert_and_validate(
     if earthquakes is None and initial is None:
         return inversion, ()
     return inversion, tuple(
-        validate(_with_found_q(t, inversion), inversion.best, initial, registry=registry) for t in ratios
+        validate(_with_found_q(t, inversion), inversion.best, initial, registry=registry)
+        for t in ratios
     )
 
 

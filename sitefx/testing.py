@@ -65,7 +65,9 @@ def _check_shortcuts(solver: Configured[Any], model: LayeredModel, frequency: Fl
         is_near = rows is None or _agree([own, nearby], rows, 0.03)
         _require(is_near, plugin, "estimate_many must come near predict")
     if hasattr(plugin, "predict_damped"):
-        light, heavy = plugin.predict_damped(padded, frequency, options, np.array([[50, 0], [5, 0.5]]))
+        light, heavy = plugin.predict_damped(
+            padded, frequency, options, np.array([[50, 0], [5, 0.5]])
+        )
         [alone] = plugin.predict_damped(arrays[:1], frequency, options, np.array([[50.0, 0]]))
         is_own = _agree(light, alone) and not _agree(light, heavy, 0.01)
         _require(is_own, plugin, "predict_damped must give each model its own damping")

@@ -86,7 +86,9 @@ def doubts_of(result: "Inversion") -> Iterator[str]:
     for fit in result.fits:
         yield from (*_misses_peak(fit), *_misses(fit))
     if result.converged is False:
-        samplers = (n for n, d in result.diagnostics.items() if isinstance(d, dict) and "converged" in d)
+        samplers = (
+            n for n, d in result.diagnostics.items() if isinstance(d, dict) and "converged" in d
+        )
         yield (
             f"The sampler has not converged. Give {next(samplers, 'it')} more evaluations and "
             "walkers, or say more of what is known of the site."
@@ -97,7 +99,9 @@ def grade_of(result: "Inversion") -> Grade:
     if result.doubts:
         return "unreliable"
     low, high = result.vs30_interval()
-    is_resolved = not result.resolved_depth < VS30_DEPTH and not shortest_wavelength(result) > VS30_DEPTH
+    is_resolved = (
+        not result.resolved_depth < VS30_DEPTH and not shortest_wavelength(result) > VS30_DEPTH
+    )
     if result.scale_from == "dispersion curve" and is_resolved and high < _WIDEST_MEASURED * low:
         return "measured"
     return "estimated"

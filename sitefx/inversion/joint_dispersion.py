@@ -45,5 +45,9 @@ def dispersion_targets(
     chosen = any(choice.name in _SOLVERS for choice in as_choices(options.get("forward")))
     is_open = not chosen and not curve.forward_options.keys() & {"mode", "weighting"}
     is_decided = abic.chosen.wavefield == "multimode" and abic.margin >= DECISIVE
-    is_multimode = is_open and is_decided and abic.diagnostics.get("wavefields", {}).get("fundamental", 0) < 0.5
+    is_multimode = (
+        is_open
+        and is_decided
+        and abic.diagnostics.get("wavefields", {}).get("fundamental", 0) < 0.5
+    )
     return [Target(curve, forward=_SOLVERS[1] if is_multimode else None), *targets], abic

@@ -200,7 +200,9 @@ class Inversion(Frozen):
         if q := self.diagnostics.get("q"):
             exponent = self.diagnostics["q_exponent"]["median"]
             spread = f"{q['low']:.2g} to {q['high']:.3g}"
-            lines.append(f"Q = {q['median']:.3g} at 1 Hz (90% interval {spread}), times f^{exponent:.2f}")
+            lines.append(
+                f"Q = {q['median']:.3g} at 1 Hz (90% interval {spread}), times f^{exponent:.2f}"
+            )
         lines.append(
             f"Best model: misfit {self.misfit:.3g}, half-space at {self.best.depth:.3g} m"
             + (f"; resolved to {self.resolved_depth:.0f} m" if self.resolved_depth > 0 else "")

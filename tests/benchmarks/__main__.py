@@ -11,6 +11,7 @@ NAMES = (
     "hvsr",
     "site",
     "coverage",
+    "logs",
     "modes",
     "borehole",
     "array",

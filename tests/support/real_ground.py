@@ -160,13 +160,13 @@ def rayleigh_curve(model, rng, velocity_of=None):
     return sitefx.Curve(frequency[seen], (velocity * np.exp(error))[seen], 0.02, kind="dispersion")
 
 
-def borehole_curve(model, rng, transfer_of):
+def borehole_curve(model, rng, transfer_of, q=None):
     """A surface/borehole ratio, from `transfer_of(model, frequency, reference, depth)`.
 
     Q is from 5 to 50 in the top layer, and higher in stiffer ones. The curve is smoothed as
     `earthquake_ratios` would, distorted by 10%, and told the usual wrong Q.
     """
-    q = log_uniform(rng, 5, 50) * (model.vs / model.vs[0]) ** rng.uniform(0, 0.4)
+    q = (q or log_uniform(rng, 5, 50)) * (model.vs / model.vs[0]) ** rng.uniform(0, 0.4)
     damped = sitefx.LayeredModel(*model.array.T, qp=2 * q, qs=q)
     depth = float(np.clip(model.depth * rng.uniform(1, 1.3), 40, 200))
     bins, smoothing = np.geomspace(0.2, 30, 1500), sitefx.Smoothing("konno-ohmachi", 50, -2)

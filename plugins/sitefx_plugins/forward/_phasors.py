@@ -137,7 +137,9 @@ def _define(symbol: Any, combine: Callable[[Any, _Parts, _Parts], _Parts]) -> No
         return lambda left, right: _BUNDLE if right == _BUNDLE and left in kinds else None
 
     def generate(_context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        left, right = (_parts(builder, *pair) for pair in zip(signature.args, arguments, strict=True))
+        left, right = (
+            _parts(builder, *pair) for pair in zip(signature.args, arguments, strict=True)
+        )
         return _joined(builder, *combine(builder, left, right))
 
     for kind in kinds:

@@ -118,7 +118,11 @@ class ShTransfer:
         return _amplitude(_log_transfer(arrays, _VS, None, sampling, options))
 
     def predict_damped(
-        self, arrays: FloatArray, sampling: FloatArray, options: TransferOptions, damping: FloatArray
+        self,
+        arrays: FloatArray,
+        sampling: FloatArray,
+        options: TransferOptions,
+        damping: FloatArray,
     ) -> FloatArray:
         if not options.angle:
             within = options.reference == "within"

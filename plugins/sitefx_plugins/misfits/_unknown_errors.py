@@ -23,10 +23,15 @@ class _Sizes(NamedTuple):
 
 
 _RATIO = _Sizes(smooth=0.11, rough=0.025, level=(0.05, 0.3), end=0.6, peak=0.09)
-_VELOCITY = _Sizes(smooth=0.02, rough=0.007, level=(0.008, 0.04), end=0.12, peak=0.0)
+_OF_EARTHQUAKES = _RATIO._replace(smooth=0.15, rough=0.06)
+_VELOCITY = _Sizes(smooth=0.02, rough=0.007, level=(0.011, 0.035), end=0.1, peak=0.0)
 _OTHER = _Sizes(smooth=0.05, rough=0.02, level=(0.03, 0.15), end=0.2, peak=0.0)
-_SIZES = dict.fromkeys(("hv", "ellipticity", "earthquake-hv", "transfer"), _RATIO) | {
-    "dispersion": _VELOCITY
+_SIZES = {
+    "hv": _RATIO,
+    "ellipticity": _RATIO,
+    "earthquake-hv": _OF_EARTHQUAKES,
+    "transfer": _OF_EARTHQUAKES,
+    "dispersion": _VELOCITY,
 }
 # Factors on those sizes, and their prior probabilities.
 _SMOOTH = np.array([0.55, 1, 1.5, 2.2]), np.array([0.2, 0.55, 0.2, 0.05])

@@ -60,7 +60,10 @@ class _Run:
             self.walkers.round()
             history.append((self.walkers.points.copy(), self.walkers.traits()))
             report(1 - 0.4 * math.exp(-len(history) / _FIRST_CHECK))
-            is_last, beyond = self._is_spent or len(history) >= patience, len(history) - _FIRST_CHECK
+            is_last, beyond = (
+                self._is_spent or len(history) >= patience,
+                len(history) - _FIRST_CHECK,
+            )
             if is_last or (beyond >= 0 and beyond % _ROUNDS_PER_CHECK == 0):
                 self.r_hat, self.effective = diagnose(self._kept()[1])
                 if is_last or (self.converged and self.r_hat < _AMPLE):

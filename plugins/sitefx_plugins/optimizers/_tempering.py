@@ -33,7 +33,9 @@ def resampled(log_weights: FloatArray, rng: np.random.Generator) -> NDArray[np.i
     chosen = []
     for group in np.arange(len(log_weights)).reshape(GROUPS, -1):
         if np.isinf(log_weights[group]).all():
-            raise SolverError("almost no model of the space has a prediction, so sampling cannot start")
+            raise SolverError(
+                "almost no model of the space has a prediction, so sampling cannot start"
+            )
         chosen.append(group[drawn(log_weights[group], len(group), rng)])
     return np.concatenate(chosen)
 

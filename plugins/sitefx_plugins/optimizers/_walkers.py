@@ -53,7 +53,9 @@ class Walkers:
             prior = self._problem.log_prior(trials)
             rows = np.flatnonzero(np.log(rng.random(size)) < prior - self._prior + ratio)
             likelihood = self._estimate(trials[rows]) if len(rows) else np.empty(0)
-            taken = np.log(rng.random(len(rows))) < self.power * (likelihood - self.likelihood[rows])
+            taken = np.log(rng.random(len(rows))) < self.power * (
+                likelihood - self.likelihood[rows]
+            )
             moved = rows[taken]
             self.points[moved], self._prior[moved] = trials[moved], prior[moved]
             self.likelihood[moved] = likelihood[taken]

@@ -35,12 +35,16 @@ def with_ensemble(
 ) -> AbicInversion:
     """Where ABIC calls for several modes, both wavefields are sampled and weighed by evidence."""
     wavefields = list(solvers)
-    if "fundamental" in solvers and (result.chosen.wavefield != "multimode" or result.margin < DECISIVE):
+    if "fundamental" in solvers and (
+        result.chosen.wavefield != "multimode" or result.margin < DECISIVE
+    ):
         wavefields = ["fundamental"]
     runs = []
     for name in wavefields:
         with withheld():
-            run = invert(target, forward=solvers[name], water_table=_DRY if is_dry else None, **options)
+            run = invert(
+                target, forward=solvers[name], water_table=_DRY if is_dry else None, **options
+            )
         if run.interrupted:
             return replace(result, interrupted=True)
         runs.append(run)

@@ -48,5 +48,10 @@ def open_ground(
         if basis == "prior" and peaks and fixes_scale(known.depth):
             basis = "known depth"
     anchor = known.depth and math.sqrt(known.depth[0] * known.depth[1])
-    rayleigh = any(t.curve.kind == "dispersion" and t.curve.forward_options.get("wave") != "love" for t in targets)
-    return OpenGround(min(max(depths), _DEEPEST_BOTTOM), knowledge, water_table, damped, anchor, rayleigh), basis
+    rayleigh = any(
+        t.curve.kind == "dispersion" and t.curve.forward_options.get("wave") != "love"
+        for t in targets
+    )
+    return OpenGround(
+        min(max(depths), _DEEPEST_BOTTOM), knowledge, water_table, damped, anchor, rayleigh
+    ), basis

@@ -45,7 +45,9 @@ class OpenGround:
         self._depths = slice(len(own), len(own) + MOST_INTERFACES)
         self._velocities = slice(self._depths.stop, None)
         self._span = math.log(bottom / SHALLOWEST) / _PRESENT
-        layered = [partial(self._change_layers, change) for change in moves.changes(self._layering, anchor)]
+        layered = [
+            partial(self._change_layers, change) for change in moves.changes(self._layering, anchor)
+        ]
         table = partial(self._change_materials, slice(1))
         rest = [slice(1, len(materials.NAMES)), *[slice(len(materials.NAMES), len(own))] * damped]
         self.moves: Sequence[Move] = [
@@ -83,7 +85,8 @@ class OpenGround:
         if self._rayleigh:
             profiles = self._profiles(points)
             before, after = (
-                materials.rayleigh_loss(profiles, self._table(each), each) for each in (points, changed)
+                materials.rayleigh_loss(profiles, self._table(each), each)
+                for each in (points, changed)
             )
             changed[:, self._velocities] += (after - before) / (_LN_VS[1] - _LN_VS[0])
         return changed, 0.0

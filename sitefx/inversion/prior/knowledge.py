@@ -23,8 +23,8 @@ _MISTUNED = (1 / 3, 1.5)
 
 _CELLS = 20
 _COMMON_ERROR, _LOCAL_ERROR, _CELL_ERROR = 0.1, 0.17, 0.1  # of a log's ln Vs
-_LOCAL_LENGTH = 0.7  # in ln depth
-_TAILS = 5.0  # degrees of freedom
+_LOCAL_LENGTH, _LOG_DEPTH_ERROR = 0.7, 0.11  # in ln depth
+_TAILS = 25.0  # the sum of squares beyond which a misfit costs only its logarithm
 _CONTRADICTED = 1.5  # the ratio of travel times through a log
 
 
@@ -120,15 +120,15 @@ class KnownLog:
         self._means = self._own.mean_ln_vs(self._edges)[0]
         position = np.log(self._edges[1:] + offset)
         covariance = _LOCAL_ERROR**2 * np.exp(-np.abs(position[:, None] - position) / _LOCAL_LENGTH)
-        # Beside a step in the log, its depth is in doubt too.
-        covariance += np.diag(_CELL_ERROR**2 + (0.6 * np.gradient(self._means)) ** 2)
+        # The depth of each step in the log is in doubt, on its own and with all the others.
+        shifted = _LOG_DEPTH_ERROR * np.gradient(self._means, position)
+        covariance += np.diag(_CELL_ERROR**2 + shifted**2) + np.outer(shifted, shifted)
         self._whitening = np.linalg.inv(np.linalg.cholesky(covariance + _COMMON_ERROR**2)).T
 
     def log_factor(self, profiles: Profiles) -> FloatArray:
-        """Cells agree by chance no more than layers do, so the errors never shrink to match."""
         residuals = (profiles.mean_ln_vs(self._edges) - self._means) @ self._whitening
         squares = np.sum(residuals**2, axis=1)
-        return -(_TAILS + _CELLS) / 2 * np.log1p(squares / (_TAILS + _CELLS))
+        return -_TAILS / 2 * np.log1p(squares / _TAILS)
 
     def imposed(self, profiles: Profiles, rng: np.random.Generator) -> Profiles:
         middle = np.sqrt((profiles.tops[:, :-1] + SHALLOWEST) * profiles.tops[:, 1:])

@@ -33,7 +33,7 @@ def normal(value: FloatArray, deviation: float, share: float = 1.0) -> FloatArra
 def interface_rate(ln_depth: FloatArray) -> FloatArray:
     """Per unit of ln depth: Toro's (1995), with more thin skins and fewer deep layers."""
     depth = np.exp(ln_depth)
-    return np.minimum(1.98 * depth * np.exp(-0.89 * np.log(depth + 10.86)), 1.15) + 0.15
+    return 1.98 * depth * np.exp(-0.89 * np.log(depth + 10.86)) / (1 + depth / 100) + 0.2
 
 
 def _trend(top: FloatArray) -> FloatArray:
@@ -65,7 +65,9 @@ def _chance_of_end(ln_vs: FloatArray) -> FloatArray:
 
 
 def _log_fading(profiles: Profiles) -> FloatArray:
-    beyond = np.maximum(softest(profiles.tops) - profiles.ln_vs, profiles.ln_vs - math.log(STIFFEST))
+    beyond = np.maximum(
+        softest(profiles.tops) - profiles.ln_vs, profiles.ln_vs - math.log(STIFFEST)
+    )
     squares = np.maximum(beyond, 0) ** 2
     return (squares[:, 0] + np.sum(squares[:, 1:] * profiles.present, axis=1)) / (-2 * _FADING**2)
 
@@ -79,7 +81,9 @@ class Layering:
         rate, step = interface_rate(self._ln_depth), self._ln_depth[1] - self._ln_depth[0]
         self._expected = np.r_[0, np.cumsum(rate[1:] + rate[:-1]) * step / 2]  # above each depth
         self.total = float(self._expected[-1])
-        self._log_gamma = np.array([math.lgamma(_RATE_SHAPE + n) for n in range(MOST_INTERFACES + 1)])
+        self._log_gamma = np.array(
+            [math.lgamma(_RATE_SHAPE + n) for n in range(MOST_INTERFACES + 1)]
+        )
 
     def depth_of(self, expected: FloatArray) -> FloatArray:
         """The ln depth above which so many interfaces are expected."""

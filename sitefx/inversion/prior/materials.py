@@ -10,7 +10,7 @@ NAMES = ("water table", "dry vp / vs", "wet vp", "density")
 DAMPING_NAMES = ("q", "q exponent")
 # Each is a table of quantiles: the share of sites, then the value that they lie under.
 _WATER_TABLE = (0, 0.08, 0.3, 0.55, 0.75, 0.85, 1), np.log([0.05, 0.8, 2.5, 7, 20, 60, 5000])
-_DRY_RATIO = (0, 0.05, 0.25, 0.5, 0.75, 0.95, 1), (1.45, 1.58, 1.74, 1.88, 2.07, 2.6, 3.5)
+_DRY_RATIO = (0, 0.05, 0.25, 0.5, 0.75, 0.95, 1), (1.48, 1.63, 1.76, 1.87, 2.04, 2.45, 3.3)
 _WET_FACTOR = (0, 0.1, 0.9, 1), (0.75, 0.92, 1.1, 1.25)  # on Kitsunezaki's Vp
 _DENSITY_POWER = (0, 0.1, 0.9, 1), (0.3, 0.7, 1.6, 2.2)  # of the trend's contrasts
 _Q = (0, 0.1, 0.9, 1), np.log([1.5, 5, 60, 400])
@@ -67,5 +67,8 @@ def rayleigh_loss(profiles: Profiles, table: FloatArray, shares: FloatArray) -> 
     bases = np.where(own < profiles.count[:, None], np.roll(tops, -1, axis=1), 2 * tops)
     dryness = 1 / (1 + ((tops + bases) / (2 * _REACH * table[:, None] + 1e-9)) ** 2)
     return _LOSS * dryness / np.interp(shares[:, 1:2], *_DRY_RATIO) ** 2
+
+
 import os
-_LOSS,_REACH=float(os.environ.get('LOSS',.3)),float(os.environ.get('REACH',2.5))
+
+_LOSS, _REACH = float(os.environ.get("LOSS", 0.3)), float(os.environ.get("REACH", 2.5))

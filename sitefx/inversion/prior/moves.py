@@ -167,7 +167,11 @@ def _merged(
 
 
 def _split_or_merge(
-    layering: Layering, keeps: _Keeps, profiles: Profiles, step: FloatArray, rng: np.random.Generator
+    layering: Layering,
+    keeps: _Keeps,
+    profiles: Profiles,
+    step: FloatArray,
+    rng: np.random.Generator,
 ) -> Proposal:
     """Green's reversible jump. Only the sign of the step counts."""
     result = Profiles(np.empty_like(profiles.ln_depth), np.empty_like(profiles.ln_vs))

@@ -4,7 +4,7 @@ import numpy as np
 
 from sitefx import FloatArray
 
-_EXACT, _ROUGH = 1e-11, 1e-4  # the precision of roots
+_EXACT, _ROUGH = 1e-11, 3e-3  # the last step to a root, which lands much nearer than that
 
 
 class Modes:
