@@ -38,6 +38,7 @@ nav:
       - fullwave.md
       - forward.md
       - inversion.md
+      - prior.md
       - abic.md
       - fd-sh.md
       - fd-3d.md

@@ -107,8 +107,9 @@ def _from_curves(targets: Sequence[Target], known: SiteKnowledge) -> ModelSpace:
     f0 = None if f0 and reach and reach.sees_beneath(f0) else f0
     depth = _DEPTH_WITHOUT_PEAK if f0 is None else tuple(vs / (4 * f0) for vs in _AVERAGE_VS)
     depth = known.depth or (reach.depths(f0) if reach else depth)
-    checked_peaks(targets if known.depth else (), depth)
-    has_scale = known.depth and f0 is not None and fixes_scale(depth)
+    if known.depth:
+        checked_peaks(targets, known.depth)
+    has_scale = known.depth and f0 is not None and fixes_scale(known.depth)
     count = known.layers or _DEFAULT_LAYERS + bool(reach)
     # With no resonance to place it, a large contrast may lie anywhere.
     max_step = known.max_step or (_FREE_STEP if reach and f0 is None else _USUAL_STEP)

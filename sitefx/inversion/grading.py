@@ -17,7 +17,7 @@ Grade: TypeAlias = Literal["measured", "estimated", "unreliable"]
 
 _WORST_RATIO_FIT, _WORST_VELOCITY_FIT = 0.4, 0.08  # root mean square of ln(predicted / observed)
 _SPOILT_LEVEL = 0.3  # a ratio may be off by this much as a whole
-_CORE = 0.1  # the share of the points at each end that may be spoilt
+_SPOILT_END = 0.1  # the share of the points at each end that are not judged
 _CLEAR_PEAK = math.log(1.6)  # its rise above the curve on both sides, within an octave
 _MAIN_PEAK = 0.5  # its least height, as a share of the whole curve's
 _PEAK_REACH, _PEAK_SHIFT = 0.7, 0.2  # in ln f
@@ -28,30 +28,41 @@ VS30_DEPTH = 30.0
 
 def _typical(fit: "Fit") -> FloatArray:
     """The posterior's prediction. The best model can fit where the prior would not follow it."""
-    if fit.band is None or not np.all(fit.band > 0):
+    if fit.band is None:
         return fit.predicted.value
-    return np.sqrt(fit.band[0] * fit.band[1])
+    low, high = fit.band
+    middle = np.sqrt(low * high) if np.all(low > 0) else (low + high) / 2
+    return np.where(np.isnan(middle), fit.predicted.value, middle)
 
 
 def _misses(fit: "Fit") -> Iterator[str]:
-    observed = fit.observed
-    if not observed.lognormal:
-        return
-    margin = int(_CORE * len(observed))
-    core = slice(margin, len(observed) - margin)
-    residuals = np.log(_typical(fit) / observed.value)[core]
-    limit, advice = _WORST_RATIO_FIT, "Look for machines or a bad sensor, or fit a narrower band."
+    observed, typical = fit.observed, _typical(fit)
+    margin = int(_SPOILT_END * len(observed))
+    core = np.flatnonzero(np.isfinite(typical[margin : len(observed) - margin])) + margin
+    value, typical = observed.value[core], typical[core]
+    stated = np.zeros(len(core)) if observed.sigma is None else observed.sigma[core]
+    if observed.lognormal:
+        residuals = np.log(np.abs(typical) / value)
+    else:
+        size = np.abs(value) if observed.kind == "dispersion" else _rms(value)
+        residuals, stated = (typical - value) / size, stated / size
     if observed.kind == "dispersion":
         limit, advice = _WORST_VELOCITY_FIT, "Check its wave and mode, and any other data given."
     else:
-        residuals -= np.clip(residuals.mean(), -_SPOILT_LEVEL, _SPOILT_LEVEL)
-    scatter = math.sqrt(np.mean(residuals**2))
-    stated = 0.0 if observed.sigma is None else math.sqrt(np.mean(observed.sigma[core] ** 2))
-    if not scatter <= math.hypot(limit, 1.5 * stated):
+        limit, advice = (
+            _WORST_RATIO_FIT,
+            "Look for machines or a bad sensor, or fit a narrower band.",
+        )
+        residuals -= np.clip(residuals.mean(), -_SPOILT_LEVEL, _SPOILT_LEVEL) * observed.lognormal
+    if _rms(residuals) > math.hypot(limit, 1.5 * _rms(stated)):
         yield (
             f"The models do not reproduce the {observed.label}: they miss it by typically "
-            f"{np.expm1(scatter):.0%}. {advice}"
+            f"{np.expm1(_rms(residuals)):.0%}. {advice}"
         )
+
+
+def _rms(values: FloatArray) -> float:
+    return math.sqrt(np.mean(values**2))
 
 
 def _rise(logs: FloatArray, offset: FloatArray) -> float:
@@ -73,9 +84,9 @@ def _misses_peak(fit: "Fit") -> Iterator[str]:
         is_main = observed.value[top] > _MAIN_PEAK * observed.value.max()
         if is_main and seen > _CLEAR_PEAK and not modelled > _LEAST_RISE_SHARE * seen:
             yield (
-                f"The models do not reproduce the {observed.label} peak at {frequency[top]:.3g} Hz. "
-                "If a machine causes it, leave it out of the fitted band; otherwise check the "
-                "depth, log, bounds or other data given."
+                f"The models do not reproduce the {observed.label} peak at {frequency[top]:.3g} "
+                "Hz. If a machine or a thin skin causes it, choose the site's own peak with band; "
+                "otherwise check the depth, log, bounds or other data given."
             )
 
 

@@ -131,8 +131,8 @@ def _any_layers(
 ) -> _Plan:
     if not isinstance(start, LayeredModel | None):
         raise InputError(f"start must be a LayeredModel, not {type(start).__name__}")
-    solvers = (registry.forward_models[as_choice(target.forward).name] for target in targets)
-    damped = any(hasattr(solver, "predict_damped") for solver in solvers)
+    solvers = [registry.forward_models.configure(as_choice(t.forward)) for t in targets]
+    damped = any(hasattr(solver.plugin, "predict_damped") for solver in solvers)
     prior, basis = open_ground(targets, start, known, damped)
     first = prior.plain_point()
     terms = [Term(target, registry, prior.place(first[None]).arrays[0]) for target in targets]

@@ -11,10 +11,12 @@ import sitefx
 from sitefx.model.relations import ludwig_density, ludwig_vp
 from tests.support.cho_iwata import FREQUENCY, PAPER, TABLE_1, observed, rms_vs, vs_of, with_anomaly
 
+FUNDAMENTAL = {"wavefield": "fundamental", "sample": False}
+
 
 @pytest.fixture(scope="module")
 def result():
-    return sitefx.invert_abic(observed("multimode", 0.05, 0), **PAPER)
+    return sitefx.invert_abic(observed("multimode", 0.05, 0), **PAPER | {"sample": True})
 
 
 def predicted(model, vs):
@@ -48,7 +50,7 @@ def test_vp_and_density_meet_table_1():
 
 def test_map_covariance_and_resolution_match_scipys_least_squares():
     curve, weight = observed("fundamental", 0.05, 1), 0.1
-    found = sitefx.invert_abic(curve, a=0.2, b=10, lambda2=weight, wavefield="fundamental")
+    found = sitefx.invert_abic(curve, a=0.2, b=10, lambda2=weight, **FUNDAMENTAL)
     prior = found.prior.vs[:-1]
 
     def residuals(vs):
@@ -67,7 +69,7 @@ def test_map_covariance_and_resolution_match_scipys_least_squares():
 
 def test_abic_is_the_marginal_likelihood_by_quadrature():
     curve = observed("fundamental", 0.05, 2)
-    found = sitefx.invert_abic(curve, a=0.2, b=30, lambda2=(1e-3, 0.1, 10), wavefield="fundamental")
+    found = sitefx.invert_abic(curve, a=0.2, b=30, lambda2=(1e-3, 0.1, 10), **FUNDAMENTAL)
     prior, grid = found.prior.vs[0], np.linspace(135, 185, 300)
     data = np.array([np.sum((predicted(found.prior, [vs]) / curve.value - 1) ** 2) for vs in grid])
     variance, direct = np.geomspace(0.1, 10, 2000)[:, None], []
@@ -80,14 +82,16 @@ def test_abic_is_the_marginal_likelihood_by_quadrature():
 
 @pytest.mark.parametrize("wavefield", ["fundamental", "multimode"])
 def test_abic_prefers_the_true_wavefield(wavefield):
-    found = sitefx.invert_abic(observed(wavefield, 0.02, 3), a=0.2, b=(10, 20))
+    found = sitefx.invert_abic(observed(wavefield, 0.02, 3), a=0.2, b=(10, 20), sample=False)
     assert found.chosen.wavefield == wavefield
     assert found.margin > 10
 
 
 @pytest.mark.parametrize("vs", [100, 250])
 def test_a_buried_layer_is_found_with_no_choices(vs):
-    chosen = sitefx.invert_abic(observed("multimode", 0.05, 2, with_anomaly(vs))).chosen
+    chosen = sitefx.invert_abic(
+        observed("multimode", 0.05, 2, with_anomaly(vs)), sample=False
+    ).chosen
     assert vs_of(chosen, 7.5) == pytest.approx(vs, rel=0.12)
     assert vs_of(chosen, [2.5, 12]) == pytest.approx([150, 150], rel=0.12)
 
@@ -115,6 +119,17 @@ def test_the_interval_holds_blocky_dry_and_unseen_ground(thickness, vs, vp_over_
     low, high = found.vs30_interval(0.95)
     assert low < truth.vs30 < high
     assert any("shortest wavelength" in note for note in found.warnings) == (band == (2, 8))
+
+
+def test_thin_soil_on_rock_is_not_read_low_as_the_papers_estimate_is():
+    truth = sitefx.LayeredModel([6, 0], [450, 3600], [230, 2000], [1800, 2300])
+    curve = replace(sitefx.forward("dispersion", truth, np.geomspace(12, 45, 20)), sigma=0.02)
+    found, paper = (sitefx.invert_abic(curve, sample=sample) for sample in (True, False))
+    low, high = found.vs30_interval()
+    assert found.best.vs30 < low < truth.vs30 < high
+    assert found.best.vs[-1] < 0.95 * truth.vs[-1]
+    assert (found.best, found.table) == (paper.best, paper.table)
+    assert any("lies outside the interval" in note for note in found.warnings)
 
 
 def test_result_is_stored_whole(result, tmp_path):

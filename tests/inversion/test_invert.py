@@ -41,7 +41,9 @@ def test_exact_data_give_the_model_back(curve, optimizer, misfit):
 
 
 def test_the_posterior_matches_a_grid(curve):
-    result = sitefx.invert(curve, SPACE, optimizer=Choice("mcmc", evaluations=15_000))
+    result = sitefx.invert(
+        curve, SPACE, misfit="chi2", optimizer=Choice("mcmc", evaluations=15_000)
+    )
     soil, rock = np.meshgrid(np.geomspace(185, 215, 25), np.geomspace(500, 1500, 25))
     models = [
         sitefx.LayeredModel([20], 1290 + 1.11 * vs, vs, [1700, 2000])

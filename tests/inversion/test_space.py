@@ -157,13 +157,11 @@ def test_the_automatic_space_follows_the_curve():
     space = automatic(TWO_LAYERS)
     assert space.depth[0] < 20 < space.depth[1]
     assert space.basis == "prior"
-    assert not space.layers[0].exempt
-    paved = sitefx.LayeredModel([1, 20], [1800, 1512, 2178], [1000, 200, 800], [2200, 1700, 2000])
-    assert automatic(paved).layers[0].exempt
 
 
 @given(st.integers(1, 12), st.floats(1, 3000))
 def test_the_automatic_space_holds_valid_models(layers, depth):
-    coordinates = Coordinates(automatic(TWO_LAYERS, layers=layers, depth=depth))
+    flat = sitefx.LayeredModel([0], [1000], [500], [2000])  # with no peak, any depth is possible
+    coordinates = Coordinates(automatic(flat, layers=layers, depth=depth))
     for array in coordinates.place(coordinates.draw(np.random.default_rng(0), 5)).arrays:
         assert layered_model(array).depth == pytest.approx(depth)

@@ -104,3 +104,23 @@ def test_diagnostics_tell_mixed_chains_from_stuck_ones():
     assert diagnose(np.repeat(chain[:1], 100, axis=0))[1] == pytest.approx(127)
     chain[:, :32] += 2
     assert diagnose(chain)[0] > 1.3
+
+
+def test_smc_weighs_separate_modes_and_gives_the_evidence():
+    def two_modes(points):
+        squares = [np.sum((points - centre) ** 2, axis=1) / 0.03**2 for centre in (0.25, 0.75)]
+        return np.logaddexp(np.log(0.25) - squares[0] / 2, np.log(0.75) - squares[1] / 2)
+
+    search = run("smc", Toy(2, None, two_modes), walkers=1024)
+    assert search.diagnostics["converged"]
+    assert np.mean(search.samples[:, 0] > 0.5) == pytest.approx(0.75, abs=0.06)
+    assert search.diagnostics["log_evidence"] == pytest.approx(np.log(2 * np.pi * 0.03**2), abs=0.2)
+
+
+@pytest.mark.parametrize(("offset", "converged"), [(0.02, True), (0.2, False)])
+def test_smc_corrects_a_biased_estimate_or_owns_up(offset, converged):
+    problem = Toy(1, None, lambda points: -((points[:, 0] - 0.5) ** 2) / (2 * 0.03**2))
+    problem.estimate_log_likelihood = lambda points: problem.log_likelihood(points + offset)
+    search = run("smc", problem, samples=3000)
+    assert search.diagnostics["converged"] == converged
+    assert (abs(search.samples.mean() - 0.5) < 0.004) == converged

@@ -129,7 +129,7 @@ def peak_of(model):
 
 
 def cause_of_peak(model):
-    """The depth of the largest step that, with uniform ground beneath it, gives much the same f0."""
+    """The depth of the largest step that, with uniform ground under it, gives much the same f0."""
     f0, scores = peak_of(model), {}
     for layer in np.flatnonzero(np.diff(model.vs) > 0) + 1:
         above = sitefx.LayeredModel(model.thickness[:layer], *model.array[: layer + 1, 1:].T)

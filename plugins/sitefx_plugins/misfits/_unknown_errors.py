@@ -1,8 +1,8 @@
 """The likelihood of `adaptive`, in which the errors of theory are unknowns too.
 
-Residuals are Gaussian. Their covariance has a smooth part and a rough part, each of unknown size,
-the level or an end of the band may be spoilt, and a ratio's peaks may have been lowered. The likelihood is
-summed over all those choices, so a sampler needs no coordinates for them.
+Residuals are Gaussian. Their covariance has a smooth part and a rough part, each of unknown size.
+The level or an end of the band may be spoilt, and a ratio's peaks may have been lowered. The
+likelihood is summed over all those choices, so a sampler needs no coordinates for them.
 """
 
 from typing import NamedTuple
@@ -103,16 +103,18 @@ class UnknownErrors:
             constants.append(np.log(chance) + chances - log_scale)
         self._bases, self._precisions = (np.array(a, np.float32) for a in (bases, precisions))
         kept, chances = _LOWERED if sizes.peak else (np.ones(1), np.ones(1))
-        self._lowering = np.float32(1 - kept[:, None, None, None])
-        self._constants = np.float32(np.log(chances)[:, None, None] + constants)[:, :, None]
+        self._lowering = (1 - kept[:, None, None, None]).astype(np.float32)
+        self._constants = (np.log(chances)[:, None, None] + constants)[:, :, None].astype(
+            np.float32
+        )
         self._foot = _FOOT_OF_PEAKS - np.log(observed.value) if sizes.peak else np.inf
 
     def log_likelihood(self, residuals: FloatArray) -> FloatArray:
         """Single precision halves the cost, and errs by far less than a sampler can notice."""
         excess = np.maximum(residuals - self._foot, 0)
-        whole, peaks = (np.float32(each) @ self._bases for each in (residuals, excess))
+        whole, peaks = (each.astype(np.float32) @ self._bases for each in (residuals, excess))
         logs = (whole - self._lowering * peaks) ** 2 @ self._precisions + self._constants
-        logs = np.moveaxis(logs, 2, 0).reshape(len(residuals), -1)
+        logs = np.moveaxis(logs, 2, 0).reshape(len(residuals), self._constants.size)
         highest = logs.max(axis=1)
         shares = np.exp(np.maximum(logs - highest[:, None], -50))
         return highest.astype(float) + np.log(shares.sum(axis=1))

@@ -106,10 +106,5 @@ def sample(
             "steps": int(sampler.iteration),
             "acceptance": float(sampler.acceptance_fraction.mean()),
         },
-        warnings=(
-            f"The sampler has not converged: {complaint}. Its intervals are rough; give mcmc more "
-            "evaluations and walkers, or narrow the space.",
-        )
-        if complaint
-        else (),
+        warnings=(f"In mcmc, {complaint}.",) if complaint else (),
     )

@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sitefx import FloatArray, Problem, Search
+from sitefx import FloatArray, Problem, Search, SolverError
 
 from ._tempering import GROUPS, diagnose, drawn, next_power
 from ._walkers import Walkers
@@ -75,7 +75,7 @@ class _Run:
 
     def models(self, count: int, rng: np.random.Generator) -> tuple[FloatArray, FloatArray]:
         """With their estimated likelihoods."""
-        points, traits = map(np.vstack, self._kept())
+        points, traits = (each.reshape(-1, each.shape[-1]) for each in self._kept())
         chosen = rng.choice(len(points), min(count, len(points)), replace=False)
         return points[chosen], traits[chosen, -1]
 
@@ -95,6 +95,8 @@ def sample(
 
     points, estimated = run.models(samples, rng)
     log_weights = problem.log_likelihood(points) - estimated
+    if not np.isfinite(log_weights).any():
+        raise SolverError("no model that was sampled has a prediction at every fitted frequency")
     weights = np.exp(log_weights - log_weights.max())
     weighed = float(weights.sum() ** 2 / np.sum(weights**2) / len(weights))
     return Search(

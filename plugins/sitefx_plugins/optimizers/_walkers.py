@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
-from sitefx import FloatArray, Problem
+from sitefx import FloatArray, Problem, SolverError
 
 from ._tempering import resampled
 
 _MOVES_WITHOUT_ANY = 8  # in a round
+_MOST_DRAWS = 30
 _ACCEPTANCE, _STEPS = 0.25, (1e-4, 1.0)
 
 
@@ -29,15 +30,30 @@ class Walkers:
         self._traits = getattr(problem, "traits", np.asarray)
         self._moves = getattr(problem, "moves", ()) or [_along_a_difference] * _MOVES_WITHOUT_ANY
         self._steps = np.full(len(self._moves), 0.4)
-        self.points = problem.draw(rng, count)
-        self._prior, self.likelihood = problem.log_prior(self.points), self._estimate(self.points)
-        self.power, self.log_evidence, self.evaluations, self.accepted = 0.0, 0.0, count, 0
+        # Only ground with a prediction can start, and for a higher mode that may be little of it.
+        points, likelihood = np.empty((0, len(problem.names))), np.empty(0)
+        while (usable := np.flatnonzero(np.isfinite(likelihood))).size < count:
+            if len(points) >= _MOST_DRAWS * count:
+                raise SolverError(
+                    "almost no ground has a prediction at every fitted frequency, so sampling "
+                    "cannot start; check each curve's mode, or narrow its band"
+                )
+            more = problem.draw(rng, 2 * count)
+            points, likelihood = np.vstack([points, more]), np.r_[likelihood, self._estimate(more)]
+        self.points, self.likelihood = points[usable[:count]], likelihood[usable[:count]]
+        self._prior, self.log_evidence = (
+            problem.log_prior(self.points),
+            math.log(len(usable) / len(points)),
+        )
+        self.power, self.evaluations, self.accepted = 0.0, len(points), 0
 
     def traits(self) -> FloatArray:
         """What convergence is judged by."""
         return np.column_stack([self._traits(self.points), self.likelihood])
 
     def raise_power(self, power: float) -> None:
+        # An exact prediction lets the problem know of a good model, in case of an interrupt.
+        self._problem.log_likelihood(self.points[None, self.likelihood.argmax()])
         log_weights = (power - self.power) * self.likelihood
         chosen = resampled(log_weights, self._rng)
         self.log_evidence += float(np.logaddexp.reduce(log_weights)) - math.log(len(chosen))
@@ -45,7 +61,7 @@ class Walkers:
         self._prior, self.likelihood = self._prior[chosen], self.likelihood[chosen]
 
     def round(self) -> None:
-        """Each move once. The prior judges first, so only the trials it passes cost a prediction."""
+        """Each move once. The prior judges first, so that what it refuses costs no prediction."""
         rng, size = self._rng, len(self.points)
         for index, move in enumerate(self._moves):
             spread = self._steps[index] * np.exp(rng.uniform(-1, 1, size))

@@ -118,7 +118,7 @@ def invert_abic(
     result = _gather(found, terms, profile, Provenance(recorded, checksums([target]), seed))
     result = replace(result, array=array, interrupted=interrupted)
     if settings.sample and not interrupted:
-        asked = {name: solvers[name] for name in settings.wavefield}
+        asked: dict[str, Choice] = {name: solvers[name] for name in settings.wavefield}
         more: dict[str, Any] = {"seed": seed, "progress": progress, "registry": registry}
         result = with_ensemble(result, target, asked, settings.poisson is not None, **more)
     result = replace(result, warnings=(*result.doubts, *_warnings(result), *target.curve.warnings))
@@ -180,7 +180,7 @@ def _warnings(result: AbicInversion) -> Iterator[str]:
     yield from resolution_warnings(result)
     low, high = result.vs30_interval()
     if not (len(result.ensemble) or result.doubts):
-        yield "This is the paper's estimate alone. It has no uncertainty, and reads low on stiff ground."
+        yield "The paper's estimate alone has no uncertainty, and it reads low on stiff ground."
     elif not (result.doubts or low <= result.best.vs30 <= high):
         yield (
             "The Vs30 of the best model, which is the paper's estimate, lies outside the interval. "

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...errors import InputError
 from ...model.layered import LayeredModel
+from ...options import as_choice
 from ..default_space import SiteKnowledge, checked_peaks, fixes_scale, main_ratio
 from ..space import Basis
 from ..target import Target
@@ -24,9 +26,10 @@ def _reach(target: Target) -> float:
     return _sensor_depth(target) or _FASTEST_COVER / (4 * curve.frequency[usable[0]])
 
 
-def _sensor_depth(target: Target) -> float | None:
-    options = getattr(target.forward, "options", {})
-    return float(options.get("depth") or 0) or None if target.curve.kind == "transfer" else None
+def _sensor_depth(target: Target) -> float:
+    """Of the reference of a transfer function; 0 if there is none."""
+    depth = as_choice(target.forward).options.get("depth")
+    return float(depth or 0) if target.curve.kind == "transfer" else 0.0
 
 
 def open_ground(
@@ -37,6 +40,8 @@ def open_ground(
     depths = [_SHALLOWEST_BOTTOM, *map(_reach, targets)]
     basis: Basis = "known depth" if any(map(_sensor_depth, targets)) else "prior"
     water_table = known.water_table
+    if water_table and water_table[0] < 0:
+        raise InputError(f"water_table must be a depth from 0 m, not {water_table[0]:g}")
     if start is not None:
         knowledge.append(KnownLog(start))
         depths.append(1.5 * start.depth)

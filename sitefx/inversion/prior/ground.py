@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..._frozen import FloatArray
+from ...errors import InputError
 from ...interfaces import Move
 from ..coordinates import SHARE_AT_EDGE, Placement
 from . import materials, moves
@@ -17,12 +18,15 @@ from .profiles import ABSENT, MOST_INTERFACES, Profiles
 
 _LN_VS = math.log(16.0), math.log(5500.0)
 _PRESENT = 0.98  # the coordinate of the deepest interface; an absent one is at 1
-_POOL, _SETTLING_ROUNDS = 3000, 8
+_POOL, _MOST_DRAWS, _SETTLING_ROUNDS = 3000, 100, 8
 _TRAIT_DEPTHS = np.array([5.0, 15.0, 30.0])
 
 
 class OpenGround:
-    """A point holds the materials' coordinates, then ln depths, then ln Vs."""
+    """A point holds the materials' coordinates, then ln depths, then ln Vs.
+
+    `anchor`, a known depth, and `rayleigh`, whether such waves are fitted, only shape the moves.
+    """
 
     def __init__(
         self,
@@ -119,13 +123,17 @@ class OpenGround:
     def draw(self, rng: np.random.Generator, count: int) -> FloatArray:
         """Exactly from the prior, unless something is known: then by a short Markov chain."""
         points = np.empty((0, len(self.names)))
-        while len(points) < count:
+        for _ in range(_MOST_DRAWS):
             profiles = self._layering.draw(rng, max(count, _POOL * bool(self._known)))
             for knowledge in self._known:
                 profiles = knowledge.imposed(profiles, rng)
             more = self._points(rng.random((len(profiles), self._shares.stop)), profiles)[:count]
             more[:, self._velocities].clip(0, 1, out=more[:, self._velocities])
             points = np.vstack([points, more[np.isfinite(self.log_prior(more))]])[:count]
+            if len(points) == count:
+                break
+        else:
+            raise InputError("no ground agrees with both the depth and the starting model")
         density = self.log_prior(points)
         for move in list(self.moves) * _SETTLING_ROUNDS if self._known else ():
             trials, ratio = move(points, 0.25 * rng.standard_normal(count), rng)

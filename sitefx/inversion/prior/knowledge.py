@@ -60,7 +60,7 @@ class KnownDepth:
     def __init__(
         self, depth: tuple[float, float], peaks: Sequence[float], ratio: Target | None
     ) -> None:
-        self._low, self._high = np.log(depth)
+        self._low, self._high = np.log(np.maximum(depth, 1.01 * SHALLOWEST))
         self._peaks = np.log(peaks)
         self._tuning = _tuning(ratio, self._peaks) if ratio and peaks else None
 

@@ -31,7 +31,7 @@ def normal(value: FloatArray, deviation: float, share: float = 1.0) -> FloatArra
 
 
 def interface_rate(ln_depth: FloatArray) -> FloatArray:
-    """Per unit of ln depth: Toro's (1995), with more thin skins and fewer deep layers."""
+    """Per unit of ln depth: Toro's (1995), with more thin skins, and fewer layers at depth."""
     depth = np.exp(ln_depth)
     return 1.98 * depth * np.exp(-0.89 * np.log(depth + 10.86)) / (1 + depth / 100) + 0.2
 
@@ -134,7 +134,7 @@ class Layering:
         ln_depth = self.depth_of(np.cumsum(gaps, axis=1) / factor)
         trend = _trend(np.column_stack([np.zeros(count), np.exp(ln_depth)]))
         _, mean, deviation = _SURFACE[:, rng.choice(_SURFACE.shape[1], count, p=_SURFACE[0])]
-        layers, surprise = [rng.normal(mean, deviation)], np.zeros(count)
+        layers, surprise = [rng.normal(mean, deviation, count)], np.zeros(count)
         for index, drift in enumerate(np.diff(trend).T):
             above, kind = layers[-1], rng.choice(_STEPS.shape[1], count, p=_STEPS[0])
             ln_depth[rng.random(count) < _chance_of_end(above), index:] = ABSENT

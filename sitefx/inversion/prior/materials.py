@@ -17,6 +17,7 @@ _Q = (0, 0.1, 0.9, 1), np.log([1.5, 5, 60, 400])
 _Q_EXPONENT = (0, 0.4, 1), (0, 0.1, 1)
 _USUAL_DENSITY = 1850.0
 _THINNEST_SPLIT = 1e-3  # m
+_LOSS, _REACH = 0.3, 2.5  # they only steer a move, and take no part in the prior
 
 
 def water_table(share: FloatArray, known: tuple[float, float] | None) -> FloatArray:
@@ -67,8 +68,3 @@ def rayleigh_loss(profiles: Profiles, table: FloatArray, shares: FloatArray) -> 
     bases = np.where(own < profiles.count[:, None], np.roll(tops, -1, axis=1), 2 * tops)
     dryness = 1 / (1 + ((tops + bases) / (2 * _REACH * table[:, None] + 1e-9)) ** 2)
     return _LOSS * dryness / np.interp(shares[:, 1:2], *_DRY_RATIO) ** 2
-
-
-import os
-
-_LOSS, _REACH = float(os.environ.get("LOSS", 0.3)), float(os.environ.get("REACH", 2.5))

@@ -166,7 +166,7 @@ def _store_impedances(work: FloatArray, lane: int, matrix: _Matrix, sh: complex)
 def compliances(
     model: FloatArray, slowness: complex, damping: complex, work: FloatArray, lanes: int
 ) -> None:
-    """At each OMEGA, with k = OMEGA * slowness: RADIAL gets w (C_xx + C_sh), and VERTICAL w C_zz."""
+    """At each OMEGA and k = OMEGA * slowness: RADIAL gets w (C_xx + C_sh), VERTICAL w C_zz."""
     lowest = math.inf
     for lane in range(lanes):
         lowest = min(lowest, work[at(OMEGA, lane)])
