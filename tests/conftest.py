@@ -4,7 +4,7 @@ from hypothesis import settings
 import sitefx
 
 from .support.installing import install_plugins
-from .support.records import QUICK, TWO_LAYERS
+from .support.records import CONVERGING, TWO_LAYERS
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -18,7 +18,7 @@ def record():
 
 @pytest.fixture(scope="session")
 def site_result(record):
-    return sitefx.site(record, window=20, depth=20, layers=2, optimizer=QUICK, fit_band=(1, 8))
+    return sitefx.site(record, window=20, depth=20, layers=2, optimizer=CONVERGING, fit_band=(1, 8))
 
 
 @pytest.fixture(scope="session")

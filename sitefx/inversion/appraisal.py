@@ -13,10 +13,10 @@ _WIDE_INTERVAL = 2.5
 _SHARE_FAILED = 0.01
 
 PRIOR_WARNING = (
-    "Vs30 comes from the prior, not from the data, so no site class is given. H/V alone cannot fix "
-    "the velocity scale: multiplying all velocities and thicknesses by one factor leaves it "
-    "unchanged. Do not design on it; give a dispersion curve, a starting model, bounds, or the "
-    "depth that causes a fitted peak."
+    "Vs30 and the depths come from the prior, not from the data, so no site class is given. H/V "
+    "alone cannot fix the velocity scale: multiplying all velocities and thicknesses by one factor "
+    "leaves it unchanged. Do not design on them; give a dispersion curve, a starting model, "
+    "bounds, or the depth that causes a fitted peak."
 )
 
 

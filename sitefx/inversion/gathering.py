@@ -36,7 +36,7 @@ def _fit(term: Term, best: Placement, sampled: Placement | None) -> Fit:
 
 def _narrowing(prior: Ensemble, posterior: Ensemble) -> dict[str, list[float]]:
     """At each depth, the ratio between the ends of the 90% band of Vs."""
-    bottom = max(35.0, 1.25 * np.percentile(posterior.depth, 90))
+    bottom = max(35.0, 1.25 * np.percentile(posterior.depth, 75))
     depth = np.geomspace(0.5, bottom, _CELLS)
     bands = (np.percentile(each.vs_at(depth), [5, 95], axis=0) for each in (prior, posterior))
     before, after = ((high / low).round(3).tolist() for low, high in bands)

@@ -233,7 +233,7 @@ def draw_ensemble(
     ax: Axes, ensemble: "Ensemble", best: LayeredModel | None = None, bottom: float | None = None
 ) -> None:
     """Down to `bottom`, or to below the half-space."""
-    deepest = np.percentile(ensemble.depth, 90) if len(ensemble) else 0
+    deepest = np.percentile(ensemble.depth, 75) if len(ensemble) else 0
     bottom, fastest = bottom or max(1.25 * deepest, 1.25 * best.depth if best else 0, 35.0), 0.0
     if len(ensemble):
         lines = [staircase(model, model.vs, bottom) for model in ensemble[:_MOST_LINES]]

@@ -1,10 +1,6 @@
 """Cho and Iwata's experiment, and its speed; redraws docs/abic.png."""
 
-import os
 import time
-import warnings
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -12,8 +8,7 @@ from matplotlib.figure import Figure
 import sitefx
 from tests.support.cho_iwata import PAPER, SOLVERS, TABLE_1, observed, rms_vs, vs_of, with_anomaly
 
-from .scorecard import DOCS
-from .synthetic_sites import true_model
+from .scorecard import DOCS, pool
 
 ERRORS, TRIALS = (0.0, 0.05, 0.1, 0.2), 100
 ANOMALIES, ANOMALY_TRIALS = {"slow": 100, "fast": 250}, 20
@@ -21,8 +16,6 @@ DEPTH = np.linspace(0, 35, 351)
 
 
 def best_of_each_wavefield(curve):
-    os.environ["SITEFX_THREADS"] = "1"  # the trials run side by side instead
-    warnings.simplefilter("ignore")
     table = sitefx.invert_abic(curve, **PAPER).table
     return {name: next(trial for trial in table if trial.wavefield == name) for name in SOLVERS}
 
@@ -45,7 +38,7 @@ def draw_profiles(axes, trials, truth, title):
     axes.set(title=title, xlabel="Vs (m/s)", ylabel="Depth (m)", xlim=(0, 420), ylim=(35, 0))
 
 
-def two_layers(card, pool, panels):
+def two_layers(card, workers, panels):
     for data, other, colour in (
         ("fundamental", "multimode", "tab:blue"),
         ("multimode", "fundamental", "tab:red"),
@@ -53,7 +46,7 @@ def two_layers(card, pool, panels):
         margins, errors = [], {data: [], other: []}
         for error in ERRORS:
             curves = [observed(data, error, seed) for seed in range(TRIALS if error else 1)]
-            runs = list(pool.map(best_of_each_wavefield, curves))
+            runs = list(workers.map(best_of_each_wavefield, curves))
             margin = np.array([run[other].abic - run[data].abic for run in runs])
             margins.append((margin.mean(), margin.std()))
             label = f"{data} data at {error:.0%}: mean ABIC margin of the truth"
@@ -99,13 +92,13 @@ def two_layers(card, pool, panels):
         axes.legend(frameon=False)
 
 
-def anomalies(card, pool, panels):
+def anomalies(card, workers, panels):
     for axes, (name, vs) in zip(panels[1, 1:], ANOMALIES.items(), strict=True):
         truth = with_anomaly(vs)
         curves = [observed("multimode", 0.05, seed, truth) for seed in range(ANOMALY_TRIALS)]
         chosen = [
             min(run.values(), key=lambda t: t.abic)
-            for run in pool.map(best_of_each_wavefield, curves)
+            for run in workers.map(best_of_each_wavefield, curves)
         ]
         above, within, below = np.transpose([vs_of(trial, [2.5, 7.5, 14]) for trial in chosen])
         found = np.mean(
@@ -117,33 +110,11 @@ def anomalies(card, pool, panels):
         draw_profiles(axes, chosen, truth, f"A buried {name} layer")
 
 
-def coverage(card):
-    """Soils of 3 to 10 layers, wet or dry, seen at wavelengths from 5 or 40 m to 150 m."""
-    frequency = np.geomspace(0.5, 80, 100)
-    for shortest in (5, 40):
-        held, widths = 0, []
-        for seed in range(40):
-            rng = np.random.default_rng(seed)
-            truth = true_model(rng)
-            velocity = sitefx.forward("dispersion", truth, frequency).value
-            seen = (velocity / frequency >= shortest) & (velocity / frequency <= 150)
-            noisy = velocity[seen] * np.exp(0.02 * rng.standard_normal(seen.sum()))
-            curve = sitefx.Curve(frequency[seen], noisy, 0.02, kind="dispersion")
-            low, high = sitefx.invert_abic(curve).vs30_interval()
-            held += low <= truth.vs30 <= high
-            widths.append((high - low) / truth.vs30)
-        card.at_least(
-            f"wavelengths from {shortest} m: 90% intervals that hold Vs30, of 40", held, 32
-        )
-        card.note("  median width", 100 * np.median(widths), "%")
-
-
 def run(card):
     speed(card)
-    coverage(card)
     figure = Figure(figsize=(10, 6.2), layout="constrained")
     panels = figure.subplots(2, 3)
-    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
-        two_layers(card, pool, panels)
-        anomalies(card, pool, panels)
+    with pool() as workers:
+        two_layers(card, workers, panels)
+        anomalies(card, workers, panels)
     figure.savefig(DOCS / "abic.png", dpi=100)

@@ -58,13 +58,19 @@ def wghs(card):
     save_picture(result.inversion)
 
 
+def soil_of(model):
+    """Its mean Vs and its base, at the last step up through 450 m/s."""
+    base = model.thickness[: np.flatnonzero(model.vs < 450)[-1] + 1].sum()
+    return base / model.travel_time(base), base
+
+
 def sesame(card):
     inversion = command(*sorted(field_file("data/array/sesame_m21").glob("*.sac")))[1].inversion
     for name, models in (
         ("best model", [inversion.best]),
         ("ensemble's median", inversion.ensemble),
     ):
-        vs, base = np.median([(m.depth / m.travel_time(), m.depth) for m in models], axis=0)
+        vs, base = np.median([soil_of(model) for model in models], axis=0)
         card.at_most(
             f"SESAME M2.1, {name}: the layer's Vs, {vs:.0f} m/s, is off by",
             abs(vs / 2 - 100),

@@ -1,22 +1,25 @@
-"""Whether the 90% interval of Vs30 holds the truth, from noisy records and a known depth.
-
-The defaults were developed on seeds from 1000; these seeds took no part in that.
-"""
+"""Whether the 90% interval of Vs30 holds the truth, from noisy records and a known depth."""
 
 import numpy as np
 
 import sitefx
 
+from .scorecard import pool
 from .synthetic_sites import site
 
 SEEDS = range(40)
 
 
+def inverted(seed):
+    truth, stream = site(seed)
+    return truth, sitefx.site(stream, depth=truth.depth, progress=False).inversion
+
+
 def run(card):
+    with pool() as workers:
+        results = list(workers.map(inverted, SEEDS))
     held, widths, errors, converged = 0, [], [], 0
-    for seed in SEEDS:
-        truth, stream = site(seed)
-        result = sitefx.site(stream, depth=truth.depth, progress=False).inversion
+    for seed, (truth, result) in zip(SEEDS, results, strict=True):
         low, high = result.vs30_interval()
         held += low <= truth.vs30 <= high
         converged += result.converged

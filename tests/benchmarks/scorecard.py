@@ -1,7 +1,11 @@
 """Timing, and the printing of figures beside their targets."""
 
+import os
 import sys
 import time
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -38,6 +42,15 @@ def median_seconds(*jobs, rounds):
             job()
             row[index] = time.perf_counter() - start
     return np.median(times[1:], axis=0)
+
+
+def _one_thread():
+    os.environ["SITEFX_THREADS"] = "1"  # the inversions run side by side instead
+    warnings.simplefilter("ignore")
+
+
+def pool():
+    return ProcessPoolExecutor(mp_context=get_context("spawn"), initializer=_one_thread)
 
 
 def field_file(relative):

@@ -1,6 +1,6 @@
 """Seeded sites and their records, drawn from a family that the inversion does not assume.
 
-They have 3 to 10 layers where it has 4, a scattered power-law gradient, and their own
+They have 3 to 10 layers, a scattered power-law gradient, and their own
 Poisson's ratios and densities. The records carry sensor noise, transients, and a smooth
 distortion of the horizontals that stands for a wavefield that is not quite diffuse.
 """

@@ -144,7 +144,12 @@ def test_debug_shows_the_traceback(run):
 @pytest.mark.usefixtures("run")
 def test_ctrl_c_saves_the_best_so_far():
     with subprocess.Popen(
-        [sys.executable, "-m", "sitefx", "site", "a.mseed", "-o", "out", "--depth", "20"],
+        [
+            sys.executable,
+            "-m",
+            "sitefx",
+            *["site", "a.mseed", "-o", "out", "--depth", "20", "--layers", "4"],
+        ],
         stderr=subprocess.PIPE,
         text=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),

@@ -79,7 +79,7 @@ def test_three_kinds_of_exact_curve_give_the_true_model_jointly():
         sitefx.forward("sh-transfer", truth, frequency, q=20, reference="within", depth=40),
     ]
     start = sitefx.LayeredModel([10, 23, 0], truth.vp * 1.2, truth.vs * 1.2, truth.density)
-    result = sitefx.invert(curves, start=start)
+    result = sitefx.invert(curves, sitefx.ModelSpace.around(start))
     np.testing.assert_allclose(result.best.array, truth.array, rtol=0.01)
 
 

@@ -155,7 +155,7 @@ def test_a_chain_that_has_hardly_moved_has_not_converged(curve):
 
 def test_a_space_that_excludes_the_truth_is_reported(curve):
     space = sitefx.ModelSpace(layers=[{"thickness": 20, "vs": (300, 600)}, {"vs": (700, 900)}])
-    warnings = " ".join(sitefx.invert(curve, space, optimizer=QUICK).warnings)
+    warnings = " ".join(sitefx.invert(curve, space, misfit="chi2", optimizer=QUICK).warnings)
     assert "misses the observed H/V" in warnings
     assert "press against the bounds of vs 1" in warnings
 

@@ -41,7 +41,8 @@ def test_dispersion_alone_needs_no_space():
 
 
 def test_short_wavelengths_warn_that_vs30_is_not_resolved():
-    result = sitefx.invert(sitefx.forward("dispersion", TRUTH, FREQUENCY[15:]), optimizer=QUICK)
+    result = sitefx.invert(sitefx.forward("dispersion", TRUTH, FREQUENCY[15:]))
+    assert result.grade == "estimated"
     assert "Vs30 rests partly on assumptions" in result.warnings[0]
 
 
@@ -118,11 +119,12 @@ def test_small_parts_of_wghs_do_not_follow_an_alias(numbers):
 
 def test_sesame_benchmark_from_its_files(tmp_path):
     files = sorted(map(str, shared("data/array/sesame_m21").glob("*.sac")))
-    assert main(["array", *files, "-o", str(tmp_path), "--set", "mcmc.evaluations=3000"]) == 0
+    assert main(["array", *files, "-o", str(tmp_path)]) == 0
     result = sitefx.read_result(tmp_path)
-    best = result.inversion.best
-    assert best.depth / best.travel_time() == pytest.approx(200, rel=0.1)
-    assert best.depth == pytest.approx(25, rel=0.15)
+    depth = np.arange(0.25, 60, 0.5)
+    vs = np.median(result.inversion.ensemble.vs_at(depth), axis=0)
+    assert 1 / np.mean(1 / vs[depth < 25]) == pytest.approx(200, rel=0.1)
+    assert depth[np.argmax(vs > 450)] == pytest.approx(25, rel=0.15)
     page = (tmp_path / "report.html").read_text()
     for heading in ("H/V spectral ratio", "Array", "Empirical Bayes (ABIC) inversion"):
         assert f"<h2>{heading}</h2>" in page

@@ -10,9 +10,9 @@ FREQUENCY = np.geomspace(0.5, 20, 70)
 POSITION = np.log(FREQUENCY / 2)
 
 
-def likelihood(kind, frequency, value, name="adaptive"):
-    plugin = sitefx.Registry().misfits[name]
-    observed = sitefx.Observed(kind, value, frequency, None, True)
+def likelihood(kind, frequency, value, sigma=0.03):
+    plugin = sitefx.Registry().misfits["adaptive"]
+    observed = sitefx.Observed(kind, value, frequency, sigma**2 * np.eye(len(value)), True)
     return plugin.prepare(observed, plugin.options()).log_likelihood
 
 
@@ -23,7 +23,7 @@ def peaked(height, shift=0.0):
 def test_it_is_a_density_of_the_residuals():
     axis = 0.003 * np.sinh(np.linspace(-6, 6, 71))
     residuals = np.stack(np.meshgrid(axis, axis, axis), axis=-1)
-    score = likelihood("dispersion", np.array([2.0, 5, 20]), np.full(3, 200.0))
+    score = likelihood("dispersion", np.array([2.0, 5, 20]), np.full(3, 200.0), 0)
     density = np.exp(score(200 * np.exp(residuals.reshape(-1, 3)))).reshape(residuals.shape[:-1])
     for _ in range(3):
         density = trapezoid(density, axis)

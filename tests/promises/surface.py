@@ -1,4 +1,4 @@
-"""Lists all that users may rely on. Run it to rewrite surface.txt."""
+"""Lists all that users may rely on. Run it to add what is new to surface.txt."""
 
 import inspect
 from dataclasses import fields, is_dataclass
@@ -96,4 +96,5 @@ def lines():
 
 
 if __name__ == "__main__":
-    PINNED.write_text("".join(f"{line}\n" for line in sorted(line.strip() for line in lines())))
+    promised = {*PINNED.read_text().splitlines(), *(line.strip() for line in lines())}
+    PINNED.write_text("".join(f"{line}\n" for line in sorted(promised)))

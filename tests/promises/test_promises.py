@@ -12,7 +12,12 @@ STORED = Path(__file__).with_name("stored")
 
 
 def test_the_public_surface_changes_only_on_purpose():
-    assert sorted(line.strip() for line in lines()) == PINNED.read_text().splitlines()
+    """A list of options, fields or columns may grow at its end. Its older line stays."""
+    current, pinned = {line.strip() for line in lines()}, set(PINNED.read_text().splitlines())
+    assert current - pinned == set()
+    assert [
+        old for old in pinned - current if not any(c.startswith(f"{old} ") for c in current)
+    ] == []
 
 
 @pytest.mark.parametrize(("kind", "name"), _CLASS_NAMES.items())

@@ -39,6 +39,7 @@ def test_an_inversion_is_the_librarys(server, tmp_path):
     result = server.http("GetJob", id=job, include_stored=True).result
     curve = sitefx.forward("dfa-fullwave", TWO_LAYERS, FREQUENCY)
     own = sitefx.invert(curve, optimizer=QUICK, **options)
+    assert (result.vs30.grade, tuple(result.vs30.doubts)) == (own.grade, own.doubts)
     np.testing.assert_allclose(result.best.vs, own.best.vs, rtol=1e-12)
     assert (result.vs30.low, result.vs30.high) == pytest.approx(own.vs30_interval())
     (tmp_path / "result.json").write_text(result.stored)

@@ -16,7 +16,7 @@ from .shared import SHARED
 
 LOGS = SHARED / "profiles" / "bay_area.csv"
 KINDS = ("deep basin", "thin soil", "peat", "pavement", "gradient")
-_BINS = np.geomspace(0.06, 80, 720)
+_BINS = np.geomspace(0.02, 80, 830)
 
 
 def log_uniform(rng, low, high):
@@ -37,7 +37,7 @@ def ground(thickness, vs, water_table, rng):
 
 
 def measured_logs():
-    """Those that reach 30 m, as thicknesses and velocities with equal neighbours joined."""
+    """Those that reach 30 m, to their rounding, as thicknesses and Vs; equal layers are joined."""
     logs = defaultdict(list)
     with LOGS.open() as file:
         for row in csv.DictReader(file):
@@ -45,7 +45,7 @@ def measured_logs():
             if rows and rows[-1][1] == vs:
                 thickness += rows.pop()[0]
             rows.append((thickness, vs))
-    return {name: np.transpose(rows) for name, rows in logs.items() if np.sum(rows, 0)[0] >= 29.99}
+    return {name: np.transpose(rows) for name, rows in logs.items() if np.sum(rows, 0)[0] > 29.85}
 
 
 def water_table(rng):

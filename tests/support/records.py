@@ -12,6 +12,7 @@ QUICK = [
     "levenberg-marquardt",
     sitefx.Choice("mcmc", walkers=32, evaluations=1500, samples=200),
 ]
+CONVERGING = [sitefx.Choice("smc", walkers=96, samples=200), "levenberg-marquardt"]
 
 
 def stream_of(rate=50.0, **channels):

@@ -17,7 +17,7 @@ import sitefx
 from sitefx.cli import main
 from sitefx.surveys.pools import on_local_cores
 from tests.support.arrays import plane_waves, ring
-from tests.support.records import QUICK, TWO_LAYERS, white, with_peaks
+from tests.support.records import CONVERGING, QUICK, TWO_LAYERS, white, with_peaks
 from tests.support.server import wait_until
 
 AWKWARD = ["<script>", "=1+1", "../x", "CON", "東京"]
@@ -118,15 +118,16 @@ def test_every_job_in_one_list(tmp_path, record, site_result):
         ("array", "Array", "array.mseed", 0, 70, "", "", "", "xy.txt"),
         ("curve", "invert", "a.target", 50, 70, "", "", 1),
     ]
-    options = {"job": "site", "window": 20, "optimizer": QUICK, "crs": "epsg:32654"}
+    options = {"job": "site", "window": 20, "optimizer": CONVERGING, "crs": "epsg:32654"}
     result = sitefx.survey(write_list(tmp_path, rows, header), tmp_path / "out", **options)
     known, unknown, array, curve = result.sites
     assert result.failed == {}
     assert (known["vs30"], known["note"]) == (pytest.approx(site_result.inversion.vs30), "@home")
     assert (unknown["scale_from"], unknown["vs30"], unknown["nehrp_class"]) == ("prior", None, None)
     assert array["vs30"] == sitefx.read_result(tmp_path / "out/sites/array").vs30
-    own = sitefx.invert(sitefx.read_curve(tmp_path / "a.target"), layers=1, optimizer=QUICK)
+    own = sitefx.invert(sitefx.read_curve(tmp_path / "a.target"), layers=1, optimizer=CONVERGING)
     assert curve["vs30"] == own.vs30
+    assert (known["grade"], unknown["grade"]) == ("estimated", "estimated")
     assert "only copied: note" in result.warnings[0]
     assert 'aria-label="Map of Vs30"' in (tmp_path / "out/index.html").read_text(encoding="utf-8")
     assert "EPSG:32654" in (tmp_path / "out/sites.geojson").read_text(encoding="utf-8")
@@ -202,3 +203,13 @@ def test_without_the_extra_it_says_what_to_install(folder, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(sitefx.InputError, match=re.escape("pip install '.[cluster]'")):
         sitefx.survey(write_list(folder, [("a", "0.mseed")]), folder, scheduler="127.0.0.1:0")
+
+
+def test_an_unreliable_site_has_its_reason_and_no_vs30(tmp_path):
+    sitefx.forward("dfa-fullwave", TWO_LAYERS, [1, 1.5, 2, 2.5, 3, 4, 6]).write(tmp_path / "a.csv")
+    sites = write_list(tmp_path, [("A", "a.csv", 20)], ("name", "records", "depth"))
+    result = sitefx.survey(sites, tmp_path / "out", job="invert", optimizer=QUICK, workers=1)
+    [row] = result.sites
+    assert (row["grade"], row["vs30"], row["nehrp_class"]) == ("unreliable", None, None)
+    assert "not converged" in row["warnings"]
+    assert "1 site(s) are unreliable" in result.warnings[0]

@@ -21,7 +21,7 @@ _OTHER_PEAK = 0.3  # the odds that the depth is that of a lower peak
 _PLATEAU, _PLATEAU_REACH = 8, (1.5, 0.3)  # a power of the ratio; ln f below and above its peak
 _MISTUNED = (1 / 3, 1.5)
 
-_CELLS = 20
+_CELLS, _ROCK = 20, 760.0
 _COMMON_ERROR, _LOCAL_ERROR, _CELL_ERROR = 0.1, 0.17, 0.1  # of a log's ln Vs
 _LOCAL_LENGTH, _LOG_DEPTH_ERROR = 0.7, 0.11  # in ln depth
 _TAILS = 25.0  # the sum of squares beyond which a misfit costs only its logarithm
@@ -113,7 +113,8 @@ class KnownLog:
 
     def __init__(self, log: LayeredModel) -> None:
         self._log = log
-        base = 1.2 * log.depth or 30.0
+        # Rock at the foot of a log is taken to go on; soil may not.
+        base = max(1.2 * log.depth, 30.0 * bool(log.vs[-1] >= _ROCK or len(log) == 1))
         offset = min(3.0, base / 6)
         self._edges = np.geomspace(offset, base + offset, _CELLS + 1) - offset
         self._own = Profiles(np.log(np.cumsum(log.thickness[:-1]))[None], np.log(log.vs)[None])

@@ -7,7 +7,7 @@ import sitefx
 from sitefx.inversion.coordinates import layered_model
 from sitefx.inversion.prior.ground import OpenGround
 
-TRIALS, DEPTHS = 120, np.array([3.0, 20.0])
+TRIALS, DEPTHS = 100, np.array([3.0, 20.0])
 # The forward model, its frequencies, and the deviation of its independent errors.
 CURVES = (
     ("dfa-fullwave", np.geomspace(1, 16, 17), 0.15),

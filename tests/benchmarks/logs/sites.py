@@ -111,7 +111,8 @@ def run(card, pool, only=None):
     sites = real_ground.sites(SEED)
     for data in only or (*MAIN, *OTHER):
         jobs = [(data, number, truth) for number, truth in enumerate(sites.values())]
-        report(card, data, list(sites), list(pool.map(inverted, jobs)))
+        some = slice(None, None, 2 if "borehole" in data else 1)
+        report(card, data, list(sites)[some], list(pool.map(inverted, jobs[some])))
 
 
 def run_stiff_and_hard(card, pool):

@@ -57,7 +57,7 @@ def run(card):
         subprocess.run(["tar", "-x"], input=archive.stdout, cwd=old, check=True)
         for label, job, rounds in (
             ("sitefx site on Wellington C50", ["site", record], 3),
-            ("sitefx array on WGHS", ["array", *array], 2),
+            ("sitefx array on WGHS", ["array", *array], 1),
         ):
             command = "-m", "sitefx", *job, "-o", old / "out", "--overwrite"
             runs = (partial(python, tree, *command) for tree in (ROOT, old))

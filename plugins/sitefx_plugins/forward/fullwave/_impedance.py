@@ -8,6 +8,8 @@ import cmath
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from sitefx import FloatArray
 from sitefx_plugins._jit import inline, kernel
 
@@ -118,22 +120,19 @@ def _at_surface(impedance: _Matrix, sh_impedance: complex) -> tuple[complex, com
     return inverse[0] + reciprocal(sh_impedance), inverse[3]
 
 
-@kernel
-def _deepest_seen(model: FloatArray, k: complex, omega: complex) -> int:
-    deepest, hidden = 0, 0.0
-    while deepest < len(model) - 1:
-        excess = max(0.0, (k * k).real - norm(omega) / model[deepest, 2] ** 2)
-        hidden += model[deepest, 0] * math.sqrt(excess)
-        if hidden > _INVISIBLE:
-            break
-        deepest += 1
-    return deepest
+@inline
+def _hidden_by(layer: FloatArray, k: complex, omega: complex) -> float:
+    """E-foldings of decay across it."""
+    return layer[0] * math.sqrt(max(0.0, (k * k).real - norm(omega) / layer[2] ** 2))
 
 
 @kernel
 def compliance(model: FloatArray, k: complex, omega: complex) -> tuple[complex, complex]:
     """C_xx + C_sh, and C_zz."""
-    deepest = _deepest_seen(model, k, omega)
+    deepest, hidden = 0, _hidden_by(model[0], k, omega)
+    while deepest < len(model) - 1 and hidden <= _INVISIBLE:
+        deepest += 1
+        hidden += _hidden_by(model[deepest], k, omega)
     waves = _downgoing(model[deepest], k, omega)
     impedance, sh_impedance = waves.impedance, waves.sh_impedance
     for layer in range(deepest - 1, -1, -1):
@@ -170,7 +169,11 @@ def compliances(
     lowest = math.inf
     for lane in range(lanes):
         lowest = min(lowest, work[at(OMEGA, lane)])
-    deepest = _deepest_seen(model, lowest * slowness, lowest * damping)
+    deepest, hidden = 0, np.empty(len(model))  # per unit frequency, to each layer's base
+    hidden[0] = _hidden_by(model[0], slowness, damping)
+    while deepest < len(model) - 1 and lowest * hidden[deepest] <= _INVISIBLE:
+        deepest += 1
+        hidden[deepest] = hidden[deepest - 1] + _hidden_by(model[deepest], slowness, damping)
     waves = _downgoing(model[deepest], slowness, damping)
     for lane in range(lanes):
         _store_impedances(work, lane, waves.impedance, waves.sh_impedance)
@@ -189,6 +192,10 @@ def compliances(
                 load(work, _DIFFERENCE, lane),
             )
             _store_impedances(work, lane, impedance, sh_impedance)
+        # Each lane starts where it would alone, so that its last bit owes nothing to the others.
+        for lane in range(lanes):
+            if work[at(OMEGA, lane)] * hidden[layer] > _INVISIBLE:
+                _store_impedances(work, lane, waves.impedance, waves.sh_impedance)
     for lane in range(lanes):
         horizontal, vertical = _at_surface(_load_impedance(work, lane), load(work, _SH, lane))
         store(work, RADIAL, lane, horizontal)
