@@ -17,6 +17,7 @@ from .inversion.joint_dispersion import checked_curves, dispersion_targets
 from .inversion.procedure import invert
 from .inversion.result import Inversion
 from .inversion.target import Target
+from .inversion.term import frees_q
 from .inversion.validation import Validation, validate
 from .model.layered import LayeredModel
 from .options import Choice, as_choice, unknown
@@ -30,7 +31,7 @@ from .processing.hv_options import HVOptions
 from .processing.hvsr import measured_curve
 from .processing.measurement import Measurement
 from .processing.variation import HVGrid, azimuth_grid, time_grid
-from .registry import installed_registry
+from .registry import Registry, installed_registry
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -108,10 +109,12 @@ def _beside_dispersion(
     return options | {key: value for key, value in defaults.items() if not options.get(key)}
 
 
-def _with_found_q(target: Target, inversion: Inversion) -> Target:
-    if target.curve.kind == "hv" or "q" not in inversion.diagnostics:
-        return target
+def _with_found_q(target: Target, inversion: Inversion, registry: Registry) -> Target:
     solver = as_choice(target.forward)
+    if "q" not in inversion.diagnostics or not frees_q(
+        target, registry.forward_models[solver.name]
+    ):
+        return target
     found = {name: inversion.diagnostics[name]["best"] for name in ("q", "q_exponent")}
     return replace(target, forward=Choice(solver.name, **{**solver.options, **found}))
 
@@ -143,7 +146,7 @@ def _invert_and_validate(
     if earthquakes is None and initial is None:
         return inversion, ()
     return inversion, tuple(
-        validate(_with_found_q(t, inversion), inversion.best, initial, registry=registry)
+        validate(_with_found_q(t, inversion, registry), inversion.best, initial, registry=registry)
         for t in ratios
     )
 

@@ -69,5 +69,5 @@ def appraise(result: Inversion, problem: JointProblem) -> Iterator[str]:
     if pressed := result.diagnostics["binding"]:
         yield (
             f"The data press against the bounds of {', '.join(pressed)}, so the intervals may be "
-            "too narrow; consider a wider space."
+            "too narrow; give a space with wider bounds."
         )

@@ -1,7 +1,7 @@
 """What a user may know of a site, and a space of fixed layers chosen from that and the data."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from pydantic import Field
@@ -29,6 +29,7 @@ _MILD_REVERSAL, _USUAL_STEP, _FREE_STEP = 0.8, 1.8, 4.0
 _THICKEST_TOP, _RUNG_FACTOR = 8.0, 2.5
 # The mean Vs that a depth and its peak can imply. Only a thin bog is softer than lake clay.
 _SOFTEST_PEAT, _SOFTEST_CLAY, _THICKEST_PEAT, _STIFFEST_COVER = 20.0, 45.0, 10.0, 3500.0
+_STIFFEST_SOIL = 1500.0
 
 
 class SiteKnowledge(Options):
@@ -93,6 +94,19 @@ def checked_peaks(targets: Sequence[Target], depth: tuple[float, float]) -> list
             "bedrock's own peak with band"
         )
     return possible
+
+
+def depth_warnings(targets: Sequence[Target], depth: tuple[float, float] | None) -> Iterator[str]:
+    if depth and (peaks := checked_peaks(targets, depth)):
+        low, high = (4 * peaks[0] * each for each in depth)
+        if high < _AVERAGE_VS[0] or low > _STIFFEST_SOIL:
+            ground, vs = (
+                ("peat or very soft clay", high) if high < _AVERAGE_VS[0] else ("rock", low)
+            )
+            yield (
+                f"The depth and the peak at {peaks[0]:.3g} Hz imply a mean Vs of {vs:.0f} m/s "
+                f"above the bedrock. If that ground is not {ground}, check the depth."
+            )
 
 
 def _from_curves(targets: Sequence[Target], known: SiteKnowledge) -> ModelSpace:

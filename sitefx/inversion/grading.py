@@ -113,6 +113,8 @@ def grade_of(result: "Inversion") -> Grade:
     is_resolved = (
         not result.resolved_depth < VS30_DEPTH and not shortest_wavelength(result) > VS30_DEPTH
     )
+    is_bounded = "space" in result.provenance.settings and result.diagnostics.get("binding")
+    is_resolved = is_resolved and not is_bounded
     if result.scale_from == "dispersion curve" and is_resolved and high < _WIDEST_MEASURED * low:
         return "measured"
     return "estimated"

@@ -18,14 +18,14 @@ from ..progress import Progress, reporter
 from ..registry import Configured, Registry, installed_registry
 from .choices import Choices, Curves, PluginOptions, as_choices, resolved_targets, tuned
 from .coordinates import Coordinates
-from .default_space import SiteKnowledge, choose_space
+from .default_space import SiteKnowledge, choose_space, depth_warnings
 from .gathering import gather, has_scale
 from .prior.choice import open_ground
 from .problem import JointProblem, Prior
 from .result import Inversion
 from .space import Basis, ModelSpace
 from .target import Target
-from .term import Term
+from .term import Term, frees_q
 
 _FOR_ANY_LAYERS = ("smc", "levenberg-marquardt")
 # The sampler can stumble on a better basin than the search did, hence the second polish.
@@ -99,8 +99,10 @@ def invert(
             raise SolverError("no model that was tried gave a prediction at every fitted frequency")
         provenance = Provenance(_settings(plan, stages), checksums(targets), seed)
         result = gather(plan.basis, problem, plan.terms, searches, interrupted, provenance, rng)
+    notes = [*result.warnings, *depth_warnings(targets, known.depth)]
     if is_free and start is None and len(result.ensemble) and not problem.moves:
-        result = replace(result, warnings=(*result.warnings, _FIXED_WARNING))
+        notes.append(_FIXED_WARNING)
+    result = replace(result, warnings=tuple(notes))
     emit(result.warnings)
     return result
 
@@ -132,7 +134,7 @@ def _any_layers(
     if not isinstance(start, LayeredModel | None):
         raise InputError(f"start must be a LayeredModel, not {type(start).__name__}")
     solvers = [registry.forward_models.configure(as_choice(t.forward)) for t in targets]
-    damped = any(hasattr(solver.plugin, "predict_damped") for solver in solvers)
+    damped = any(frees_q(t, solver.plugin) for t, solver in zip(targets, solvers, strict=True))
     prior, basis = open_ground(targets, start, known, damped)
     first = prior.plain_point()
     terms = [Term(target, registry, prior.place(first[None]).arrays[0]) for target in targets]

@@ -4,11 +4,19 @@ import numpy as np
 
 from .._frozen import FloatArray
 from ..errors import InputError, PluginError, SolverError, naming
+from ..interfaces import ForwardModel
 from ..options import as_choice
 from ..prediction import predict_curve
 from ..registry import Registry
 from .coordinates import layered_model
 from .target import CurveData, Target
+
+
+def frees_q(target: Target, plugin: ForwardModel) -> bool:
+    """Whether Q can be an unknown. A curve's own is a guess, but one set on the solver is held."""
+    chosen, own = as_choice(target.forward).options, target.curve.forward_options
+    is_held = any(chosen.get(name) != own.get(name) for name in ("q", "q_exponent"))
+    return hasattr(plugin, "predict_damped") and not is_held
 
 
 class Term:
@@ -25,6 +33,7 @@ class Term:
                 f"{plugin.name} predicts {plugin.predicts!r} from a {plugin.takes} model, but the "
                 f"target is {kind!r} and the space is {model.kind}"
             )
+        self._frees_q = frees_q(target, plugin)
         self.misfit = registry.misfits.configure(as_choice(target.misfit))
         with naming(self.misfit.plugin.name):
             self.comparison = self.misfit.plugin.prepare(self.data.observed, self.misfit.options)
@@ -68,7 +77,7 @@ class Term:
         return float(self.score("value", self.predict(array[None], damping=damping))[0])
 
     def _takes(self, damping: FloatArray | None) -> bool:
-        return damping is not None and hasattr(self.solver.plugin, "predict_damped")
+        return damping is not None and self._frees_q
 
     def predict_nearby(self, arrays: FloatArray, damping: FloatArray | None = None) -> FloatArray:
         """As `predict`, for models close to the first: by the plugin's Jacobian if it has one."""

@@ -64,6 +64,23 @@ def test_q_is_found_with_the_profile_from_a_borehole_ratio():
     assert "Q = " in render_report(result)
 
 
+def test_a_q_that_is_set_on_the_solver_is_held():
+    ratio = sitefx.forward("ehvsr", TWO_LAYERS, FREQUENCY, q=100)
+    free, held = (
+        sitefx.invert(ratio, depth=20, plugin_options=BRIEF | more)
+        for more in ({}, {"ehvsr": {"q": 5}})
+    )
+    assert ("q" in free.diagnostics, "q" in held.diagnostics) == (True, False)
+    assert free.vs30 == pytest.approx(TWO_LAYERS.vs30, rel=0.25)
+    again = sitefx.misfit_of(held.best, ratio, forward=Choice("ehvsr", q=5))
+    assert held.misfit == pytest.approx(again)
+
+
+def test_a_depth_that_only_peat_would_fit_is_queried(hv):
+    result = sitefx.invert(hv, depth=5, optimizer="levenberg-marquardt")
+    assert any("mean Vs of 48 m/s" in note for note in result.warnings)
+
+
 def test_dispersion_measures_and_the_report_shows_what_it_added(measured, tmp_path):
     assert measured.grade == "measured"
     widths = measured.diagnostics["narrowing"]

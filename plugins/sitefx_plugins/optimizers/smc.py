@@ -11,7 +11,7 @@ class SmcOptions(Options):
     evaluations: int = Field(
         1_000_000,
         ge=500,
-        le=100_000_000,
+        le=20_000_000,
         description="The most models to compute. It stops sooner once converged.",
     )
     samples: int = Field(1000, ge=10, le=100_000, description="The most models to keep.")

@@ -45,4 +45,6 @@ class EarthquakeOptions(Options):
     sensor_depth: float | None = Field(
         None, gt=0, description="Of the borehole sensor in m. Default: from headers or inventory."
     )
-    q: float = Field(100.0, ge=0.5, description="The Q with which models will predict the ratios.")
+    q: float = Field(
+        100.0, ge=0.5, description="For predicting the ratios, where Q is not solved for."
+    )

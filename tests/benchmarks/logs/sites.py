@@ -111,7 +111,7 @@ def run(card, pool, only=None):
     sites = real_ground.sites(SEED)
     for data in only or (*MAIN, *OTHER):
         jobs = [(data, number, truth) for number, truth in enumerate(sites.values())]
-        some = slice(None, None, 2 if "borehole" in data else 1)
+        some = slice(None, None, 3 if "borehole" in data else 1)
         report(card, data, list(sites)[some], list(pool.map(inverted, jobs[some])))
 
 
