@@ -47,7 +47,7 @@ def _misses(fit: "Fit") -> Iterator[str]:
         size = np.abs(value) if observed.kind == "dispersion" else _rms(value)
         residuals, stated = (typical - value) / size, stated / size
     if observed.kind == "dispersion":
-        limit, advice = _WORST_VELOCITY_FIT, "Check its wave and mode, and any other data given."
+        limit, advice = _WORST_VELOCITY_FIT, "Check its mode, and any depth, log or curve given."
     else:
         limit, advice = (
             _WORST_RATIO_FIT,

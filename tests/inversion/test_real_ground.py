@@ -137,7 +137,7 @@ def test_a_log_or_a_depth_that_the_data_contradict(hv, rayleigh):
     assert (
         "starting model" in sitefx.invert(rayleigh, start=in_feet, plugin_options=budget).doubts[0]
     )
-    assert "the depth" in sitefx.invert([hv, rayleigh], depth=10, plugin_options=budget).doubts[0]
+    assert "depth" in sitefx.invert([hv, rayleigh], depth=10, plugin_options=budget).doubts[0]
 
 
 @pytest.mark.parametrize(("depth", "implied"), [(1.5, "14 m"), (400, "38")])

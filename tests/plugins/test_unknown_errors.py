@@ -34,7 +34,7 @@ def test_it_is_a_density_of_the_residuals():
     "spoilt",
     [
         0.6 * peaked(6),
-        peaked(3),
+        np.minimum(peaked(6), np.sqrt(2 * peaked(6))),
         peaked(6) * np.exp(1.5 * (-0.7 - POSITION).clip(0)),
         peaked(6) * np.exp(np.r_[np.zeros(62), 0.3 * np.cos(2 * np.arange(8))]),
     ],

@@ -126,7 +126,8 @@ def test_every_job_in_one_list(tmp_path, record, site_result):
     assert (unknown["scale_from"], unknown["vs30"], unknown["nehrp_class"]) == ("prior", None, None)
     assert array["vs30"] == sitefx.read_result(tmp_path / "out/sites/array").vs30
     own = sitefx.invert(sitefx.read_curve(tmp_path / "a.target"), layers=1, optimizer=CONVERGING)
-    assert curve["vs30"] == own.vs30
+    assert sitefx.read_result(tmp_path / "out/sites/curve").vs30 == own.vs30
+    assert curve["grade"] == "unreliable"  # the one layer is bounded too deep to fit
     assert (known["grade"], unknown["grade"]) == ("estimated", "estimated")
     assert "only copied: note" in result.warnings[0]
     assert 'aria-label="Map of Vs30"' in (tmp_path / "out/index.html").read_text(encoding="utf-8")

@@ -132,9 +132,12 @@ class KnownLog:
         return -_TAILS / 2 * np.log1p(squares / _TAILS)
 
     def imposed(self, profiles: Profiles, rng: np.random.Generator) -> Profiles:
+        """The log's Vs in each profile's layers; the tenth that follow it best are kept."""
         middle = np.sqrt((profiles.tops[:, :-1] + SHALLOWEST) * profiles.tops[:, 1:])
         layer = np.searchsorted(self._own.tops[0], np.column_stack([middle, middle[:, -1]])) - 1
-        return Profiles(profiles.ln_depth, self._own.ln_vs[0][layer])
+        filled = Profiles(profiles.ln_depth, self._own.ln_vs[0][layer])
+        nearest = np.argsort(-self.log_factor(filled))[: len(filled) // 10]
+        return filled[rng.choice(nearest, len(filled))]
 
     def contradictions(self, posterior: Profiles) -> Iterator[str]:
         depth = min(30.0, self._edges[-1])
