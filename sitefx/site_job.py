@@ -177,6 +177,8 @@ def _warnings(
     yield from short_record_warnings(measurement)
     if math.isfinite(hv.f0) and not (hv.sesame.reliable and hv.sesame.clear):
         yield f"The SESAME criteria are not all met: {hv.sesame.verdict}."
+    if result.abic and result.abic.doubts:
+        yield f"The dispersion curve alone gave no check on this result. {result.abic.doubts[0]}"
     if joint:
         yield "The earthquake ratios were fitted, so they are no independent check."
     for check in result.validations[1:]:

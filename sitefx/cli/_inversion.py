@@ -89,9 +89,10 @@ def by_abic(curves: list[Any], arguments: dict[str, Any], reason: str) -> "Inver
     arguments = dict(arguments)
     tuning = arguments.pop("plugin_options")
     idle = [f"--{key.replace('_', '-')}" for key in arguments.keys() - {"seed", "progress"}]
-    if idle := idle + [f"--set {name}" for name in tuning.keys() - {"abic"}]:
+    if idle := idle + [f"--set {name}" for name in tuning.keys() - {"abic", "smc"}]:
         raise InputError(f"{min(idle)} cannot be used here: {reason}")
-    return sitefx.invert_abic(curves, **arguments, **tuning.get("abic", {}))
+    own = tuning.pop("abic", {})
+    return sitefx.invert_abic(curves, **arguments, **own, plugin_options=tuning)
 
 
 def finish(result: "SiteResult | Inversion", folder: Path | None, title: str | None = None) -> int:

@@ -59,14 +59,17 @@ def appraise(result: Inversion, problem: JointProblem) -> Iterator[str]:
         )
     if not len(result.ensemble):
         yield "The posterior was not sampled, so there is no estimate of uncertainty."
-        return
+    yield from spread_warnings(result)
+
+
+def spread_warnings(result: Inversion) -> Iterator[str]:
     low, high = result.vs30_interval()
     if result.scale_from != "prior" and high > _WIDE_INTERVAL * low:
         yield (
             f"Vs30 is uncertain by a factor of {high / low:.1f}: it reflects the width of the "
             "prior more than the data."
         )
-    if pressed := result.diagnostics["binding"]:
+    if pressed := result.diagnostics.get("binding"):
         yield (
             f"The data press against the bounds of {', '.join(pressed)}, so the intervals may be "
             "too narrow; give a space with wider bounds."

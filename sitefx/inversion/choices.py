@@ -20,7 +20,12 @@ _USUAL_FORWARD_MODEL = {
     "earthquake-hv": "ehvsr",
     "transfer": "sh-transfer",
 }
+Q_OPTIONS = ("q", "q_exponent")
 _USUAL_MISFIT, _TUNABLE_MISFIT = "adaptive", "chi2"
+
+
+class CurvesOwn(float):
+    """A Q that came with a curve, as against one that the user set on its solver."""
 
 
 def as_choices(given: Choices | None) -> list[Choice]:
@@ -94,6 +99,9 @@ def resolved_targets(
         _require_known(target.curve, registry)
         _require_expressible(target.curve, solver.name, declared)
         own = {key: value for key, value in target.curve.forward_options.items() if key in declared}
+        own |= {
+            key: CurvesOwn(own[key]) for key in Q_OPTIONS if isinstance(own.get(key), int | float)
+        }
         scorer = tuned(target.misfit or misfit or usual_misfit, tuning)
         resolved.append(replace(target, forward=tuned(solver, tuning, own), misfit=scorer))
     return resolved

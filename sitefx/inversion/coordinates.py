@@ -123,6 +123,9 @@ class Coordinates:
     def log_prior(self, points: FloatArray) -> FloatArray:
         return self.place(points).log_prior
 
+    def rescaled(self, arrays: FloatArray, _rng: np.random.Generator) -> FloatArray:
+        return arrays
+
     def traits(self, points: FloatArray) -> FloatArray:
         return points
 

@@ -65,13 +65,17 @@ def gather(
 ) -> Inversion:
     search = next((s for _, s in reversed(searches) if s.samples is not None), Search())
     sampled = None if search.samples is None else problem.place(search.samples)
-    ensemble = Ensemble(np.empty(0) if sampled is None else unpadded(sampled.arrays))
+    ensemble = Ensemble(
+        np.empty(0) if sampled is None else unpadded(problem.prior.rescaled(sampled.arrays, rng))
+    )
     best = problem.place(problem.best[None])
     fits = tuple(_fit(term, best, sampled) for term in terms)
     basis = "dispersion curve" if has_scale([term.target for term in terms]) else basis
     diagnostics: dict[str, Any] = {"evaluations": problem.evaluations, **_damping(best, sampled)}
+    diagnostics["peaks"] = [term.target.peak for term in terms]
     if sampled is not None:
-        prior = Ensemble(problem.place(problem.draw(rng, _MODELS_OF_PRIOR)).arrays)
+        draws = problem.place(problem.draw(rng, _MODELS_OF_PRIOR)).arrays
+        prior = Ensemble(problem.prior.rescaled(draws, rng))
         diagnostics["narrowing"] = _narrowing(prior, ensemble)
         diagnostics["binding"] = list(problem.prior.binding(sampled.points))
         diagnostics["contradictions"] = list(problem.prior.contradictions(sampled.points))

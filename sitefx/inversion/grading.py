@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import zip_longest
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
@@ -19,7 +20,6 @@ _WORST_RATIO_FIT, _WORST_VELOCITY_FIT = 0.4, 0.08  # root mean square of ln(pred
 _SPOILT_LEVEL = 0.3  # a ratio may be off by this much as a whole
 _SPOILT_END = 0.1  # the share of the points at each end that are not judged
 _CLEAR_PEAK = math.log(1.6)  # its rise above the curve on both sides, within an octave
-_MAIN_PEAK = 0.5  # its least height, as a share of the whole curve's
 _PEAK_REACH, _PEAK_SHIFT = 0.7, 0.2  # in ln f
 _LEAST_RISE_SHARE = 0.35
 _WIDEST_MEASURED = 1.35  # the ratio between the ends of Vs30's 90% interval
@@ -74,28 +74,31 @@ def _rise(logs: FloatArray, offset: FloatArray) -> float:
     return float(logs[top] - max(side.min() for side in sides))
 
 
-def _misses_peak(fit: "Fit") -> Iterator[str]:
+def _misses_peak(fit: "Fit", f0: float | None) -> Iterator[str]:
+    """The peak is the site's own if one was chosen, and otherwise the curve's highest."""
     observed, frequency = fit.observed, fit.observed.frequency
     if observed.kind not in HV_KINDS:
         return
-    for top in significant_peaks(frequency, observed.value, observed.sigma)[:1]:
-        offset = np.log(frequency / frequency[top])
-        seen, modelled = (_rise(np.log(v), offset) for v in (observed.value, _typical(fit)))
-        is_main = observed.value[top] > _MAIN_PEAK * observed.value.max()
-        if is_main and seen > _CLEAR_PEAK and not modelled > _LEAST_RISE_SHARE * seen:
-            yield (
-                f"The models do not reproduce the {observed.label} peak at {frequency[top]:.3g} "
-                "Hz. If a machine or a thin skin causes it, choose the site's own peak with band; "
-                "otherwise check the depth, log, bounds or other data given."
-            )
+    tops = significant_peaks(frequency, observed.value, observed.sigma)
+    if not (f0 or tops):
+        return
+    peak = f0 or frequency[tops[0]]
+    offset = np.log(frequency / frequency[np.abs(frequency - peak).argmin()])
+    seen, modelled = (_rise(np.log(v), offset) for v in (observed.value, _typical(fit)))
+    if seen > _CLEAR_PEAK and not modelled > _LEAST_RISE_SHARE * seen:
+        yield (
+            f"The models do not reproduce the {observed.label} peak at {peak:.3g} Hz. If a machine "
+            "or a thin skin causes it, choose a band with the site's own peak; otherwise check the "
+            "depth, log, bounds or other data given."
+        )
 
 
 def doubts_of(result: "Inversion") -> Iterator[str]:
     if result.interrupted:
         yield "The search was interrupted: this is the best model so far. Let it run to its end."
     yield from result.diagnostics.get("contradictions", ())
-    for fit in result.fits:
-        yield from (*_misses_peak(fit), *_misses(fit))
+    for fit, f0 in zip_longest(result.fits, result.diagnostics.get("peaks", ())):
+        yield from (*_misses_peak(fit, f0), *_misses(fit))
     if result.converged is False:
         samplers = (
             n for n, d in result.diagnostics.items() if isinstance(d, dict) and "converged" in d
@@ -110,14 +113,10 @@ def grade_of(result: "Inversion") -> Grade:
     if result.doubts:
         return "unreliable"
     low, high = result.vs30_interval()
-    is_resolved = (
-        not result.resolved_depth < VS30_DEPTH and not shortest_wavelength(result) > VS30_DEPTH
-    )
+    is_resolved = result.resolved_depth >= VS30_DEPTH >= shortest_wavelength(result)
     is_bounded = "space" in result.provenance.settings and result.diagnostics.get("binding")
-    is_resolved = is_resolved and not is_bounded
-    if result.scale_from == "dispersion curve" and is_resolved and high < _WIDEST_MEASURED * low:
-        return "measured"
-    return "estimated"
+    is_measured = is_resolved and not is_bounded and high < _WIDEST_MEASURED * low
+    return "measured" if is_measured else "estimated"
 
 
 def shortest_wavelength(result: "Inversion") -> float:

@@ -35,8 +35,11 @@ def dispersion_targets(
     targets = [Target(c, forward="dispersion") for c in curves if not suits_abic(c)]
     if not apparent:
         return targets, None
-    shared = {key: options[key] for key in ("seed", "progress", "registry") if key in options}
+    shared: dict[str, Any] = {
+        key: options[key] for key in ("seed", "progress", "registry") if key in options
+    }
     tuning = dict(options.get("plugin_options") or {})
+    shared["plugin_options"] = {name: tuning[name] for name in tuning.keys() & {"smc"}}
     abic = invert_abic(apparent, **shared, **tuning.pop("abic", {}))
     options["plugin_options"] = tuning
     if abic.interrupted:

@@ -79,6 +79,7 @@ def invert(
     targets = resolved_targets(curves, forward, misfit, tuning, registry)
     known, rng = SiteKnowledge(**knowledge), np.random.default_rng(seed)
     is_free = space is None and not known.fixes_layers
+    queries = list(depth_warnings(targets, known.depth)) if start is None and space is None else []
     # BLAS threads would compete with the kernels' own, and could change the rounding.
     with threadpool_limits(1, user_api="blas"):
         plan = None
@@ -99,7 +100,7 @@ def invert(
             raise SolverError("no model that was tried gave a prediction at every fitted frequency")
         provenance = Provenance(_settings(plan, stages), checksums(targets), seed)
         result = gather(plan.basis, problem, plan.terms, searches, interrupted, provenance, rng)
-    notes = [*result.warnings, *depth_warnings(targets, known.depth)]
+    notes = [*result.warnings, *queries]
     if is_free and start is None and len(result.ensemble) and not problem.moves:
         notes.append(_FIXED_WARNING)
     result = replace(result, warnings=tuple(notes))
@@ -160,7 +161,7 @@ def misfit_of(
     misfit: str | Choice | None = None,
     registry: Registry | None = None,
 ) -> float:
-    """The misfit that `invert` would give one model, such as a borehole log."""
+    """The misfit that `invert` would give one model, such as a log, with each curve's own Q."""
     if not isinstance(model, LayeredModel):
         raise InputError(f"model must be a LayeredModel, not {type(model).__name__}")
     registry = registry or installed_registry()
@@ -214,7 +215,8 @@ def _run(
                     raise PluginError(f"the optimizer {name!r} must return a sitefx.Search")
                 if search.samples is not None:
                     problem.place(search.samples)  # while a wrong shape can be laid at its door
-                    if problem.moves and stage is not stages[-1]:
+                    later = [each.plugin.needs for each in stages[len(searches) + 1 :]]
+                    if problem.moves and later and "log_likelihood" not in later:
                         problem.confine(search.samples)
                 searches.append((name, search))
                 problem.progress(1.0)

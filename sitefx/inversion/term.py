@@ -8,14 +8,15 @@ from ..interfaces import ForwardModel
 from ..options import as_choice
 from ..prediction import predict_curve
 from ..registry import Registry
+from .choices import Q_OPTIONS, CurvesOwn
 from .coordinates import layered_model
 from .target import CurveData, Target
 
 
 def frees_q(target: Target, plugin: ForwardModel) -> bool:
     """Whether Q can be an unknown. A curve's own is a guess, but one set on the solver is held."""
-    chosen, own = as_choice(target.forward).options, target.curve.forward_options
-    is_held = any(chosen.get(name) != own.get(name) for name in ("q", "q_exponent"))
+    chosen = as_choice(target.forward).options
+    is_held = any(not isinstance(chosen.get(name), CurvesOwn | None) for name in Q_OPTIONS)
     return hasattr(plugin, "predict_damped") and not is_held
 
 

@@ -37,7 +37,8 @@ def _array(stream: Any, name: str, options: dict[str, Any]) -> Any:
     if channels := central_station(stream, curve):
         more = {"dispersion": curves, "channels": channels, "inventory": inventory}
         return sitefx.site(stream, name=name, progress=False, **more, **options)
-    tuning = options.pop("plugin_options", {}).get("abic", {})
+    tuned = options.pop("plugin_options", {})
+    tuning = {**tuned.get("abic", {}), "plugin_options": {"smc": tuned.get("smc", {})}}
     if idle := options.keys() - {"seed"}:
         warnings.warn(
             f"With verticals alone, ABIC used no {min(idle)}.", SitefxWarning, stacklevel=1

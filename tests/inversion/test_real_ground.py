@@ -68,11 +68,11 @@ def test_a_q_that_is_set_on_the_solver_is_held():
     ratio = sitefx.forward("ehvsr", TWO_LAYERS, FREQUENCY, q=100)
     free, held = (
         sitefx.invert(ratio, depth=20, plugin_options=BRIEF | more)
-        for more in ({}, {"ehvsr": {"q": 5}})
+        for more in ({}, {"ehvsr": {"q": 100}})
     )
     assert ("q" in free.diagnostics, "q" in held.diagnostics) == (True, False)
     assert free.vs30 == pytest.approx(TWO_LAYERS.vs30, rel=0.25)
-    again = sitefx.misfit_of(held.best, ratio, forward=Choice("ehvsr", q=5))
+    again = sitefx.misfit_of(held.best, ratio, forward=Choice("ehvsr", q=100))
     assert held.misfit == pytest.approx(again)
 
 
@@ -114,6 +114,7 @@ def test_a_result_from_the_prior_shows_no_class(hv):
     result = sitefx.invert(hv)
     assert (result.grade, result.scale_from) == ("estimated", "prior")
     assert "Vs30 = " in str(result)
+    assert max(sitefx.misfit_of(model, hv) for model in result.ensemble[:10]) < 3
     assert "Site class" not in str(result)
     assert "Share of models" not in render_report(result)
 
@@ -213,3 +214,35 @@ def test_a_higher_mode_near_its_cut_off_can_start(rayleigh):
     higher = sitefx.forward("dispersion", TWO_LAYERS, np.geomspace(2, 30, 15), mode=2)
     result = sitefx.invert([rayleigh, higher], plugin_options=BRIEF)
     assert result.vs30 == pytest.approx(TWO_LAYERS.vs30, rel=0.15)
+
+
+def test_the_peak_that_is_judged_is_the_sites_own(hv):
+    result = sitefx.invert(hv, depth=20, optimizer=QUICK[:2])
+    tone = hv.value * (1 + 9 * np.exp(-((np.log(FREQUENCY / 7) / 0.08) ** 2)))
+    fits = (replace(result.fits[0], observed=replace(hv, value=tone)),)
+    assert not any("peak" in doubt for doubt in replace(result, fits=fits).doubts)
+    assert "peak at 7" in replace(result, fits=fits, diagnostics={}).doubts[0]
+
+
+def test_errors_in_metres_a_second_count_as_relative_ones_do(rayleigh):
+    plugin, scores = sitefx.Registry().misfits["adaptive"], []
+    biased = rayleigh.value * np.array([np.ones(12), np.linspace(1, 1.1, 12)])
+    for lognormal, sigma in ((True, np.full(12, 0.02)), (False, 0.02 * rayleigh.value)):
+        observed = sitefx.Observed(
+            "dispersion", rayleigh.value, rayleigh.frequency, np.diag(sigma**2), lognormal
+        )
+        scores.append(np.diff(plugin.prepare(observed, plugin.options()).log_likelihood(biased)))
+    assert scores[0] == pytest.approx(scores[1], rel=0.15)
+
+
+def test_abic_takes_a_dense_curve_and_the_samplers_options():
+    dense = sitefx.forward("dispersion", TWO_LAYERS, np.geomspace(4, 30, 400))
+    result = sitefx.invert_abic(dense, a=0.2, b=10, wavefield="fundamental", plugin_options=BRIEF)
+    assert result.fits[0].band.shape == (2, len(result.fits[0].observed))
+    assert result.diagnostics["smc"]["walkers"] == 32
+
+
+@pytest.mark.parametrize("how", [{"optimizer": "levenberg-marquardt"}, {"plugin_options": BRIEF}])
+def test_a_logs_own_depth_need_not_cause_the_peak(hv, how):
+    log = sitefx.LayeredModel([20, 380], [1512, 2178, 2400], [200, 800, 1100], [1700, 2000, 2100])
+    assert sitefx.invert(hv, start=log, depth=400, **how).vs30 == pytest.approx(log.vs30, rel=0.25)

@@ -72,8 +72,11 @@ def _peak_errors(logs: FloatArray, position: FloatArray, share: float) -> FloatA
 
 class UnknownErrors:
     def __init__(self, observed: Observed, position: FloatArray) -> None:
-        sizes = _SIZES.get(observed.kind, _OTHER) if observed.lognormal else _OTHER
-        unit = 1.0 if observed.lognormal else float(np.mean(observed.value**2))
+        sizes, unit = _SIZES.get(observed.kind, _OTHER), np.ones((1, 1))
+        if not observed.lognormal and sizes is _VELOCITY:
+            unit = np.abs(np.outer(observed.value, observed.value))
+        elif not observed.lognormal:  # it may pass through zero
+            sizes, unit = _OTHER, unit * np.mean(observed.value**2)
         distance = np.abs(position[:, None] - position)
         lag = np.sqrt(3) * distance / _SMOOTH_LENGTH
         persistent = (1 + lag) * np.exp(-lag)  # Matérn, once differentiable
@@ -95,8 +98,8 @@ class UnknownErrors:
             spoilt = low * ends[0] + high * ends[1] + unit * sizes.level[level] ** 2
             root = np.linalg.cholesky(rough + spoilt)
             whitening = np.linalg.inv(root)
-            spectrum, axes = np.linalg.eigh(whitening @ persistent @ whitening.T)
-            variances = unit * sizes.smooth**2 * np.outer(spectrum.clip(0), of_smooth) + of_rough
+            spectrum, axes = np.linalg.eigh(whitening @ (unit * persistent) @ whitening.T)
+            variances = sizes.smooth**2 * np.outer(spectrum.clip(0), of_smooth) + of_rough
             log_scale = np.log(variances).sum(axis=0) / 2 + np.log(np.diag(root)).sum()
             bases.append(whitening.T @ axes)
             precisions.append(-0.5 / variances)

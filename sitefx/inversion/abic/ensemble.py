@@ -19,6 +19,7 @@ from ..target import Target
 from .result import DECISIVE, AbicInversion
 
 _DRY = 1e4  # m, a water table too deep to matter
+_LEAST_SHARE = 0.05  # of the evidence, for a wavefield's convergence to matter
 
 
 def _pooled(ensembles: list[Ensemble], shares: Any, seed: int) -> Ensemble:
@@ -51,10 +52,15 @@ def with_ensemble(
     evidence = np.array([run.diagnostics["smc"]["log_evidence"] for run in runs])
     shares = np.exp(evidence - np.logaddexp.reduce(evidence))
     main = runs[shares.argmax()]
+    fit, own = result.fits[0], main.fits[0]
+    bands = () if own.band is None else own.band
+    band = np.array([np.interp(fit.observed.frequency, own.observed.frequency, b) for b in bands])
     return replace(
         result,
         ensemble=_pooled([run.ensemble for run in runs], shares, options["seed"]),
-        fits=(replace(result.fits[0], band=main.fits[0].band),),
-        converged=main.converged,
+        fits=(replace(fit, band=band),),
+        converged=all(
+            run.converged for run, s in zip(runs, shares, strict=True) if s > _LEAST_SHARE
+        ),
         diagnostics=main.diagnostics | {"wavefields": dict(zip(wavefields, shares, strict=True))},
     )

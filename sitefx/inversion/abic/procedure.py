@@ -17,7 +17,7 @@ from ...processing.array.merging import merge_dispersion, mode_of
 from ...processing.array.result import ArrayDispersion
 from ...progress import Progress, reporter
 from ...registry import Registry, installed_registry
-from ..appraisal import fit_warnings, resolution_warnings
+from ..appraisal import fit_warnings, resolution_warnings, spread_warnings
 from ..choices import resolved_targets
 from ..procedure import checked_seed, checksums
 from ..result import Ensemble, Fit
@@ -29,6 +29,7 @@ from .prior import layerings, simple_profile
 from .result import DECISIVE, AbicInversion, AbicTrial
 from .solution import PROVISIONAL_ERROR, Errors, Solution, solutions
 
+_WET_POISSON = 0.45
 _VELOCITIES = (20.0, 0.9 * MAX_VS_OF_RELATIONS)
 
 
@@ -70,10 +71,13 @@ def invert_abic(
 
     ABIC chooses among the layerings `a` and `b`, the weights `lambda2` of the prior, and each
     `wavefield`. Other options are `weighting`, `errors` and `poisson`. That gives `best`.
-    The ensemble, and so Vs30, is sampled as `invert` does, with `seed`; `sample=False` leaves it
-    out. Ctrl-C chooses among the inversions done so far.
+    The ensemble, and so Vs30, is sampled as `invert` does, with `seed` and `plugin_options` for
+    `smc`; `sample=False` leaves it out. Ctrl-C chooses among the inversions done so far.
     """
+    tuning = options.pop("plugin_options", None)
     settings, seed = AbicOptions(**options), checked_seed(seed)
+    if tuning and tuning.keys() != {"smc"}:
+        raise InputError("of plugin_options, the ABIC inversion takes only those of smc")
     (target, array), registry = _one_target(curves), registry or installed_registry()
     profile = simple_profile(
         *(v[target.usable] for v in (target.curve.frequency, target.curve.value))
@@ -120,7 +124,8 @@ def invert_abic(
     if settings.sample and not interrupted:
         asked: dict[str, Choice] = {name: solvers[name] for name in settings.wavefield}
         more: dict[str, Any] = {"seed": seed, "progress": progress, "registry": registry}
-        result = with_ensemble(result, target, asked, settings.poisson is not None, **more)
+        is_dry = settings.poisson is not None and settings.poisson < _WET_POISSON
+        result = with_ensemble(result, target, asked, is_dry, plugin_options=tuning, **more)
     result = replace(result, warnings=(*result.doubts, *_warnings(result), *target.curve.warnings))
     emit(result.warnings)
     return result
@@ -178,6 +183,7 @@ def _gather(
 def _warnings(result: AbicInversion) -> Iterator[str]:
     yield from fit_warnings(result.fits)
     yield from resolution_warnings(result)
+    yield from spread_warnings(result)
     low, high = result.vs30_interval()
     if not (len(result.ensemble) or result.doubts):
         yield "The paper's estimate alone has no uncertainty, and it reads low on stiff ground."

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...curve import HV_KINDS
 from ...errors import InputError
 from ...model.layered import LayeredModel
 from ...options import as_choice
@@ -47,7 +48,8 @@ def open_ground(
         depths.append(1.5 * start.depth)
         water_table, basis = water_table or water_table_of(start), "starting model"
     if known.depth:
-        peaks = checked_peaks(targets, known.depth)
+        # Beside a log, the depth is that of its bedrock, whichever part of it causes the peak.
+        peaks = checked_peaks(targets if start is None else (), known.depth)
         knowledge.append(KnownDepth(known.depth, peaks, main_ratio(targets)))
         depths.append(2 * known.depth[1])
         if basis == "prior" and peaks and fixes_scale(known.depth):
@@ -57,6 +59,6 @@ def open_ground(
         t.curve.kind == "dispersion" and t.curve.forward_options.get("wave") != "love"
         for t in targets
     )
-    return OpenGround(
-        min(max(depths), _DEEPEST_BOTTOM), knowledge, water_table, damped, anchor, rayleigh
-    ), basis
+    free_scale = not (knowledge or water_table) and all(t.curve.kind in HV_KINDS for t in targets)
+    bottom = min(max(depths), _DEEPEST_BOTTOM)
+    return OpenGround(bottom, knowledge, water_table, damped, anchor, rayleigh, free_scale), basis

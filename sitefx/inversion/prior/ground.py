@@ -19,6 +19,7 @@ from .profiles import ABSENT, MOST_INTERFACES, Profiles
 _LN_VS = math.log(16.0), math.log(5500.0)
 _PRESENT = 0.98  # the coordinate of the deepest interface; an absent one is at 1
 _POOL, _MOST_DRAWS, _SETTLING_ROUNDS = 3000, 100, 8
+_REGIONAL = 0.15  # in the logarithm of every depth and velocity
 _TRAIT_DEPTHS = np.array([5.0, 15.0, 30.0])
 
 
@@ -36,9 +37,11 @@ class OpenGround:
         damped: bool = False,
         anchor: float | None = None,
         rayleigh: bool = False,
+        free_scale: bool = False,
     ) -> None:
         self._layering, self._known, self._water_table = Layering(bottom), known, water_table
         self.bottom, self._damped, self._rayleigh = bottom, damped, rayleigh
+        self._free_scale = free_scale
         own = materials.NAMES + materials.DAMPING_NAMES * damped
         self.names = (
             *own,
@@ -148,6 +151,16 @@ class OpenGround:
         ln_vs = np.log(np.r_[300, np.full(MOST_INTERFACES, 1000)])
         shares = np.full((1, self._shares.stop), 0.5)
         return self._points(shares, Profiles(ln_depth[None], ln_vs[None]))[0]
+
+    def rescaled(self, arrays: FloatArray, rng: np.random.Generator) -> FloatArray:
+        """Each model times a factor for its region, where no curve can feel that factor.
+
+        The prior's velocities are those of one region, and they alone then set the scale.
+        """
+        if not self._free_scale:
+            return arrays
+        factor = np.exp(_REGIONAL * rng.standard_normal((len(arrays), 1, 1)).clip(-2.5, 2.5))
+        return arrays * factor ** np.array([1, 1, 1, 0])
 
     def traits(self, points: FloatArray) -> FloatArray:
         """ln travel time to a few depths. A layer's own number means nothing in another model."""

@@ -41,9 +41,9 @@ class Gaussian:
 
 
 def ranks(trial):
-    rng, prior = np.random.default_rng(trial), OpenGround(BOTTOM)
+    rng, prior = np.random.default_rng(trial), OpenGround(BOTTOM, free_scale=trial % 2 == 0)
     name, frequency, error = CURVES[trial % 2]
-    for array in prior.place(prior.draw(rng, 20)).arrays:
+    for array in prior.rescaled(prior.place(prior.draw(rng, 20)).arrays, rng):
         exact = sitefx.forward(name, truth := layered_model(array), frequency)
         if np.isfinite(exact.value).all():
             break
