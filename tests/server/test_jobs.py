@@ -11,7 +11,7 @@ from sitefx_server import encoding
 from sitefx_server.store import Store
 from sitefx_server.stubs import sitefx_pb2 as pb
 from tests.support.arrays import plane_waves, ring
-from tests.support.records import QUICK, TWO_LAYERS
+from tests.support.records import CONVERGING, QUICK, TWO_LAYERS
 from tests.support.server import Refused, Server, wait_until
 
 from . import requests
@@ -48,6 +48,9 @@ def test_an_inversion_is_the_librarys(server, tmp_path):
 
 
 def test_the_other_kinds_of_job(server, record, site_result, tmp_path):
+    sampler, polish = CONVERGING
+    search = {"optimizers": [{"name": sampler.name, "options": sampler.options}, {"name": polish}]}
+
     def result(**work):
         ended = server.ended(server.submit(**work))
         assert ended.job.error == ""
@@ -55,7 +58,7 @@ def test_the_other_kinds_of_job(server, record, site_result, tmp_path):
 
     options = {"window": 20, "depth": 20, "layers": 2, "fit_band": [1, 8]}
     site = result(
-        site={"records": {"traces": requests.samples(record)}, "search": SEARCH, "options": options}
+        site={"records": {"traces": requests.samples(record)}, "search": search, "options": options}
     )
     assert site.vs30.value == pytest.approx(site_result.inversion.vs30)
     abic = result(abic={"curves": [requests.curve("dispersion")]})
