@@ -101,7 +101,7 @@ class Measurer:
 
     def whole_array(self, source: Source) -> ArrayDispersion:
         """Before any trimming."""
-        options = {key: value for key, value in source.options.items() if key not in _TRIMS}
+        options = _untrimmed(source)
         return self._kept(
             "array",
             self._facts(source, options),
@@ -114,9 +114,7 @@ class Measurer:
         )
 
     def whole_shots(self, source: Source, **changes: Any) -> ShotDispersion:
-        options = {
-            key: value for key, value in source.options.items() if key not in _TRIMS
-        } | changes
+        options = _untrimmed(source) | changes
         return self._kept(
             "shots",
             self._facts(source, options),
@@ -209,6 +207,10 @@ class Measurer:
         return self._kept(
             "diffuse", (noise.scan, options), lambda: measured_curve(noise.measurement, options)
         )
+
+
+def _untrimmed(source: Source) -> dict[str, Any]:
+    return {key: value for key, value in source.options.items() if key not in _TRIMS}
 
 
 def _recorded(curve: Curve, options: ArrayOptions | MaswOptions) -> Curve:

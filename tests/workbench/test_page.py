@@ -78,6 +78,22 @@ def test_windows_by_keyboard_and_refusals(opened, two_peaks):
     assert bench.canvas("Profile").is_visible()
 
 
+@pytest.mark.parametrize(
+    ("tab", "request_name", "canvas"), [("H/V", "hv", CURVES), ("Model", "model", "Profile")]
+)
+def test_a_late_failure_leaves_a_newer_view_alone(opened, two_peaks, tab, request_name, canvas):
+    bench, held = opened(record=RECORD), []
+    bench.tab(tab)
+    bench.page.route(f"**/api/{request_name}", lambda route: held.append(route), times=1)
+    with bench.page.expect_request(f"**/api/{request_name}"):
+        bench.page.evaluate("void window.onhashchange()")
+    bench.page.evaluate("window.onhashchange()")
+    held[0].fulfill(json={"error": "too late"})
+    bench.settle()
+    assert bench.canvas(canvas).is_visible()
+    assert "oo late" not in bench.text("body")
+
+
 def test_typing_and_tabbing_between_fields(opened, two_peaks):
     bench = opened(record=RECORD)
     bench.type("Fit from", "0.5", last=("Tab",))

@@ -3,7 +3,7 @@ import { button, card, check, empty, failure, fill, h, legend, notes, number, ro
 import { COLOURS, Plot, extent, frequencyAxis, unpacked } from "./plot.js";
 import { numbers, settingsOf } from "./settings.js";
 import { holds, joined, pairs, without } from "./spans.js";
-import { assign, call, say, store } from "./store.js";
+import { assign, call, say, store, turns } from "./store.js";
 
 const MODES = [[null, "In doubt"], [0, "Fundamental"], [1, "Mode 1"], [2, "Mode 2"], [3, "Mode 3"], [-1, "No mode"]];
 const colourOf = (curve) => (curve.name === "Love" ? COLOURS.green : curve.mode > 0 ? COLOURS.purple : COLOURS.ink);
@@ -227,9 +227,9 @@ export function dispersionView() {
     layout.draw();
   }
 
-  let latest = 0;
+  const takeTurn = turns();
   async function update() {
-    const [sources, turn] = [sourcesOf(store.state.project), ++latest];
+    const [sources, callInTurn] = [sourcesOf(store.state.project), takeTurn()];
     source = sources.find((each) => each.name === (source?.name ?? sessionStorage.dispersion)) ?? sources[0];
     if (!source) {
       data = null;
@@ -237,13 +237,11 @@ export function dispersionView() {
       return fill(side);
     }
     if (!stage.firstChild) fill(stage, empty("Measuring…", "An array takes a few seconds."));
-    try {
-      const answer = await call("dispersion", { part: source.part, index: source.index });
-      if (turn !== latest) return;
-      data = answer;
-    } catch (error) {
-      data = null;
-      fill(stage, failure("There is no curve", error));
+    const outcome = await callInTurn("dispersion", { part: source.part, index: source.index });
+    if (!outcome) return;
+    data = outcome.answer ?? null;
+    if (!data) {
+      fill(stage, failure("There is no curve", outcome.error));
       return drawSide();
     }
     shown = Math.min(shown, data.images.length - 1);

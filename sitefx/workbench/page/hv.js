@@ -3,7 +3,7 @@ import { button, card, empty, failure, fill, h, legend, notes, number, rounded, 
 import { COLOURS, Plot, extent, frequencyAxis, unpacked } from "./plot.js";
 import { settingsOf } from "./settings.js";
 import { joined, without } from "./spans.js";
-import { assign, call, say, store } from "./store.js";
+import { assign, call, say, store, turns } from "./store.js";
 
 const MOST_CURVES = 150;
 const HINT = "Click or drag to reject or restore windows; scroll to zoom. Keys: ← → and Space.";
@@ -216,22 +216,20 @@ export function hvView() {
     );
   }
 
-  let latest = 0;
+  const takeTurn = turns();
   async function update() {
-    const [{ project }, turn] = [store.state, ++latest];
+    const [{ project }, callInTurn] = [store.state, takeTurn()];
     if (!project.record && !project.arrays.length) {
       data = null;
       fill(stage, empty("No noise record", "Open a three-component record, or an array, to see its H/V.", h("a.button.primary", { href: "#files" }, "Choose files")));
       return fill(side);
     }
     if (!stage.firstChild) fill(stage, empty("Measuring…", "The first run on a computer also compiles the solvers."));
-    try {
-      const answer = await call("hv", { scan: data?.scan });
-      if (turn !== latest) return;
-      data = answer;
-    } catch (error) {
-      data = null;
-      fill(stage, failure("There is no H/V", error));
+    const outcome = await callInTurn("hv", { scan: data?.scan });
+    if (!outcome) return;
+    data = outcome.answer ?? null;
+    if (!data) {
+      fill(stage, failure("There is no H/V", outcome.error));
       return drawSide();
     }
     const isNew = Boolean(data.windows);

@@ -2,7 +2,7 @@
 import { button, card, check, failure, fill, h, input, legend, number, parsed, rounded, row, table } from "./dom.js";
 import { COLOURS, Plot, extent, frequencyAxis } from "./plot.js";
 import { settingsOf } from "./settings.js";
-import { ask, call, edit, say, store } from "./store.js";
+import { ask, call, edit, say, store, turns } from "./store.js";
 
 const [THICKNESS, VS, VP, DENSITY] = [0, 1, 2, 3];
 const [THINNEST, SLOWEST, REACH] = [0.1, 30, 9]; // in m, m/s and pixels
@@ -165,15 +165,13 @@ export function modelView() {
     h(".stage", {}, card("Full-wave H/V", legend({ "Observed, as a diffuse field": COLOURS.ink, Model: COLOURS.orange }), hv.element), card("Dispersion", key, dispersion.element)),
   ];
 
+  const takeTurn = turns();
   async function update() {
-    const { project, revision } = store.state;
-    try {
-      const answer = await call("model");
-      if (revision !== store.state.revision) return;
-      ({ data, layers, predicted } = answer);
-    } catch (error) {
-      return fill(stage, failure("This model has no curves", error));
-    }
+    const [{ project, revision }, callInTurn] = [store.state, takeTurn()];
+    const outcome = await callInTurn("model");
+    if (!outcome || revision !== store.state.revision) return;
+    if (outcome.error) return fill(stage, failure("This model has no curves", outcome.error));
+    ({ data, layers, predicted } = outcome.answer);
     current = Math.min(current, layers.length - 1);
     const [vs, depth] = [extent([layers.map((layer) => layer[VS])])[1], Math.max(bases().at(-1) ?? 0, 5)];
     const fits = (end, value) => end > 1.1 * value && end < 2.5 * value;

@@ -50,6 +50,19 @@ export const ask = (name, request = {}) => post(`api/${name}`, JSON.stringify(re
 export const call = (name, request) => working(() => ask(name, request));
 export const upload = (file) => working(() => post(`upload/${encodeURIComponent(file.path ?? file.name)}`, file));
 
+// Each update of a view takes a turn, and calls through it for { answer } or { error }.
+// It gets null instead if a later update has begun, so that it draws nothing over that one.
+export function turns() {
+  let latest = 0;
+  return () => {
+    const turn = ++latest;
+    return async (name, request) => {
+      const outcome = await call(name, request).then((answer) => ({ answer }), (error) => ({ error }));
+      return turn === latest ? outcome : null;
+    };
+  };
+}
+
 // `request` may be a function, called when its turn comes. It gives whether the change was made.
 export function act(name, request = {}) {
   const before = queue;
