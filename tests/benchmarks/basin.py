@@ -10,7 +10,6 @@ from tests.support import line_1, line_3
 
 from .scorecard import pool
 
-NODES = 10  # about 4 km apart, as in the paper
 SOLVER = sitefx.Choice("fd-sh", reference_frequency=line_3.REFERENCE_FREQUENCY)
 # The basin, the start's shape, its sediments' Vs over the truth, and a station's fault.
 CASES = [
@@ -20,6 +19,9 @@ CASES = [
     ("curved", "ramp", 0.9, None),
     ("curved", "waves", 1.1, None),
     ("curved", "near", 1.0, ("D", "polarity")),
+    ("trough", "ramp", 1.1, None),
+    ("trough", "near", (0.9, 1.1, 0.9), None),
+    ("trough", "waves", 0.9, ("C", "clock")),
 ]
 
 
@@ -37,7 +39,7 @@ def inverted(stream, name, shape, vs, fault):
         focal_depth=basin.source[2],
     )
     start = line_3.wrong_start(line_3.true_section(basin), shape, vs)
-    return sitefx.invert_basin(waves, start, forward=SOLVER, nodes=NODES)
+    return sitefx.invert_basin(waves, start, forward=SOLVER)
 
 
 def judge(card, case, result):

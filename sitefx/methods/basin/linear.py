@@ -29,7 +29,7 @@ def likeliest_faults(problem: BasinProblem, point: FloatArray, periods: Sequence
     Each trial is judged by the misfit that would be left once the section had adapted to it. A
     clock delays all periods alike and one station alone, as no section does.
     """
-    (residuals, slopes), prior = problem.linearised(point), problem.unknowns.prior
+    (residuals, slopes), prior = problem.linearised(point), problem.unknowns.prior(point)
     penalties, left = prior @ (point - 0.5), float(residuals @ residuals)
     for _ in range(3):
         weight = problem.weight_for(max(left, _LEAST_LEFT * problem.silent))
@@ -37,8 +37,10 @@ def likeliest_faults(problem: BasinProblem, point: FloatArray, periods: Sequence
         rows = np.r_[weight * residuals, penalties]
         left = float(np.sum((rows - span @ (rows @ span))[: len(residuals)] ** 2)) / weight**2
 
+    predicted = problem.predicted(point)
+
     def cost(station: int, delays: FloatArray, sign: int) -> FloatArray:
-        data = weight * problem.residuals_if(point, station, delays, sign)
+        data = weight * problem.residuals_if(predicted, station, delays, sign)
         rows = np.hstack([data, np.tile(penalties, (len(data), 1))])
         unlikely = _EVIDENCE * (1.0 * (delays != 0) + (sign < 0))
         unlikely += (delays / (_USUAL_DELAY * periods[-1])) ** 2
@@ -67,13 +69,14 @@ def covariance(
     """
     from scipy.linalg import block_diag
 
-    (residuals, slopes), prior = problem.linearised(point), problem.unknowns.prior
+    (residuals, slopes), prior = problem.linearised(point), problem.unknowns.prior(point)
     penalties, nudge = prior @ (point - 0.5), _DELAY_STEP * periods[0]
     for station, (delay, sign) in problem.faults.found.items():
         if delay:
-            rows = problem.residuals_if(point, station, np.array([delay, delay + nudge]), sign)
+            delays = np.array([delay, delay + nudge])
+            rows = problem.residuals_if(problem.predicted(point), station, delays, sign)
             slopes = np.c_[slopes, (rows[1] - rows[0]) / nudge]
-            prior, penalties = block_diag(prior, [[1 / periods[-1]]]), np.r_[penalties, 0]
+            prior, penalties = block_diag(prior, np.eye(1) / periods[-1]), np.r_[penalties, 0]
     weight = problem.weight
     slopes, residuals = np.vstack([weight * slopes, prior]), weight * residuals
     inverse = np.linalg.inv(slopes.T @ slopes)

@@ -118,8 +118,7 @@ class BasinProblem:
 
     def unexplained(self, point: FloatArray) -> float:
         """The misfit plugin's own value, as a share of that of no prediction."""
-        predicted = np.hstack(self._simulator.predict(point[None], self._segments))
-        return float(self._comparison.value(predicted)[0]) / self.silent
+        return float(self._comparison.value(self.predicted(point))[0]) / self.silent
 
     def data_misfit(self, point: FloatArray) -> float:
         return float(self._data_misfits(point[None])[0])
@@ -132,7 +131,8 @@ class BasinProblem:
         self.on_progress(fraction)
 
     def draw(self, rng: np.random.Generator, count: int) -> FloatArray:
-        covariance = np.linalg.inv(self.unknowns.prior.T @ self.unknowns.prior)
+        prior = self.unknowns.prior(self.best)
+        covariance = np.linalg.inv(prior.T @ prior)
         return self.project(
             rng.multivariate_normal(np.full(len(self.names), 0.5), covariance, count)
         )
@@ -182,15 +182,17 @@ class BasinProblem:
     def stations(self) -> list[int]:
         return sorted({self.faults.reference, *(segment.station for segment in self._segments)})
 
+    def predicted(self, point: FloatArray) -> FloatArray:
+        return np.hstack(self._simulator.predict(point[None], self._segments))
+
     def residuals_if(
-        self, point: FloatArray, station: int, delays: FloatArray, sign: int
+        self, predicted: FloatArray, station: int, delays: FloatArray, sign: int
     ) -> FloatArray:
         """The data's, with a row for each delay, had the station this fault in place of its own."""
         observed = [
             self.faults.mended(self._simulator.band_of(s), s, (station, delays, sign))
             for s in self._segments
         ]
-        predicted = np.hstack(self._simulator.predict(point[None], self._segments))
         return np.asarray(
             self._trust
             * self._comparison.residuals(predicted - np.hstack(observed) + self._observed)

@@ -29,8 +29,6 @@ class Unknowns:
     """A point has the basis's coordinates first. The cube's centre is the start."""
 
     def __init__(self, basis: Basis, waves: LoveWaves, options: BasinOptions) -> None:
-        from scipy.linalg import block_diag
-
         self.basis, self._waves = basis, waves
         layers = len(basis.start.vs) if options.velocity_error else 0
         self._vs_errors = options.velocity_error * np.r_[np.ones(layers), _BEDROCK_SHARE][1:]
@@ -48,10 +46,15 @@ class Unknowns:
         correlation, sediments = np.eye(len(self.names) - self.shape.stop), max(layers - 1, 0)
         correlation[:sediments, :sediments] += _VS_CORRELATION * (1 - np.eye(sediments))
         self._others = _RANGE * np.linalg.inv(np.linalg.cholesky(correlation))
-        self.prior = block_diag(basis.prior, self._others)
         self.is_papers = options.penalty == "paper"
         self._farthest = max(waves.x[segment.station] for segment in waves.fitted) or 1.0
         self._periods = np.log([waves.periods[0], waves.periods[-1]])
+
+    def prior(self, point: FloatArray) -> FloatArray:
+        """Its rows, as they are near this point."""
+        from scipy.linalg import block_diag
+
+        return block_diag(self.basis.prior(point[self.shape]), self._others)
 
     def penalty(self, weight: float, point: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Its rows and the point where they vanish, for this weight of data and this start."""
@@ -59,7 +62,7 @@ class Unknowns:
 
         centre = np.full(len(point), 0.5)
         if not self.is_papers:
-            return self.prior, centre
+            return self.prior(point), centre
         centre[self.shape] = point[self.shape]
         return block_diag(weight * self.basis.eq_9, self._others), centre
 
