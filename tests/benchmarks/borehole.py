@@ -41,6 +41,14 @@ def identified(name, seed, signs, depth):
     return *errors, improved, time.perf_counter() - start
 
 
+def error_of_the_average(name, _seed, signs, depth):
+    """In the log, down to the interface nearest to the depth."""
+    site = SITES[name]
+    count = np.abs(np.cumsum(site.thickness[:-1]) - (depth or 90)).argmin() + 1
+    given, true = (m.vs[:count] @ m.thickness[:count] for m in (perturbed_log(signs, site), site))
+    return 100 * abs(given / true - 1)
+
+
 def run(card):
     sitefx.forward("dfa-caplayer", SITE, 1.0)  # compile
     patterns = list(itertools.product((1, -1), repeat=3))
@@ -56,5 +64,10 @@ def run(card):
                 f"{label}: largest error in Vs30, from {before.max():.0f}%", after.max(), 5, "%"
             )
             card.note("  median", np.median(after), "%")
+            card.note(
+                "  largest error in the log's average",
+                max(error_of_the_average(*case) for case in cases),
+                "%",
+            )
             card.at_least("  runs in which both validations improve", improved.sum(), len(cases))
             card.at_most("  time on one core", seconds.max(), 60, "s")

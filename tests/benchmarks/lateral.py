@@ -92,7 +92,7 @@ def dipping_layer(card):
             title=f"Over site A: {title}",
             xlabel="Frequency (Hz)",
             xlim=(0.07, 0.26),
-            ylim=(0.3, 50),
+            ylim=(0.3, 70),
         )
     panels[0].legend(ncols=4, frameon=False, loc="lower center", columnspacing=0.8, handlelength=1)
     panels[0].set_ylabel("Vertical power ratio")
@@ -109,7 +109,7 @@ def dipping_layer(card):
         ylabel="Frequency (Hz)",
         ylim=(0.03, 0.22),
     )
-    last.legend(frameon=False, ncols=2, loc="lower center", columnspacing=0.8)
+    last.legend(frameon=False, loc="lower left", fontsize="small", labelspacing=0.2)
     figure.savefig(DOCS / "lateral.png", dpi=100)
 
 

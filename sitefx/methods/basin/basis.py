@@ -10,11 +10,6 @@ from ...model.section import SectionModel
 from .options import BasinOptions
 
 _POINTS_PER_NODE = 16
-# Deviations of the prior, in an interface's local depth: a smooth change, and each node's own.
-_CHANGE, _ROUGHNESS = 0.4, 0.05
-_REACH = 0.3  # of the extent: the smooth change's length of correlation
-_TOGETHER = 0.6  # the correlation of one interface's change with the next one's
-_OPENING = 0.25  # of its mean depth, added to the local one so that a pinched-out layer can open
 
 
 def basis_functions(x: FloatArray, extent: tuple[float, float], count: int) -> FloatArray:
@@ -27,15 +22,6 @@ def basis_functions(x: FloatArray, extent: tuple[float, float], count: int) -> F
         rising, falling = np.sin(np.pi * inward), (1 + np.cos(2 * np.pi * (inward - 0.5))) / 2
         functions[row] = np.select([inward <= 0, inward < 0.5, inward < 1], [0, rising, falling])
     return functions
-
-
-def _relative_precision(places: FloatArray, numbers: FloatArray, smoothing: float) -> FloatArray:
-    """Rows whose squares add up to the penalty on changes, as shares of the local depth."""
-    apart = np.sqrt(3) * np.abs(places[:, None] - places) / (_REACH * smoothing)
-    along = _CHANGE**2 * (1 + apart) * np.exp(-apart)  # Matern's, which has a slope everywhere
-    along += (_ROUGHNESS / max(smoothing, 1)) ** 2 * np.eye(len(places))
-    between = _TOGETHER ** np.abs(numbers[:, None] - numbers)
-    return np.linalg.inv(np.linalg.cholesky(np.kron(between, along))).astype(float)
 
 
 class Basis:
@@ -66,23 +52,12 @@ class Basis:
         self.names = tuple(
             f"interface {n + 1} node {k}" for n in self.moving for k in range(options.nodes)
         )
-        self._fine, weights = fine, basis_functions(fine, self.extent, options.nodes)
-        self._means = (weights / weights.sum(axis=1, keepdims=True)).T
-        self._opening = _OPENING * within.mean(axis=1, keepdims=True)
-        places = np.linspace(0, 1, len(fine)) @ self._means
-        self._precision = _relative_precision(places, self.moving, options.smoothing)
+        weights = basis_functions(fine, self.extent, options.nodes)
+        self.local_depths = within @ weights.T / weights.sum(axis=1)
+        self.crests = fine[weights.argmax(axis=1)]
         steps = np.diff(np.eye(options.nodes), axis=0)
         strength = options.beta / np.sqrt(len(within) * len(steps))
         self.eq_9 = strength * np.kron(np.diag(2 * self.limits / 1000), steps)
-
-    def prior(self, point: FloatArray) -> FloatArray:
-        """Its rows, for the greater of the start's depth and the point's.
-
-        By its own alone, a start that is too shallow would be held there, and Vs would fall.
-        """
-        depths = np.maximum(*(m.depths_at(self._fine) for m in (self.start, self.model(point))))
-        local = depths[self.moving] @ self._means + self._opening
-        return np.asarray(self._precision * (2 * self.limits[:, None] / local).ravel())
 
     def changes(self, offsets: FloatArray) -> FloatArray:
         """From (..., coordinate) off the cube's centre, to (..., moving interface, x) in m."""

@@ -61,10 +61,11 @@ class Descent:
     ) -> None:
         """Afresh, and by every segment alike, since a faulty station's are those that fit worst."""
         point, faults = np.array(state.point), self.faults(state)
+        is_final = simulator is self.simulator
         for _ in self.waves.stations:
             problem = self.problem(segments, point, faults, simulator, is_wary=False)
             if problem.has_residuals:
-                faults = likeliest_faults(problem, point, self.waves.periods)
+                faults = likeliest_faults(problem, point, self.waves.periods, is_final)
             if faults == problem.faults:
                 break
         state.faults = [(station, *fault) for station, fault in faults.found.items()]
@@ -88,7 +89,7 @@ class Descent:
             )
             self._judge_stations(whole, state, simulator := simulators[state.stage])
             problem = self.problem(segments, np.array(state.point), self.faults(state), simulator)
-            before = problem.data_misfit(problem.best)
+            before = problem.least_misfits()
             rng = np.random.default_rng(len(state.history))
             search = run_optimizer(self.optimizer, problem, rng)
             state.notes = list(dict.fromkeys([*state.notes, *search.warnings]))
@@ -96,8 +97,8 @@ class Descent:
             state.samples = [
                 point.tolist() for point in samples[:: 1 + len(samples) // _MOST_SAMPLES]
             ]
-            after = problem.data_misfit(problem.best)
-            is_done = after > before * (1 - _ENOUGH[is_last]) or state.iteration + 1 == most
+            is_still = np.all(problem.least_misfits() > before * (1 - _ENOUGH[is_last]))
+            is_done = is_still or state.iteration + 1 == most
             state.point = problem.best.tolist()
             state.history.append(
                 (state.stage + 1, len(segments), problem.unexplained(problem.best))
@@ -126,5 +127,6 @@ class Descent:
                 "A segment fits much worse than the rest, so another section may fit better. The "
                 "errors are widened for that; try again from a start of another shape."
             )
-        spread = covariance(problem, point, self.waves.periods, is_suspect)
+        is_held = problem.unknowns.is_at_limit(point)
+        spread = covariance(problem, point, self.waves.periods, is_suspect or is_held)
         return np.linalg.cholesky(spread).T.astype(float)

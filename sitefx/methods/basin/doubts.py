@@ -90,7 +90,7 @@ def doubts(
         yield f"{len(misses)} segment(s) are not fitted, and may be a cycle out: {listed}."
     yield from _mended(result, faults, [*left_out, *misses])
     yield from _gains(result, point, unknowns)
-    if np.isin(point[unknowns.shape], (0, 1)).any():
+    if unknowns.is_at_limit(point):
         yield "An interface has moved as far as max_change allows; raise it, or mend the start."
     for layer in np.flatnonzero(np.abs(unknowns.deviates(point[unknowns.vs])) > _FAR_VS).tolist():
         yield (

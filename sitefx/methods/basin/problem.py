@@ -123,6 +123,10 @@ class BasinProblem:
     def data_misfit(self, point: FloatArray) -> float:
         return float(self._data_misfits(point[None])[0])
 
+    def least_misfits(self) -> FloatArray:
+        """Of the best point so far: the data's, and the whole."""
+        return np.array([self.data_misfit(self.best), self._best[0]])
+
     @property
     def best(self) -> FloatArray:
         return self._best[1].copy()
@@ -131,11 +135,8 @@ class BasinProblem:
         self.on_progress(fraction)
 
     def draw(self, rng: np.random.Generator, count: int) -> FloatArray:
-        prior = self.unknowns.prior(self.best)
-        covariance = np.linalg.inv(prior.T @ prior)
-        return self.project(
-            rng.multivariate_normal(np.full(len(self.names), 0.5), covariance, count)
-        )
+        rows, centre = self.unknowns.prior(self.best)
+        return self.project(rng.multivariate_normal(centre, np.linalg.inv(rows.T @ rows), count))
 
     def project(self, points: FloatArray) -> FloatArray:
         return np.clip(points, 0, 1)

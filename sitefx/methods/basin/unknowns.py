@@ -13,9 +13,11 @@ from ...core.frozen import FloatArray
 from ...model.section import SectionModel
 from .basis import Basis
 from .options import BasinOptions
+from .prior import DepthPrior
 from .waves.result import LoveSegment, LoveWaves
 
 _RANGE = 6.0  # deviations across the cube
+_NEAR_LIMIT = 0.95  # of max_change
 _BEDROCK_SHARE, _VS_CORRELATION = 0.3, 0.5  # of the sediments' error; between sediments
 _INCIDENCE_ERROR = 0.15  # of the ray's slope, since the crust above the focus is not uniform
 # Of ln amplitude, for spreading and Q: at the line's end, with period there, and midway.
@@ -46,25 +48,25 @@ class Unknowns:
         correlation, sediments = np.eye(len(self.names) - self.shape.stop), max(layers - 1, 0)
         correlation[:sediments, :sediments] += _VS_CORRELATION * (1 - np.eye(sediments))
         self._others = _RANGE * np.linalg.inv(np.linalg.cholesky(correlation))
+        self._depths = DepthPrior(basis, options.smoothing)
         self.is_papers = options.penalty == "paper"
         self._farthest = max(waves.x[segment.station] for segment in waves.fitted) or 1.0
         self._periods = np.log([waves.periods[0], waves.periods[-1]])
 
-    def prior(self, point: FloatArray) -> FloatArray:
-        """Its rows, as they are near this point."""
+    def _with_others(self, rows: FloatArray, centre: FloatArray) -> tuple[FloatArray, FloatArray]:
         from scipy.linalg import block_diag
 
-        return block_diag(self.basis.prior(point[self.shape]), self._others)
+        return block_diag(rows, self._others), np.r_[centre, np.full(len(self._others), 0.5)]
+
+    def prior(self, point: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Its rows near this point, and the point where they vanish."""
+        return self._with_others(*self._depths.near(point[self.shape]))
 
     def penalty(self, weight: float, point: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """Its rows and the point where they vanish, for this weight of data and this start."""
-        from scipy.linalg import block_diag
-
-        centre = np.full(len(point), 0.5)
-        if not self.is_papers:
-            return self.prior(point), centre
-        centre[self.shape] = point[self.shape]
-        return block_diag(weight * self.basis.eq_9, self._others), centre
+        """The same of what the search minimises, for this weight of data."""
+        if self.is_papers:
+            return self._with_others(weight * self.basis.eq_9, point[self.shape])
+        return self.prior(point)
 
     @staticmethod
     def deviates(coordinates: FloatArray) -> FloatArray:
@@ -90,6 +92,10 @@ class Unknowns:
             np.exp(self.log_vs_changes(point - 0.5)),
         )
         return replace(model, vs=factors * model.vs, vp=factors * model.vp)
+
+    def is_at_limit(self, point: FloatArray) -> bool:
+        """Whether an interface has moved about as far as it may."""
+        return bool(np.abs(2 * point[self.shape] - 1).max() > _NEAR_LIMIT)
 
     def steepening(self, point: FloatArray) -> float:
         """Of the ray from the source to the reference station, as a slope."""
