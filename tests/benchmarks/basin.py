@@ -22,6 +22,8 @@ CASES = [
     ("trough", "ramp", 1.1, None),
     ("trough", "near", (0.9, 1.1, 0.9), None),
     ("trough", "waves", 0.9, ("C", "clock")),
+    ("bowl", "ramp", 0.9, ("E", "polarity")),
+    ("bowl", "near", 1.1, ("D", "clock")),
 ]
 
 
