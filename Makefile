@@ -9,8 +9,9 @@ QUICK_TESTS := tests/io/test_samples.py tests/io/test_layouts.py tests/io/test_r
 demo: $(VENV)/.installed
 	$(BIN)/sitefx demo --overwrite
 
+# The workers fill the cores, so more BLAS threads would only spin.
 test: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 # ObsPy 1.4 imports pkg_resources, which later releases of setuptools lack.
 test-oldest: $(VENV)/.installed-dev

@@ -8,7 +8,15 @@ import numpy as np
 
 import sitefx
 from sitefx_plugins.forward.fd_3d.grid import VolumeOptions, choose_grid
-from tests.support.volumes import BAND, TABLE_1, edge_echo, flat, flat_errors, lamb_error
+from tests.support.volumes import (
+    BAND,
+    TABLE_1,
+    edge_echo,
+    flat,
+    flat_errors,
+    lamb_error,
+    left_after_50_000_steps,
+)
 
 from .devito_peer import elastic_job
 from .scorecard import median_seconds
@@ -65,6 +73,13 @@ def accuracy(card):
     card.note("Lamb's problem: largest error", 100 * lamb_error(), "%")
 
 
+def stability(card):
+    for ratio in (2, 5):
+        left = left_after_50_000_steps(ratio)
+        card.at_most(f"Vp / Vs of {ratio}: motion left after 50,000 steps", left, 1e-4)
+
+
 def run(card):
+    stability(card)
     speed(card)
     accuracy(card)

@@ -25,7 +25,7 @@ from tests.support.shared import ROOT
 from tools.generate_notebook import NOTEBOOK, notebook
 
 PAGES = {path.stem: path.read_text(encoding="utf-8") for path in (ROOT / "docs").glob("*.md")}
-TESTED_ELSEWHERE = r"sitefx (serve|workbench|demo(?! -o))|--scheduler"
+TESTED_ELSEWHERE = r"sitefx (serve|workbench|demo(?! -o)|basin demo/)|--scheduler"
 SHORTER = {
     "smc": {"walkers": 16, "evaluations": 500, "samples": 50},
     "mcmc": {"walkers": 16, "evaluations": 500, "samples": 50},

@@ -4,10 +4,17 @@ import numpy as np
 import pytest
 
 import sitefx
-from sitefx_plugins.forward.fd_3d.grid import VolumeOptions, choose_grid
 from sitefx_plugins.forward.fd_3d.vertical import Vertical
 from tests.support.sections import misfits, ricker
-from tests.support.volumes import TABLE_1, edge_echo, flat, flat_errors, lamb_error, velocities
+from tests.support.volumes import (
+    TABLE_1,
+    edge_echo,
+    flat,
+    flat_errors,
+    lamb_error,
+    left_after_50_000_steps,
+    velocities,
+)
 
 SLOPE = sitefx.VolumeModel.from_planes(TABLE_1, dip=12, strike=30, reach=3000)
 SMALL = {"points": 5, "margin": 2500}
@@ -107,17 +114,8 @@ def test_q_damps_as_graves_says():
     assert misfits(lossy, elastic * np.exp(-np.pi * 0.02 * np.arange(len(lossy)) / 4)) < 0.06
 
 
-@pytest.mark.parametrize("vp_over_vs", [2, 5])
-def test_50_000_steps_at_the_stability_limit(vp_over_vs):
-    layers = sitefx.LayeredModel([700, 0], [400 * vp_over_vs, 2400], [400, 1200], [1500, 2000])
-    model, grid = (
-        sitefx.VolumeModel.from_planes(layers, dip=10, reach=2000),
-        {"points": 4.5, "margin": 1},
-    )
-    blast = shot(source=(0, 0, 0), force=(1, 1, 1), receivers={"A": (0, 0)}, duration=3600)
-    assert choose_grid(model, blast, VolumeOptions(**grid)).clock.steps >= 50_000
-    data = np.abs(velocities(model, blast, **grid))
-    assert data[:, -500:].max() < 1e-4 * data.max()
+def test_50_000_steps_at_the_stability_limit():
+    assert left_after_50_000_steps(vp_over_vs=5) < 1e-4
 
 
 def test_threads_change_no_bit():

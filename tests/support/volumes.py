@@ -5,6 +5,7 @@ import numpy as np
 import sitefx
 from sitefx.core.frozen import Provenance
 from sitefx.methods.lateral.ratios.result import StationRatio
+from sitefx_plugins.forward.fd_3d.grid import VolumeOptions, choose_grid
 
 from .arrays import plane_waves, ring
 from .sections import ricker
@@ -152,3 +153,24 @@ def false_alarms(trials, **options):
         ratios = sitefx.power_ratios(stream, layout, window=10, **options)
         alarms += any(station.differs for station in ratios.stations)
     return alarms / trials
+
+
+def left_after_50_000_steps(vp_over_vs):
+    """The last motion over the greatest, at the largest time step that is stable."""
+    layers = sitefx.LayeredModel([700, 0], [400 * vp_over_vs, 2400], [400, 1200], [1500, 2000])
+    model, grid = (
+        sitefx.VolumeModel.from_planes(layers, dip=10, reach=2000),
+        {"points": 4.5, "margin": 1},
+    )
+    blast = sitefx.VolumeShot(
+        source=(0, 0, 0),
+        force=(1, 1, 1),
+        receivers={"A": (0, 0)},
+        duration=3600,
+        periods=(5, 15),
+        sampling_rate=1,
+        wavelet=ricker(10, 1),
+    )
+    assert choose_grid(model, blast, VolumeOptions(**grid)).clock.steps >= 50_000
+    data = np.abs(velocities(model, blast, **grid))
+    return data[:, -500:].max() / data.max()

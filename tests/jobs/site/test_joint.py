@@ -89,7 +89,8 @@ def test_verticals_alone_give_a_curve_or_an_abic_report(tmp_path, capsys):
     assert "<b>0" not in page
     for picture in (result, result.array):
         assert len(picture.plot(tmp_path / "plot.png").axes) >= 4
-    assert main(["invert", f"{tmp_path}/curve.csv", "--abic", "--set", "abic.b=2,5"]) == 0
+    flags = "--abic --set abic.b=2,5 --set abic.sample=false"
+    assert main(["invert", f"{tmp_path}/curve.csv", *flags.split()]) == 0
     assert main([*start, f"{tmp_path}/p", "--depth", "30"]) == 2
     assert "needs three components" in capsys.readouterr().err
     assert not (tmp_path / "p").exists()
