@@ -11,7 +11,8 @@ from tests.support import line_1, line_3
 from .scorecard import pool
 
 SOLVER = sitefx.Choice("fd-sh", reference_frequency=line_3.REFERENCE_FREQUENCY)
-# The basin, the start's shape, its sediments' Vs over the truth, and a station's fault.
+# The basin, the start's shape, its sediments' Vs over the truth, a station's fault, and
+# any max_change.
 CASES = [
     ("straight", "ramp", 1.0, None),
     ("straight", "waves", (1.1, 0.9, 1.1), None),
@@ -24,10 +25,12 @@ CASES = [
     ("trough", "waves", 0.9, ("C", "clock")),
     ("bowl", "ramp", 0.9, ("E", "polarity")),
     ("bowl", "near", 1.1, ("D", "clock")),
+    # Its ramp is farther off than the default max_change, and a warning asks for more.
+    ("bowl", "ramp", 0.9, ("E", "polarity"), 1.2),
 ]
 
 
-def inverted(stream, name, shape, vs, fault):
+def inverted(stream, name, shape, vs, fault, max_change=0.6):
     basin, stream = line_3.BASINS[name], stream.copy()
     for trace in stream.select(station=fault[0]) if fault else ():
         trace.stats.starttime += fault[1] == "clock"
@@ -41,11 +44,11 @@ def inverted(stream, name, shape, vs, fault):
         focal_depth=basin.source[2],
     )
     start = line_3.wrong_start(line_3.true_section(basin), shape, vs)
-    return sitefx.invert_basin(waves, start, forward=SOLVER)
+    return sitefx.invert_basin(waves, start, forward=SOLVER, max_change=max_change)
 
 
 def judge(card, case, result):
-    name, shape, vs, fault = case
+    name, shape, vs, fault, *_ = case
     truth = line_3.true_section(line_3.BASINS[name])
     before, after = (line_3.depth_error(model, truth) for model in (result.initial, result.best))
     label = f"{name}, {shape}, Vs times {vs}: {before:.0f} m to {after:.0f} m, a fall of"

@@ -63,6 +63,14 @@ def test_least_squares_follows_a_curved_valley(name):
     np.testing.assert_allclose(problem.best, [0.9, 0.81], atol=1e-6)
 
 
+def test_gauss_newton_needs_few_jacobians_in_a_narrow_valley():
+    """Straight steps that stay in it are about 0.02 long."""
+    problem = Toy(2, lambda p: np.column_stack([300 * (p[:, 1] - p[:, 0] ** 2), 0.9 - p[:, 0]]))
+    problem.best = np.array([0.5, 0.25])
+    run("gauss-newton", problem, iterations=9)
+    np.testing.assert_allclose(problem.best, [0.9, 0.81], atol=1e-3)
+
+
 @pytest.mark.parametrize("name", ["levenberg-marquardt", "gauss-newton"])
 def test_least_squares_slides_along_a_bound(name):
     problem = Toy(2, lambda p: np.column_stack([p[:, 0] - 1.5, 10 * (p[:, 1] - 0.3 * p[:, 0])]))

@@ -52,6 +52,11 @@ class Descent:
         bands = bands_of(self.waves, segments, self.simulator.unknowns, self.options)
         return Simulator(self.rough_solver, bands, self.simulator.unknowns, self.simulator.is_fast)
 
+    def _left_by_start(self, segments: Sequence[LoveSegment]) -> FloatArray:
+        start = np.full(len(self.simulator.unknowns.names), 0.5)
+        sound, simulator = Faults(self.waves.reference, {}), self._rough_simulator(segments)
+        return self.problem(segments, start, sound, simulator).shares_left(start, segments)
+
     def faults(self, state: Checkpoint) -> Faults:
         found = {station: (delay, sign) for station, delay, sign in state.faults}
         return Faults(self.waves.reference, found)
@@ -75,8 +80,9 @@ class Descent:
         return [segment for segment in segments if segment not in aside]
 
     def iterate(self, state: Checkpoint, path: FilePath | None, report: Progress) -> None:
+        start = self.simulator.unknowns.basis.start
         stages = stages_of(
-            self.waves, self.simulator.unknowns.basis.start, self.options.reference_x, self.registry
+            self.waves, start, self.options.reference_x, self.registry, self._left_by_start
         )
         simulators = [*map(self._rough_simulator, stages[:-1]), self.simulator]
         while state.stage < len(stages):

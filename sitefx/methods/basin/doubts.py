@@ -9,7 +9,7 @@ from .faults import Faults
 from .result import BasinInversion, SegmentFit
 from .unknowns import Unknowns
 
-_POOR_FIT, _CYCLE_OUT = 0.3, 0.7  # as shares of the observed power
+POOR_FIT, _CYCLE_OUT = 0.3, 0.7  # as shares of the observed power
 _GAIN, _FAR_GAIN = 1.4, 1.8  # ratios of amplitude: at one station, and along the whole line
 _MOST_LISTED, _MOST_UNFITTED = 8, 0.25  # segments; and their share of a mended station's
 _FAR_VS = 2.0  # stated errors
@@ -71,10 +71,10 @@ def doubts(
 ) -> Iterator[str]:
     if result.interrupted:
         yield "The run was interrupted: this is its last checkpoint, with no uncertainty."
-    if result.misfit > _POOR_FIT:
+    if result.misfit > POOR_FIT:
         yield (
             f"The section leaves {result.misfit:.0%} of the power unexplained. The start may be "
-            "too far off, or the materials wrong: do not trust it."
+            "too far off, or the materials wrong: do not trust it. No errors are given."
         )
     if left_out := [] if result.interrupted else [result.fits[index] for index in aside]:
         listed = _listed(result, left_out)

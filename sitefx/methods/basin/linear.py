@@ -74,7 +74,8 @@ def covariance(
     """Each segment's errors are as large as its own residuals, and correlated.
 
     A mended clock is one more unknown, and any step that is still to be taken counts as an error.
-    If the fit `is_suspect`, the velocities keep all of their stated error.
+    If the fit `is_suspect`, the velocities keep all of their stated error, and their change too
+    may be an error.
     """
     from scipy.linalg import block_diag
 
@@ -99,5 +100,7 @@ def covariance(
     vs = problem.unknowns.vs
     trade = inverse[:, vs] @ np.linalg.inv(inverse[vs, vs])
     stated = np.linalg.inv(prior[:, vs].T @ prior[:, vs])
-    whole += (1 if is_suspect else _VS_STILL_UNKNOWN) ** 2 * trade @ stated @ trade.T
+    change = (point - centre)[vs]
+    unknown = stated + np.outer(change, change) if is_suspect else _VS_STILL_UNKNOWN**2 * stated
+    whole += trade @ unknown @ trade.T
     return whole[: len(point), : len(point)]

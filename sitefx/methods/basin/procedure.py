@@ -22,7 +22,7 @@ from .bands import bands_of
 from .basis import Basis
 from .checkpoint import Checkpoint
 from .descent import Descent
-from .doubts import doubts
+from .doubts import POOR_FIT, doubts
 from .keywords import BasinKeywords
 from .options import BasinOptions
 from .result import BasinInversion, SegmentFit
@@ -166,6 +166,10 @@ class BasinJob:
                 ) / band.shot.rate
                 observed = faults.mended(band, segment)
                 fits.append(SegmentFit(segment.station, segment.period, time, observed, *rows))
+        if (
+            misfits[1] > POOR_FIT and len(state.samples) < 2
+        ):  # slopes there say nothing of the truth
+            deviates = np.full_like(deviates, np.nan)
         best = unknowns.model(points[1])
         sigma = np.full(best.depths.shape, np.nan)
         sigma[basis.moving] = np.linalg.norm(basis.changes(deviates[:, unknowns.shape]), axis=0)

@@ -1,5 +1,7 @@
 """The order in which segments join the fit, so that none is a cycle out when it does."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ...core.errors import withheld
@@ -14,6 +16,7 @@ _DEPTH_ERROR, _PHASE_ERROR = 0.2, 0.03  # that a start may have
 _FIRST_RADIANS, _GROWTH = 1.2, 1.5
 _UNFITTED, _OVER_USUAL, _MOST_ASIDE = 0.25, 6.0, 0.25  # of its power; times the median; of all
 _SUSPECT = 0.1
+_FAR_START, _FEWEST = 0.3, 4  # the median share that it leaves unexplained; segments in a stage
 
 
 def unfitted(shares: FloatArray) -> list[int]:
@@ -31,11 +34,16 @@ def stands_out(shares: FloatArray) -> bool:
 
 
 def stages_of(
-    waves: LoveWaves, start: SectionModel, reference_x: float, registry: Registry
+    waves: LoveWaves,
+    start: SectionModel,
+    reference_x: float,
+    registry: Registry,
+    shares_left: Callable[[list[LoveSegment]], FloatArray],
 ) -> list[list[LoveSegment]]:
     """Each holds the last, and more: long periods and near stations come first.
 
     They are ranked by the phase that their Love wave would lose if the start were too shallow.
+    If the start leaves much of the first stage unexplained, smaller stages go before it.
     """
     periods, x = np.array(waves.periods), np.linspace(0, waves.x.max(), _PROFILES)
     slowness = np.empty((2, len(x), len(periods)))
@@ -54,8 +62,14 @@ def stages_of(
         np.interp(waves.x[s.station], x, radians[:, waves.periods.index(s.period)])
         for s in segments
     ]
-    rank = np.ceil(np.log(np.maximum(np.divide(risk, _FIRST_RADIANS), 1)) / np.log(_GROWTH))
-    return [
-        [s for s, own in zip(segments, rank, strict=True) if own <= limit]
-        for limit in np.unique(rank)
-    ]
+    rank = np.ceil(np.log(np.maximum(np.divide(risk, _FIRST_RADIANS), 1e-3)) / np.log(_GROWTH))
+
+    def from_rank(first: float) -> list[list[LoveSegment]]:
+        return [
+            [s for s, own in zip(segments, rank, strict=True) if own <= limit]
+            for limit in np.unique(rank.clip(first))
+        ]
+
+    if np.median(shares_left((usual := from_rank(0))[0])) <= _FAR_START:
+        return usual
+    return from_rank(min(0, np.sort(rank)[:_FEWEST][-1]))

@@ -15,6 +15,7 @@ from sitefx.cli import main
 from sitefx.methods.basin.doubts import doubts
 from sitefx.methods.basin.faults import Faults
 from sitefx.methods.basin.procedure import BasinJob
+from sitefx.methods.basin.stages import stages_of
 from sitefx.plugin.registry import installed_registry
 from tests.support.line_1 import depth_error
 
@@ -147,6 +148,31 @@ def test_wrong_velocities_are_found_or_else_held(example, result):
     assert held[:, inside].mean() > 0.85
     exact = BasinJob(result.waves, start, nodes=7, velocity_error=0)._unknowns
     assert np.array_equal(exact.model(np.full(len(exact.names), 0.9)).vs, start.vs)
+
+
+def test_a_far_start_gets_smaller_stages_first(result):
+    near, far = (
+        stages_of(
+            result.waves, result.initial, 0, installed_registry(), lambda s, x=x: [x] * len(s)
+        )
+        for x in (0.1, 0.9)
+    )
+    assert far[-len(near) :] == near
+    assert 4 <= len(far[0]) < len(near[0]) / 2
+
+
+def test_a_poor_fit_has_no_errors(result, tmp_path):
+    shallow = replace(result.initial, depths=0.3 * result.initial.depths)
+    found = sitefx.invert_basin(
+        result.waves, shallow, nodes=3, iterations=1, max_change=0.05, forward=COARSE
+    )
+    assert "No errors are given" in found.warnings[0]
+    assert any("as far as max_change" in warning for warning in found.warnings)
+    assert np.isnan(np.r_[found.depth_sigma.ravel(), found.vs_sigma]).all()
+    found.write(tmp_path)
+    page = (tmp_path / "report.html").read_text()
+    assert "no estimate of uncertainty" in page
+    assert "± nan" not in page
 
 
 def test_the_papers_penalty_is_eq_9_on_each_step(result):
