@@ -136,6 +136,13 @@ def test_wrong_gains_are_named(result):
     assert "predicted from S0" in warnings(None, 1 / 1.5)
 
 
+def test_an_interface_at_its_limit_is_named(result):
+    unknowns, point = BasinJob(result.waves, result.initial, nodes=7)._unknowns, np.full(26, 0.5)
+    for coordinate, count in ((0.9, 0), (0.99, 1), (0, 1)):
+        point[3] = coordinate
+        assert " ".join(doubts(result, point, unknowns, SOUND, [])).count("max_change") == count
+
+
 def test_wrong_velocities_are_found_or_else_held(example, result):
     truth = sitefx.read_section(example / "true.csv")
     start = replace(result.initial, vs=truth.vs * [1.1, 1.1, 1])
@@ -167,7 +174,6 @@ def test_a_poor_fit_has_no_errors(result, tmp_path):
         result.waves, shallow, nodes=3, iterations=1, max_change=0.05, forward=COARSE
     )
     assert "No errors are given" in found.warnings[0]
-    assert any("as far as max_change" in warning for warning in found.warnings)
     assert np.isnan(np.r_[found.depth_sigma.ravel(), found.vs_sigma]).all()
     found.write(tmp_path)
     page = (tmp_path / "report.html").read_text()
