@@ -74,7 +74,9 @@ def doubts(
     if result.misfit > POOR_FIT:
         yield (
             f"The section leaves {result.misfit:.0%} of the power unexplained. The start may be "
-            "too far off, or the materials wrong: do not trust it. No errors are given."
+            "too far off, or the materials wrong: do not trust it."
+            + " No errors are given."
+            * bool(np.isnan(result.depth_sigma).all())
         )
     if left_out := [] if result.interrupted else [result.fits[index] for index in aside]:
         listed = _listed(result, left_out)

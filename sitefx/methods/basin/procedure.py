@@ -166,9 +166,8 @@ class BasinJob:
                 ) / band.shot.rate
                 observed = faults.mended(band, segment)
                 fits.append(SegmentFit(segment.station, segment.period, time, observed, *rows))
-        if (
-            misfits[1] > POOR_FIT and len(state.samples) < 2
-        ):  # slopes there say nothing of the truth
+        # Slopes at a section that does not fit say nothing of the true one.
+        if misfits[1] > POOR_FIT and len(state.samples) < 2:
             deviates = np.full_like(deviates, np.nan)
         best = unknowns.model(points[1])
         sigma = np.full(best.depths.shape, np.nan)
