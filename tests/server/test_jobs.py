@@ -65,6 +65,8 @@ def test_the_other_kinds_of_job(server, record, site_result, tmp_path):
     )
     assert site.vs30.value == pytest.approx(site_result.inversion.vs30)
     abic = result(abic={"curves": [requests.curve("dispersion")]})
+    own = sitefx.invert_abic(sitefx.forward("dispersion", TWO_LAYERS, FREQUENCY))
+    assert abic.vs30.value == pytest.approx(own.vs30)
     assert abic.vs30.low < TWO_LAYERS.vs30 < abic.vs30.high < 1.3 * abic.vs30.low
     layout = ring(3, 10)
     records = {
