@@ -1,10 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-QUICK_TESTS := tests/io/test_samples.py tests/io/test_layouts.py tests/io/test_results.py \
+OLDEST_TESTS := tests/io/test_samples.py tests/io/test_layouts.py tests/io/test_results.py \
 	tests/records/test_instrument.py tests/plugins/test_kernel_cache.py tests/report/test_report.py
 
-.PHONY: demo test test-oldest lint docs bench stubs
+.PHONY: demo quick test test-oldest lint docs bench stubs
 
 demo: $(VENV)/.installed
 	$(BIN)/sitefx demo --overwrite
@@ -13,19 +13,19 @@ demo: $(VENV)/.installed
 test: $(VENV)/.installed-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
-# ObsPy 1.4 imports pkg_resources, which later releases of setuptools lack.
 test-oldest: $(VENV)/.installed-dev
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(VENV)/oldest
 	$(BIN)/uv pip install --quiet --python $(VENV)/oldest --resolution lowest-direct --editable . \
-		'pytest>=8' 'hypothesis>=6.100' 'setuptools>=70,<81'
-	$(VENV)/oldest/bin/python -m pytest -p no:cacheprovider $(QUICK_TESTS)
+		'pytest>=8' 'hypothesis>=6.100' 'setuptools>=82'
+	$(VENV)/oldest/bin/python -m pytest -p no:cacheprovider $(OLDEST_TESTS)
 
-lint: $(VENV)/.installed-dev
+lint: $(VENV)/.installed-dev $(VENV)/.installed-eslint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/buf lint protos
+	NODE_PATH=$(VENV)/node_modules $(VENV)/node_modules/.bin/eslint --max-warnings 0 sitefx/workbench/page
 
 docs: $(VENV)/.installed-dev
 	$(BIN)/mkdocs build
@@ -35,10 +35,10 @@ stubs: $(VENV)/.installed-dev
 	$(BIN)/python -m tools.generate_keywords
 	$(BIN)/python -m tools.generate_notebook
 
-# docs/validation.md lists the names; with no NAME, all of them run.
+# docs/validation.md lists the names; with no NAME, all of them run. RECORD=1 sets their baseline.
 bench: $(VENV)/.installed-dev
 	$(BIN)/python -m pip install --quiet -r tests/benchmarks/requirements.txt
-	$(BIN)/python -m tests.benchmarks $(NAME)
+	$(BIN)/python -m tests.benchmarks $(if $(RECORD),--record) $(NAME)
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit("sitefx needs Python 3.11 or later: try make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
@@ -51,3 +51,7 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/python
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	@touch $@ $(VENV)/.installed
+
+$(VENV)/.installed-eslint: eslint.config.cjs | $(BIN)/python
+	npm install --silent --no-save --no-package-lock --prefix $(VENV) eslint@9 @eslint/js@9 globals@16
+	@touch $@

@@ -1,11 +1,15 @@
 # The public API. `__init__.py` loads each of these names on its first use.
 
 from .core.curve import Curve as Curve
+from .core.data_kind import Axis as Axis
+from .core.data_kind import DataKind as DataKind
+from .core.data_kind import TheoryErrors as TheoryErrors
 from .core.errors import InputError as InputError
 from .core.errors import PluginError as PluginError
 from .core.errors import SitefxError as SitefxError
 from .core.errors import SitefxWarning as SitefxWarning
 from .core.errors import SolverError as SolverError
+from .core.findings import Finding as Finding
 from .core.frozen import FloatArray as FloatArray
 from .core.options import Choice as Choice
 from .core.options import Options as Options
@@ -68,6 +72,7 @@ from .plugin.interfaces import ForwardModel as ForwardModel
 from .plugin.interfaces import Misfit as Misfit
 from .plugin.interfaces import Observed as Observed
 from .plugin.interfaces import Optimizer as Optimizer
+from .plugin.interfaces import Prior as Prior
 from .plugin.interfaces import Problem as Problem
 from .plugin.interfaces import Search as Search
 from .plugin.prediction import forward as forward

@@ -16,6 +16,7 @@ from .core.options import Choice, Options
 from .inversion.procedure import invert
 from .inversion.space import ModelSpace
 from .model.layered import LayeredModel
+from .plugin import abilities
 from .plugin.hookspecs import hookimpl
 from .plugin.interfaces import Observed
 from .plugin.prediction import predict_curve, predict_waveforms
@@ -56,28 +57,28 @@ def _check_shortcuts(solver: Configured[Any], model: LayeredModel, frequency: Fl
     plugin, options = solver.plugin, solver.options
     arrays = model.array * np.array([1, 1 + 1e-4])[:, None, None] ** [1, -1, -2, 3]
     own, nearby = (predict_curve(solver, LayeredModel(*a.T), frequency).value for a in arrays)
-    if hasattr(plugin, "predict_many"):
+    if isinstance(plugin, abilities.PredictsMany):
         rows = plugin.predict_many(arrays, frequency, options)
         _require(_agree([own, nearby], rows), plugin, "predict_many must agree with predict")
     padded = np.concatenate([arrays, arrays[:, -1:]], axis=1)
-    if hasattr(plugin, "estimate_many"):
-        rows = plugin.estimate_many(padded, frequency, options)
-        is_near = rows is None or _agree([own, nearby], rows, 0.03)
+    if isinstance(plugin, abilities.Estimates):
+        quick = plugin.estimate_many(padded, frequency, options)
+        is_near = quick is None or _agree([own, nearby], quick, 0.03)
         _require(is_near, plugin, "estimate_many must come near predict")
-    if hasattr(plugin, "predict_damped"):
+    if isinstance(plugin, abilities.PredictsDamped):
         light, heavy = plugin.predict_damped(
             padded, frequency, options, np.array([[50, 0], [5, 0.5]])
         )
         [alone] = plugin.predict_damped(arrays[:1], frequency, options, np.array([[50.0, 0]]))
         is_own = _agree(light, alone) and not _agree(light, heavy, 0.01)
         _require(is_own, plugin, "predict_damped must give each model its own damping")
-    if hasattr(plugin, "estimate_damped"):
+    if isinstance(plugin, abilities.EstimatesDamped):
         damping = np.array([[50.0, 0], [20, 0]])
-        rows = plugin.estimate_damped(padded, frequency, options, damping)
-        exact = plugin.predict_damped(padded, frequency, options, damping)
-        is_near = rows is None or _agree(exact, rows, 0.03)
+        quick = plugin.estimate_damped(padded, frequency, options, damping)
+        exact = solver.plugin.predict_damped(padded, frequency, options, damping)
+        is_near = quick is None or _agree(exact, quick, 0.03)
         _require(is_near, plugin, "estimate_damped must come near predict_damped")
-    if hasattr(plugin, "jacobian"):
+    if isinstance(plugin, abilities.Differentiates):
         slopes = plugin.jacobian(arrays[0], frequency, options)
         is_right = np.shape(slopes) == (len(own), arrays[0].size) and _agree(
             nearby - own, slopes @ (arrays[1] - arrays[0]).ravel(), 0.02
@@ -90,10 +91,10 @@ def _check_waveforms(solver: Configured[Any], model: Any, shot: Any) -> None:
     first, again = ([t.data for t in predict_waveforms(solver, model, shot)] for _ in range(2))
     _require(np.isfinite(first).all() and np.any(first), plugin, "records must be finite motion")
     _require(np.array_equal(first, again), plugin, "the same call must give the same records")
-    if hasattr(plugin, "predict_nearby"):
+    if isinstance(plugin, abilities.PredictsNearby):
         rows = plugin.predict_nearby([model, model], shot, solver.options)
         _require(_agree([first] * 2, rows, 1e-3), plugin, "predict_nearby must agree with predict")
-    if hasattr(plugin, "cost"):
+    if isinstance(plugin, abilities.StatesCost):
         cost = plugin.cost(model, shot, solver.options)
         _require(len(cost) == 2 and min(cost) > 0, plugin, "cost must be cell updates and bytes")
 

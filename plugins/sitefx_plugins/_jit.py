@@ -1,21 +1,29 @@
-"""How the built-in kernels are compiled and cached."""
+"""How the built-in kernels are compiled and cached.
 
+Three things here use private parts of numba. Each is a refinement, and is passed over if its part
+is gone.
+"""
+
+import ast
 import hashlib
+import inspect
 import logging
 import pickle
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import cpu, event
 from numba.extending import intrinsic, register_jitable
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Full fastmath would break NaN checks and the rounding trick in the vector exponential.
 _FLAGS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
+_NO_COUNTING = {"_nrt": False} if hasattr(cpu.CPUTargetOptions, "_nrt") else {}
 
 
 def kernel(function: _Function) -> _Function:
@@ -30,7 +38,7 @@ def inline(function: _Function) -> _Function:
 
 def stencil_part(function: _Function) -> _Function:
     """As `inline`, for code that allocates nothing: counting references would slow its loops."""
-    return cast(_Function, register_jitable(forceinline=True, _nrt=False, **_FLAGS)(function))
+    return cast(_Function, register_jitable(forceinline=True, **_NO_COUNTING, **_FLAGS)(function))
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -42,13 +50,15 @@ def _keep_own_copies(_typing: Any) -> Any:
     """
 
     def generate(context: Any, *_: Any) -> Any:
-        library = context.active_code_library
-        if finish := getattr(library, "_finalize_final_module", None):  # numba has no public hook
+        with suppress(AttributeError):
+            library = context.active_code_library
+            finish = library._finalize_final_module
 
             def hide_then_finish() -> None:
-                for function in library._final_module.functions:
-                    if "sitefx" in function.name and function.linkage.name == "linkonce_odr":
-                        function.linkage = "internal"
+                with suppress(AttributeError):
+                    for function in library._final_module.functions:
+                        if "sitefx" in function.name and function.linkage.name == "linkonce_odr":
+                            function.linkage = "internal"
                 finish()
 
             library._finalize_final_module = hide_then_finish
@@ -73,9 +83,9 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         pass
 
 
-def _outlive_cache_faults(cache: Any) -> None:
+def _outlive_cache_faults(store: Any) -> None:
     """A cache only saves time, so a damaged or unwritable one must not stop a run."""
-    load, save = cache.load_overload, cache.save_overload
+    load, save = store.load_overload, store.save_overload
 
     def load_or_forget(*arguments: Any) -> Any:
         try:
@@ -83,8 +93,8 @@ def _outlive_cache_faults(cache: Any) -> None:
         except MemoryError:
             raise
         except Exception:  # a cut or emptied pickle raises many kinds
-            with suppress(OSError):
-                cache.flush()
+            with suppress(OSError, AttributeError):
+                store.flush()
             return None
 
     def save_or_say(*arguments: Any) -> None:
@@ -95,17 +105,36 @@ def _outlive_cache_faults(cache: Any) -> None:
                 "A compiled kernel could not be saved, and will be compiled again: %s", error
             )
 
-    cache.load_overload, cache.save_overload = load_or_forget, save_or_say
+    store.load_overload, store.save_overload = load_or_forget, save_or_say
+
+
+@cache
+def _imported_by(source: Path) -> list[Path]:
+    """The files of its relative imports, which are the only way to another kernel."""
+    found = []
+    for node in ast.walk(ast.parse(source.read_bytes())):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            module = source.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+            for path in (module, *(module / alias.name for alias in node.names)):
+                found += [path.with_suffix(".py"), path / "__init__.py"]
+    return [path for path in found if path.is_file()]
+
+
+def sources_of(target: Callable[..., Any]) -> list[Path]:
+    """Its own file, and all that this imports in turn."""
+    sources = [Path(inspect.getfile(target))]
+    for source in sources:
+        sources += [path for path in dict.fromkeys(_imported_by(source)) if path not in sources]
+    return sources
 
 
 def entry_point(target: _Function, purpose: str) -> _Function:
     """Make a kernel callable from Python threads, cached on disk.
 
     numba drops a cache only when the cached function's own file changes, but it also keys on
-    closure contents. Closing over a digest of all the kernels' sources covers everything it calls.
+    closure contents. Closing over a digest of the kernel's sources covers everything it calls.
     """
-    sources = sorted(Path(__file__).with_name("forward").rglob("*.py"))
-    digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()
+    digest = hashlib.sha256(b"".join(map(Path.read_bytes, sources_of(target)))).hexdigest()
 
     def call(*arguments: Any) -> Any:
         _ = digest
@@ -117,7 +146,7 @@ def entry_point(target: _Function, purpose: str) -> _Function:
         dispatcher = numba.njit(nogil=True, cache=True, **_FLAGS)(call)
     except RuntimeError:  # no writable cache directory: compile in every process
         dispatcher = numba.njit(nogil=True, **_FLAGS)(call)
-    else:
+    with suppress(AttributeError):
         _outlive_cache_faults(dispatcher._cache)
     event.register("numba:compile", _Announcer(dispatcher, purpose))
     return cast(_Function, dispatcher)

@@ -43,10 +43,48 @@ def _add_curve(result: pb.Result, name: str, source: sitefx.Curve) -> None:
         message.forward_options.update(json.loads(json.dumps(source.forward_options)))
 
 
+def _add_findings(result: pb.Result, source: Any) -> None:
+    for each in source.findings:
+        result.findings.add(code=each.code, severity=each.severity, text=each, subject=each.subject)
+
+
+def _add_design(result: pb.Result, inversion: sitefx.Inversion) -> None:
+    """Only where the report gives it too."""
+    if not (by_code := inversion.summary()["site_classes"]):
+        return
+    for code, shares in by_code.items():
+        own = inversion.site_class(code)
+        listed = [pb.ClassShare(name=name, probability=share) for name, share in shares.items()]
+        result.design.site_classes.add(
+            code=code, name=own.name, probability=own.probability, notes=own.notes, shares=listed
+        )
+    measures = inversion.measures()
+    for name in ("h800", "site_period"):
+        each = measures[name]
+        getattr(result.design, name).CopyFrom(
+            pb.Measure(value=each.value, low=each.low, high=each.high)
+        )
+    result.design.profiles.extend(map(model, inversion.profiles()))
+
+
+def brought_up_to_date(result: pb.Result) -> pb.Result:
+    """For a job that an earlier release finished, findings and design come from its JSON."""
+    if result.findings or result.HasField("design") or not result.stored:
+        return result
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder) / "result.json").write_text(result.stored, encoding="utf-8")
+        source = sitefx.read_result(path)
+    _add_findings(result, source)
+    if isinstance(inversion := getattr(source, "inversion", source), sitefx.Inversion):
+        _add_design(result, inversion)
+    return result
+
+
 def prediction(source: sitefx.Curve | Stream, result: pb.Result) -> pb.Result:
     if isinstance(source, sitefx.Curve):
         _add_curve(result, "prediction", source)
         result.warnings.extend(source.warnings)
+        _add_findings(result, source)
         return result
     for trace in source:
         clock = {
@@ -93,6 +131,7 @@ def _stored(source: Any) -> str:
 def outcome(source: Any, with_stored: bool) -> pb.Result:
     """Of any processing or inversion."""
     result = pb.Result(warnings=source.warnings, summary=str(source))
+    _add_findings(result, source)
     for name, curve in _curves(source).items():
         _add_curve(result, name, curve)
     if isinstance(hv := getattr(source, "hv", source), sitefx.HVCurve):
@@ -123,6 +162,7 @@ def outcome(source: Any, with_stored: bool) -> pb.Result:
             result.vs30.site_class = summary["site_class"]
             result.vs30.class_notes = summary["class_notes"]
             _add_curve(result, "amplification", inversion.amplification())
+        _add_design(result, inversion)
         result.ensemble.extend(map(model, inversion.ensemble[:_MOST_MODELS]))
     result.stored = _stored(source) if with_stored else ""
     return result

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 import sitefx
 
-from . import tasks
+from . import encoding, tasks
 from .isolation import run_isolated
 from .jobs import Jobs
 from .limits import LIMITS
@@ -73,6 +73,12 @@ class Service:
                     predicts=getattr(plugin, "predicts", ""),
                 )
                 entry.options_schema.update(plugin.options.model_json_schema())
+        for listing in (tasks.registry().priors, tasks.registry().data_kinds):
+            for name, each in listing.plugins.items():
+                origin = listing.origin(name)
+                response.plugins.add(
+                    name=name, role=listing.what, description=each.description, origin=origin
+                )
         return response
 
     def _answer(
@@ -105,6 +111,7 @@ class Service:
     def get_job(self, request: pb.GetJobRequest, _is_wanted: IsWanted) -> pb.GetJobResponse:
         job = self._jobs.described(self._jobs.store.get(request.id))
         result = self._jobs.store.result(job.id) if job.state == pb.JOB_STATE_SUCCEEDED else None
+        result = result and encoding.brought_up_to_date(result)
         if result and not request.include_stored:
             result.ClearField("stored")
         return pb.GetJobResponse(job=job, result=result)

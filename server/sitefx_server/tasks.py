@@ -68,6 +68,8 @@ def _options(message: Struct, function: str, allowed: Collection[str] = ()) -> d
         if isinstance(options.get(role), str)
     ]
     _require_known("plugin", [*tuning, *named], [*plugins, "abic"])
+    if (prior := options.get("prior")) is not None:
+        _require_known("prior", [str(prior)], registry().priors.plugins)
     for name, table in tuning.items():
         for catalogue in registry().catalogues:
             if name in catalogue.plugins:

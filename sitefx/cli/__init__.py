@@ -13,6 +13,7 @@ import click
 
 from .._version import __version__
 from ..core.errors import InputError, SitefxError
+from ..core.findings import Finding, Interface, using
 
 # Listed here so that --help imports none of them.
 _COMMANDS = {
@@ -28,7 +29,7 @@ _COMMANDS = {
     "survey": "H/V, or the whole job, for each of many sites, with maps.",
     "forward": "The curve that a model predicts, as CSV.",
     "invert": "Vs profiles that fit one curve or several.",
-    "plugins": "The forward models, misfits and optimizers, with their options.",
+    "plugins": "The forward models, misfits, optimizers, priors and kinds of data.",
 }
 _COMMAND_GROUP = "sitefx.commands"  # other packages add click commands here
 EXIT_FAILURE, EXIT_BAD_INPUT, EXIT_INTERRUPTED = 1, 2, 130
@@ -43,6 +44,17 @@ class _LazyGroup(click.Group):
             return import_module(f".{cmd_name}", __name__).command
         points = metadata.entry_points(group=_COMMAND_GROUP, name=cmd_name)
         return next((point.load() for point in points), None)
+
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        """Findings then name their remedies by this command's flags."""
+        name, command, rest = super().resolve_command(ctx, args)
+        if command and name in _COMMANDS:
+            flags = {
+                p.name: p.opts[-1] for p in command.params if isinstance(p, click.Option) and p.name
+            }
+            setting = "--set {plugin}.{option}={value}" if "set" in flags else ""
+            ctx.with_resource(using(Interface(flags, setting)))
+        return name, command, rest
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
@@ -64,7 +76,9 @@ def _group() -> None:
 def _show_warning(shown: set[str], message: Warning | str, *_: Any, **__: Any) -> None:
     if str(message) not in shown:  # a result repeats the warnings of its inputs
         shown.add(str(message))
-        click.echo(f"warning: {message}", err=True)
+        said = message.args[0] if isinstance(message, Warning) and message.args else message
+        code = f" [{said.code}]" if isinstance(said, Finding) else ""
+        click.echo(f"warning: {message}{code}", err=True)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

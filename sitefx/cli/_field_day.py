@@ -3,17 +3,19 @@
 from collections.abc import Callable
 from itertools import zip_longest
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import click
 
 import sitefx
 
 from ..core.curve import Curve
-from ..core.errors import InputError
+from ..core.errors import InputError, emit, withheld
 from ..io.files import matching
+from ..jobs.site.joint_dispersion import with_subjects
 from ._record import opened
 
+_Curve = TypeVar("_Curve", bound=Curve)
 _FLAGS = (
     click.option(
         "--shots",
@@ -46,6 +48,21 @@ def _files(pattern: str) -> list[str]:
     return [str(path) for path in matching(pattern, Path())]
 
 
+def measured(measure: Callable[..., _Curve], *arguments: Any, **options: Any) -> _Curve:
+    """Its own findings wait for `announce`, which knows what to call it."""
+    own: tuple[str, ...] = ()
+    try:
+        with withheld() as notes:
+            own = (curve := measure(*arguments, **options)).warnings
+    finally:
+        emit(note for note in notes if note not in own)
+    return curve
+
+
+def announce(curves: list[Curve]) -> None:
+    emit(note for curve in with_subjects(curves) for note in curve.warnings)
+
+
 def further_curves(values: dict[str, Any]) -> list[Curve]:
     """Takes the values of `field_day_flags` out of a command's, and measures what they name."""
     lines, arrays, tables = (values.pop(name) for name in ("shots", "array", "array_coordinates"))
@@ -54,8 +71,8 @@ def further_curves(values: dict[str, Any]) -> list[Curve]:
     curves: list[Curve] = []
     for records, table in zip_longest(arrays, tables):
         with opened(_files(records), None) as (stream, _):
-            curves.append(sitefx.array_dispersion(stream, table))
-    curves += [sitefx.masw(_files(line)) for line in lines]
+            curves.append(measured(sitefx.array_dispersion, stream, table))
+    curves += [measured(sitefx.masw, _files(line)) for line in lines]
     for curve in curves:
         click.echo(str(curve))
     return curves

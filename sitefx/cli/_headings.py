@@ -10,7 +10,19 @@ from ..methods.hv.options import HVOptions
 from ..methods.masw.options import MaswOptions
 from ..records.rejection_options import RejectionOptions
 
-_SEARCH = ("start", "space", "fit_band", "forward", "misfit", "optimizer", "set", "seed", "preset")
+_SEARCH = (
+    "prior",
+    "curve",
+    "start",
+    "space",
+    "fit_band",
+    "forward",
+    "misfit",
+    "optimizer",
+    "set",
+    "seed",
+    "preset",
+)
 # A flag goes under the first that names it.
 _HEADINGS: dict[str, Collection[str]] = {
     "Main options": (

@@ -13,6 +13,7 @@ from ..inversion.options import DesignOptions, SiteKnowledge
 from ..inversion.result import designed
 from ..io.curves import read_observed
 from ..jobs.site.options import HV_ALONE
+from ..kinds import DISPERSION
 from ..report.result import save
 from . import EXIT_INTERRUPTED
 from ._flags import Numbers, flags_of, given
@@ -29,6 +30,7 @@ set_flag = click.option(
 )
 _FLAGS = (
     flags_of(SiteKnowledge),
+    click.option("--prior", metavar="NAME", help="`sitefx plugins` lists them. Default: default."),
     click.option("--start", type=click.Path(), help="A starting model, such as a borehole log."),
     click.option("--space", type=click.Path(), help="Bounds on the layers, in TOML."),
     click.option("--fit-band", type=Numbers(), metavar="X,Y", help="Frequencies to fit, in Hz."),
@@ -49,13 +51,20 @@ _FLAGS = (
     click.option("--seed", type=click.IntRange(0), help="Of the random search. Default: 0."),
     click.option("-q", "--quiet", is_flag=True, help="Show no progress."),
 )
-dispersion_flag = click.option(
+_dispersion_flag = click.option(
     "--dispersion",
     type=click.Path(),
     metavar="CURVE",
     multiple=True,
     help="A dispersion curve to fit too. End its name in @love or @rayleigh1 to give its mode.",
 )
+_curve_flag = click.option(
+    "--curve", type=click.Path(), multiple=True, help="Data of any other kind to fit too."
+)
+
+
+def curve_flags(function: Callable[..., Any]) -> Callable[..., Any]:
+    return _dispersion_flag(_curve_flag(function))
 
 
 def inversion_flags(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -84,7 +93,8 @@ def inversion_arguments(values: dict[str, Any]) -> dict[str, Any]:
     values["start"] = values["start"] and sitefx.read_model(values["start"])
     values["space"] = values["space"] and sitefx.read_space(values["space"])
     paths = values.pop("dispersion", ())
-    curves = [curve for path in paths for curve in read_observed(path, kind="dispersion")]
+    curves = [curve for path in paths for curve in read_observed(path, kind=DISPERSION.name)]
+    curves += [curve for path in values.pop("curve", ()) for curve in read_observed(path)]
     return given(values | {"dispersion": curves or None})
 
 

@@ -8,11 +8,12 @@ import sitefx
 from ..inversion.result import INVERSION_FILES
 from ..io.curves import CURVE_WRITERS
 from ..jobs.site.field_day import FIELD_DAY_FILES, write_field_day
+from ..jobs.site.joint_dispersion import with_subjects
 from ..methods.abic.procedure import suits_abic
 from ..methods.array.options import ArrayOptions
 from ..methods.array.stations import central_station
 from ..methods.hv.options import HVOptions
-from ._field_day import field_day_flags, further_curves
+from ._field_day import announce, field_day_flags, further_curves, measured
 from ._flags import (
     Numbers,
     config_flag,
@@ -24,7 +25,7 @@ from ._flags import (
 from ._headings import HeadedCommand
 from ._inversion import (
     by_abic,
-    dispersion_flag,
+    curve_flags,
     finish,
     inversion_arguments,
     inversion_flags,
@@ -53,7 +54,7 @@ def _example_words(folder: Path) -> list[Any]:
 @click.option("--station", help="For H/V. Default: the most central with three components.")
 @click.option("--band", type=Numbers(), metavar="X,Y", help="Look for H/V's f0 here, in Hz.")
 @click.option("--no-hv", is_flag=True, help="Invert the dispersion curve alone, by ABIC.")
-@dispersion_flag
+@curve_flags
 @field_day_flags
 @example_flag(FIELD_DAY_FILES, write_field_day, _example_words)
 @config_flag
@@ -87,9 +88,12 @@ def command(
     further = further_curves(values)
     arguments = inversion_arguments(values)
     with opened(records, **reading) as (stream, metadata):
-        curve = sitefx.array_dispersion(stream, coordinates, inventory=metadata, **processing)
+        curve = measured(
+            sitefx.array_dispersion, stream, coordinates, inventory=metadata, **processing
+        )
         click.echo(str(curve))
         curves = [curve, *further, *arguments.pop("dispersion", ())]
+        announce(curves)
         if is_curve:
             (sitefx.merge_dispersion(curves) if curves[1:] else curve).write(output)
             return 0
@@ -99,4 +103,4 @@ def command(
     if further or curve.love or not all(map(suits_abic, curves)):
         return finish(without_hv(curves, arguments), output, name or "Array")
     reason = "it is for the joint inversion, which needs three components and no --no-hv"
-    return finish(by_abic(curves, arguments, reason), output, name or "Array")
+    return finish(by_abic(with_subjects(curves), arguments, reason), output, name or "Array")

@@ -6,6 +6,8 @@ import click
 import sitefx
 
 from ..core.errors import InputError, emit, naming
+from ..core.findings import Interface, using
+from ..methods.basin.options import BasinOptions
 from ..methods.basin.procedure import BasinJob
 from ..methods.basin.project import EXAMPLE_FILES, Project, read_project, write_example
 from ..methods.basin.result import BASIN_FILES
@@ -66,7 +68,11 @@ def command(
         return 0
     if checkpoint.exists():
         click.echo(f"Resuming from {checkpoint}", err=True)
-    result = job.run(checkpoint, not quiet)
+    in_file = {
+        name: f"{name} under [inversion] in {path.name}" for name in BasinOptions.model_fields
+    }
+    with using(Interface(in_file, "")):
+        result = job.run(checkpoint, not quiet)
     emit(result.warnings)
     save(result, folder, project.name)
     click.echo(f"{result}\nReport: {folder / 'report.html'}")

@@ -6,6 +6,7 @@ import click
 
 import sitefx
 
+from ..core.findings import Finding
 from ..inversion.result import INVERSION_FILES
 from ..io.files import write_files
 from ..io.records import as_miniseed
@@ -35,9 +36,11 @@ def command(output: Path, overwrite: bool, **values: Any) -> int:
         arguments["depth"] = truth.depth
     stream = sitefx.synthetic_record(truth)
     result = sitefx.site(stream, name="Synthetic demonstration site", **arguments)
-    label = (
+    label = Finding(
+        "synthetic",
         f"This record is synthetic, not a measurement. The model that made it ({_TRUTH}) has "
-        f"Vs30 = {truth.vs30:.0f} m/s and bedrock at {truth.depth:.0f} m."
+        f"Vs30 = {truth.vs30:.0f} m/s and bedrock at {truth.depth:.0f} m.",
+        "note",
     )
     write_files({output / _RECORD: as_miniseed(stream)})
     truth.write(output / _TRUTH)

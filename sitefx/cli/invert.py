@@ -10,6 +10,7 @@ from ..core.errors import InputError, naming
 from ..inversion.result import INVERSION_FILES
 from ..io.curves import read_observed
 from ..io.geopsy_model import format_geopsy_model
+from ..kinds import DISPERSION
 from ._flags import config_flag, overwrite_flag
 from ._inversion import by_abic, finish, inversion_arguments, inversion_flags
 from ._output import files_of, require_writable
@@ -51,7 +52,7 @@ def command(
     arguments = inversion_arguments(values)
     band, targets = arguments.pop("fit_band", None), []
     for path in curves:
-        found = read_observed(path, horizontal=horizontal, kind="dispersion" if abic else None)
+        found = read_observed(path, horizontal=horizontal, kind=DISPERSION.name if abic else None)
         with naming(path):
             targets += [sitefx.Target(curve, band=band) for curve in found]
     result = (

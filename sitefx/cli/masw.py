@@ -8,9 +8,10 @@ import sitefx
 from ..inversion.result import INVERSION_FILES
 from ..io.curves import CURVE_WRITERS
 from ..methods.masw.options import MaswOptions
+from ._field_day import announce, measured
 from ._flags import config_flag, flags_of, given, overwrite_flag
 from ._headings import HeadedCommand
-from ._inversion import dispersion_flag, finish, inversion_arguments, inversion_flags, without_hv
+from ._inversion import curve_flags, finish, inversion_arguments, inversion_flags, without_hv
 from ._output import require_writable
 
 
@@ -26,7 +27,7 @@ from ._output import require_writable
 @click.option("--geometry", type=click.Path(), help="A table of each file's source and spacing.")
 @click.option("--sampling-rate", type=float, metavar="HZ", help="Of columns with no times.")
 @click.option("--name", help="The site's name in the report.")
-@dispersion_flag
+@curve_flags
 @overwrite_flag
 @config_flag
 @flags_of(MaswOptions)
@@ -43,9 +44,10 @@ def command(shots: tuple[str, ...], output: Path | None, overwrite: bool, **valu
     own = (*MaswOptions.model_fields, "geometry", "sampling_rate")
     processing, name = given({key: values.pop(key) for key in own}), values.pop("name")
     arguments = inversion_arguments(values)
-    curve = sitefx.masw(shots, **processing)
+    curve = measured(sitefx.masw, shots, **processing)
     click.echo(str(curve), err=output is None)
     curves = [curve, *arguments.pop("dispersion", ())]
+    announce(curves)
     if output and not is_curve:
         return finish(without_hv(curves, arguments), output, name or "Shots")
     merged = sitefx.merge_dispersion(curves) if curves[1:] else curve

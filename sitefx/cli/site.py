@@ -8,10 +8,10 @@ import sitefx
 from ..inversion.result import INVERSION_FILES
 from ..jobs.site.presets import PRESETS
 from ..methods.hv.options import HVOptions
-from ._field_day import field_day_flags, further_curves
+from ._field_day import announce, field_day_flags, further_curves
 from ._flags import config_flag, flags_of, overwrite_flag
 from ._headings import HeadedCommand
-from ._inversion import dispersion_flag, finish, inversion_arguments, inversion_flags
+from ._inversion import curve_flags, finish, inversion_arguments, inversion_flags
 from ._output import files_of, require_writable
 from ._record import opened, reading_of, record_flags
 
@@ -34,7 +34,7 @@ from ._record import opened, reading_of, record_flags
     "--earthquakes", type=click.Path(), help="What `sitefx earthquakes` saved, to validate against."
 )
 @click.option("--joint", is_flag=True, help="Fit the earthquake ratios too.")
-@dispersion_flag
+@curve_flags
 @field_day_flags
 @overwrite_flag
 @config_flag
@@ -50,6 +50,7 @@ def command(records: tuple[str, ...], output: Path, overwrite: bool, **values: A
     reading = reading_of(values)
     require_writable(files_of(output, INVERSION_FILES), overwrite)
     further = further_curves(values)
+    announce(further)
     arguments = inversion_arguments(values)
     if further:
         arguments["dispersion"] = [*further, *arguments.get("dispersion", ())]

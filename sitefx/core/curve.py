@@ -1,16 +1,19 @@
-"""A quantity against frequency, observed or predicted."""
+"""A quantity against frequency, or along another axis, observed or predicted."""
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .data_kind import FREQUENCY_AXIS, Axis, DataKind
 from .errors import InputError
+from .findings import Finding
 from .frozen import Array, FilePath, FloatArray, Provenance, frozen_array
 from .options import unknown
-from .shown import Stored, basics
+from .shown import Stored, basics, kind_named
 from .smoothing import Smoothing
 
 if TYPE_CHECKING:
@@ -24,23 +27,24 @@ TO_TOTAL = {
     "total": 1.0,
     "azimuth": math.sqrt(2),
 }
-HV_KINDS = ("hv", "earthquake-hv")
 MAX_FREQUENCIES = 100_000
 _LOWEST_FREQUENCY, _HIGHEST_FREQUENCY = 1e-5, 1e5
 
 
-def checked_frequency(frequency: Any) -> FloatArray:
-    """Frequencies in the caller's order, as a read-only vector."""
-    array = np.atleast_1d(frozen_array(frequency, "frequency"))
+def checked_frequency(frequency: Any, axis: Axis = FREQUENCY_AXIS) -> FloatArray:
+    """Frequencies, or places along another axis, in the caller's order, as a read-only vector."""
+    array = np.atleast_1d(frozen_array(frequency, axis.label))
     if array.ndim != 1 or not 1 <= len(array) <= MAX_FREQUENCIES:
         raise InputError(
-            f"frequency must be a list of 1 to {MAX_FREQUENCIES:,} values, not shape {array.shape}"
+            f"{axis.label} must be a list of 1 to {MAX_FREQUENCIES:,} values, not shape "
+            f"{array.shape}"
         )
     valid = (array >= _LOWEST_FREQUENCY) & (array <= _HIGHEST_FREQUENCY)
     if not valid.all():
+        what = "frequencies" if axis == FREQUENCY_AXIS else f"each {axis.label}"
         raise InputError(
-            f"frequencies must be positive, from {_LOWEST_FREQUENCY:g} to "
-            f"{_HIGHEST_FREQUENCY:g} Hz; found {array[~valid][0]:g}"
+            f"{what} must be positive, from {_LOWEST_FREQUENCY:g} to "
+            f"{_HIGHEST_FREQUENCY:g} {axis.unit}; found {array[~valid][0]:g}"
         )
     return array
 
@@ -65,6 +69,8 @@ class Curve(Stored):
     `forward_options` say how to predict this curve, such as its wave and mode or a sensor's depth.
     An inversion passes them to its forward model, unless told otherwise. If `mode` lists several,
     the inversion weighs them.
+
+    `kind` names a `DataKind`. For one along another axis, such as depth, `frequency` holds that.
     """
 
     stored_as = "curve"
@@ -83,7 +89,7 @@ class Curve(Stored):
     warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        self._set(frequency=checked_frequency(self.frequency))
+        self._set(frequency=checked_frequency(self.frequency, self.data_kind.axis))
         self._set(
             value=self._column("value", self.value),
             extra={name: self._column(name, column) for name, column in self.extra.items()},
@@ -95,7 +101,7 @@ class Curve(Stored):
                 raise InputError("sigma must not be negative")
         if not 1 <= self.samples < math.inf:
             raise InputError(f"samples must be at least 1, not {self.samples}")
-        if self.kind in HV_KINDS:
+        if self.data_kind.resonant:
             self._check_hv()
         super().__post_init__()
 
@@ -106,12 +112,16 @@ class Curve(Stored):
                 f"{name} has shape {column.shape}, but there are {len(self.frequency)} frequencies"
             )
         if np.isinf(column).any():
-            raise InputError(f"{name} is infinite at {self.frequency[np.isinf(column)][0]:g} Hz")
+            place = f"{self.frequency[np.isinf(column)][0]:g} {self.data_kind.axis.unit}"
+            raise InputError(f"{name} is infinite at {place}")
         return column
 
     def _check_hv(self) -> None:
         if self.horizontal is None:
-            note = "The H/V curve names no horizontal convention: assumed the total, √(N² + E²)."
+            note = Finding(
+                "input-assumed",
+                "The H/V curve names no horizontal convention: assumed the total, √(N² + E²).",
+            )
             self._set(horizontal="total", warnings=(*self.warnings, note))
         elif self.horizontal not in TO_TOTAL:
             raise InputError(unknown("horizontal convention", self.horizontal, TO_TOTAL))
@@ -123,24 +133,33 @@ class Curve(Stored):
             )
 
     @property
-    def label(self) -> str:
-        """What it is, in words."""
-        how = self.forward_options
-        if self.kind == "dispersion":
-            wave, mode = str(how.get("wave", "rayleigh")).capitalize(), how.get("mode", 0)
-            velocity = "equivalent" if "weighting" in how else how.get("velocity", "phase")
-            if self._is_mode_in_doubt:
-                return f"{wave} {velocity} velocity, mode in doubt"
-            return f"{wave}{f' mode {mode}' if mode else ''} {velocity} velocity"
-        if self.kind == "coherency" and isinstance(how.get("radius"), float):
-            return f"coherency at {how['radius']:.3g} m"
-        if self.kind == "transfer":
-            return "surface/borehole ratio" if how.get("reference") == "within" else "amplification"
-        return {"hv": "H/V", "earthquake-hv": "earthquake H/V"}.get(self.kind, self.kind)
+    def data_kind(self) -> DataKind:
+        """What its `kind` names. One that no plugin registers is a spectrum that fixes no scale."""
+        return kind_named(self.kind)
+
+    @cached_property
+    def axes(self) -> tuple[Axis, Axis]:
+        """Of `frequency` and of `value`."""
+        return self.data_kind.axis, self.data_kind.value_axis(self)
 
     @property
-    def _is_mode_in_doubt(self) -> bool:
-        return isinstance(self.forward_options.get("mode"), tuple)
+    def label(self) -> str:
+        """What it is, in words."""
+        return self.axes[1].label
+
+    @property
+    def mode(self) -> int | None:
+        """The number of its mode, from 0; None if that is in doubt."""
+        mode = self.forward_options.get("mode", 0)
+        return None if isinstance(mode, tuple) else mode
+
+    def _kept(self) -> tuple[str, ...]:
+        """Without its plugin, it would be drawn as a spectrum."""
+        return (*super()._kept(), *["axes"] * (self.axes[0] != FREQUENCY_AXIS))
+
+    def _sources(self) -> tuple[str, ...]:
+        """What measured it, such as "shots"; nothing if that is unknown."""
+        return tuple(self.provenance.settings.get("measured_by", ()))
 
     def _sound(self, whole_band: bool) -> NDArray[np.bool_]:
         """The points that may be fitted. With `whole_band`, the user has chosen the band."""
@@ -151,9 +170,10 @@ class Curve(Stored):
 
     def __repr__(self) -> str:
         convention = f" ({self.horizontal})" if self.horizontal else ""
+        what = "frequencies" if self.axes[0] == FREQUENCY_AXIS else "points"
         return (
-            f"<{type(self).__name__} {self.kind}{convention}: {len(self)} frequencies, "
-            f"{self.frequency.min():.4g} to {self.frequency.max():.4g} Hz>"
+            f"<{type(self).__name__} {self.kind}{convention}: {len(self)} {what}, "
+            f"{self.frequency.min():.4g} to {self.frequency.max():.4g} {self.axes[0].unit}>"
         )
 
     def summary(self) -> dict[str, Any]:

@@ -45,7 +45,7 @@ class SolverError(SitefxError):
 
 
 class SitefxWarning(UserWarning):
-    """Something was assumed, or a result needs care. Results keep these in `.warnings`."""
+    """Something was assumed, or a result needs care. Results keep these in `.findings`."""
 
 
 def emit(messages: Iterable[str]) -> None:

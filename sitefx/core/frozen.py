@@ -84,7 +84,10 @@ class Frozen:
         vars(self).update(values)
 
     def __eq__(self, other: object) -> bool:
-        return type(other) is type(self) and _equal(vars(self), vars(other))
+        return type(other) is type(self) and all(
+            _equal(getattr(self, field.name), getattr(other, field.name))
+            for field in dataclasses.fields(self)
+        )
 
 
 @dataclasses.dataclass(frozen=True, eq=False)

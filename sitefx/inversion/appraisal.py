@@ -1,77 +1,190 @@
-"""What a reader must be told before trusting an inversion."""
+"""The findings that follow from an inversion's fits and ensemble."""
 
+import math
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..core.findings import Finding, advice, as_findings
+from ..core.frozen import FloatArray
+from ..core.peaks import significant_peaks
 from .fit import Fit
-from .grading import VS30_DEPTH, shortest_wavelength
-from .problem import JointProblem
-from .result import Inversion
 
-_POOR_FIT, _POOR_VELOCITY_FIT = 0.25, 0.08  # root mean square of ln(predicted / observed)
-_WIDE_INTERVAL = 2.5
-_SHARE_FAILED = 0.01
+if TYPE_CHECKING:
+    from .result import Inversion
 
-PRIOR_WARNING = (
-    "Vs30 and the depths come from the prior, not from the data, so no site class is given. H/V "
-    "alone cannot fix the velocity scale: multiplying all velocities and thicknesses by one factor "
-    "leaves it unchanged. Do not design on them; give a dispersion curve, a starting model, "
-    "bounds, or the depth that causes a fitted peak."
-)
+ESTIMATED = "vs30-estimated"
+_VS30_DEPTH, _THICKEST_UNSEEN = 30.0, 10.0  # m
+_WIDEST_MEASURED, _WIDE_INTERVAL = 1.35, 2.5  # between the ends of Vs30's 90% interval
+_GAIN_ERROR = 0.3  # a ratio may be off by this much as a whole
+_UNJUDGED_END = 0.1  # the share of the points at each end
+_CLEAR_PEAK = math.log(1.6)  # its prominence above the curve on both sides, within an octave
+_PEAK_REACH, _PEAK_SHIFT = 0.7, 0.2  # in ln f
+_LEAST_PROMINENCE_SHARE = 0.35
+
+
+def _rms(values: FloatArray) -> float:
+    return math.sqrt(np.mean(values**2))
 
 
 def log_scatter(fit: Fit) -> float:
-    return float(np.sqrt(np.mean(np.log(fit.predicted.value / fit.observed.value) ** 2)))
+    return _rms(np.log(fit.predicted.value / fit.observed.value))
 
 
-def fit_warnings(fits: tuple[Fit, ...]) -> Iterator[str]:
-    for fit in (fit for fit in fits if not fit.observed._is_mode_in_doubt):
-        limit = _POOR_VELOCITY_FIT if fit.observed.kind == "dispersion" else _POOR_FIT
-        if fit.observed.lognormal and (scatter := log_scatter(fit)) > limit:
-            yield (
-                f"The best model misses the observed {fit.observed.label} by typically "
-                f"{np.expm1(scatter):.0%}. The ground may not be flat-layered, the noise not "
-                "diffuse, or the space too narrow: treat the profile with care."
+def _posterior_prediction(fit: Fit) -> FloatArray:
+    """The best model can fit where the prior would not follow it."""
+    if fit.band is None:
+        return fit.predicted.value
+    low, high = fit.band
+    middle = np.sqrt(low * high) if np.all(low > 0) else (low + high) / 2
+    return np.where(np.isnan(middle), fit.predicted.value, middle)
+
+
+def _misses(fit: Fit) -> Iterator[Finding]:
+    observed, predicted = fit.observed, _posterior_prediction(fit)
+    kind, margin = observed.data_kind, int(_UNJUDGED_END * len(observed))
+    core = np.flatnonzero(np.isfinite(predicted[margin : len(observed) - margin])) + margin
+    value, predicted = observed.value[core], predicted[core]
+    stated = np.zeros(len(core)) if observed.sigma is None else observed.sigma[core]
+    if observed.lognormal:
+        residuals = np.log(np.abs(predicted) / value)
+        residuals -= np.clip(residuals.mean(), -_GAIN_ERROR, _GAIN_ERROR) * (
+            not kind.errors.proportional
+        )
+    else:
+        size = np.abs(value) if kind.errors.proportional else _rms(value)
+        residuals, stated = (predicted - value) / size, stated / size
+    if _rms(residuals) > math.hypot(kind.errors.worst_fit, 1.5 * _rms(stated)):
+        text = (
+            f"The models do not reproduce the {observed.label}: they miss it by typically "
+            f"{np.expm1(_rms(residuals)):.0%}. {kind.remedy}"
+        )
+        yield Finding("curve-missed", text, "doubt", observed.label)
+    if observed.lognormal and (scatter := log_scatter(fit)) > kind.errors.poor_fit:
+        text = (
+            f"The best model misses the observed {observed.label} by typically "
+            f"{np.expm1(scatter):.0%}. The ground may not be flat layers, or the bounds may be too "
+            "narrow: treat the profile with care."
+        )
+        yield Finding("poor-fit", text, subject=observed.label)
+
+
+def _prominence(logs: FloatArray, offset: FloatArray) -> float:
+    """Of the highest point near a peak, above the higher of the lows on its two sides."""
+    near = np.flatnonzero(np.abs(offset) <= _PEAK_SHIFT)
+    top, reach = near[logs[near].argmax()], np.abs(offset) <= _PEAK_REACH
+    return logs[top] - max(logs[: top + 1][reach[: top + 1]].min(), logs[top:][reach[top:]].min())
+
+
+def _misses_peak(fit: Fit, f0: float | None) -> Iterator[Finding]:
+    """The peak is the site's own if one was chosen, and otherwise the curve's highest."""
+    observed, frequency = fit.observed, fit.observed.frequency
+    tops = significant_peaks(frequency, observed.value, observed.sigma)
+    for peak in [f0] if f0 else frequency[tops[:1]]:
+        offset = np.log(frequency / frequency[np.abs(frequency - peak).argmin()])
+        curves = observed.value, _posterior_prediction(fit)
+        seen, modelled = (_prominence(np.log(values), offset) for values in curves)
+        if seen > _CLEAR_PEAK and not modelled > _LEAST_PROMINENCE_SHARE * seen:
+            text = (
+                f"The models do not reproduce the {observed.label} peak at {peak:.3g} Hz. If a "
+                "machine or a thin skin causes it, choose a band with the site's own peak; "
+                "otherwise check the depth, log, bounds or other data given."
             )
+            yield Finding("peak-missed", text, "doubt", observed.label)
 
 
-def resolution_warnings(result: Inversion) -> Iterator[str]:
-    if result.resolved_depth < VS30_DEPTH:
-        yield (
-            f"The profile is resolved to only {result.resolved_depth:.0f} m, so Vs30 rests partly "
-            "on assumptions. A wider array would reach deeper."
-        )
-    if (shortest := shortest_wavelength(result.fits)) > VS30_DEPTH:
-        yield (
-            f"The shortest wavelength is {shortest:.0f} m, so the top {shortest / 3:.0f} m are not "
-            "resolved and Vs30 rests partly on assumptions. A smaller array would see them."
-        )
-
-
-def appraise(result: Inversion, problem: JointProblem) -> Iterator[str]:
-    if result.scale_from == "prior":
-        yield PRIOR_WARNING
-    yield from fit_warnings(result.fits)
-    if problem.failures > _SHARE_FAILED * problem.evaluations:
-        yield (
-            f"{problem.failures:,} of {problem.evaluations:,} models had no prediction and were "
-            "passed over."
-        )
+def _of_the_search(result: "Inversion") -> Iterator[Finding]:
+    if result.converged is False:
+        runs = [
+            (n, d)
+            for n, d in result.diagnostics.items()
+            if isinstance(d, dict) and "least_settled" in d
+        ]
+        text = "The search has not converged, so another run could give other numbers."
+        for name, run in runs[-1:]:
+            text += f" The least settled is {run['least_settled']}."
+            text += advice(
+                "Let it try more models, as with "
+                f"{{{name}.evaluations={run['evaluations_to_try']}}}."
+            )
+        yield Finding("not-converged", f"{text} It helps to give more of what is known.", "doubt")
     if not len(result.ensemble):
-        yield "The posterior was not sampled, so there is no estimate of uncertainty."
-    yield from spread_warnings(result)
-
-
-def spread_warnings(result: Inversion) -> Iterator[str]:
-    low, high = result.vs30_interval()
-    if result.scale_from != "prior" and high > _WIDE_INTERVAL * low:
-        yield (
-            f"Vs30 is uncertain by a factor of {high / low:.1f}: it reflects the width of the "
-            "prior more than the data."
-        )
+        text = "The posterior was not sampled, so there is no estimate of uncertainty."
+        yield Finding("not-sampled", text)
     if pressed := result.diagnostics.get("binding"):
-        yield (
+        yield Finding(
+            "at-bounds",
             f"The data press against the bounds of {', '.join(pressed)}, so the intervals may be "
-            "too narrow; give a space with wider bounds."
+            "too narrow." + advice("Give wider bounds with {space}."),
         )
+
+
+def _of_resolution(result: "Inversion") -> Iterator[Finding]:
+    low, high = result.vs30_interval()
+    if measuring := result._measuring:
+        curves, tops = [curve for curve, _ in measuring], [depths[0] for _, depths in measuring]
+        shallower, deeper = curves[0].data_kind.to_see_more(curves)
+        assumed = "so Vs30 rests partly on assumptions."
+        if result.resolved_depth < _VS30_DEPTH:
+            text = f"The profile is resolved to only {result.resolved_depth:.0f} m, {assumed}"
+            yield Finding("shallow-data", f"{text} {deeper}")
+        if min(tops) > _THICKEST_UNSEEN:
+            text = f"The top {min(tops):.0f} m are not resolved, {assumed}"
+            yield Finding("top-unresolved", f"{text} {shallower}")
+    if result.scale_from == "prior":
+        yield Finding(
+            "scale-from-prior",
+            "Vs30 and the depths come from the prior, not from the data, so no site class is "
+            "given. H/V alone cannot fix the velocity scale: multiplying all velocities and "
+            "thicknesses by one factor leaves it unchanged. Do not design on them. Add shots, an "
+            "array or a dispersion curve."
+            + advice(
+                "Or give the depth that causes a fitted peak with {depth}.",
+                "Or give a log with {start}.",
+            ),
+        )
+    elif high > _WIDE_INTERVAL * low:
+        yield Finding(
+            "wide-interval",
+            f"Vs30 is uncertain by a factor of {high / low:.1f}: it reflects the width of the "
+            "prior more than the data.",
+        )
+
+
+def _derived(result: "Inversion") -> Iterator[Finding]:
+    if result.interrupted:
+        text = "The search was interrupted: this is the best model so far. Let it run to its end."
+        yield Finding("interrupted", text, "doubt")
+    for text in result.diagnostics.get("contradictions", ()):
+        yield text if isinstance(text, Finding) else Finding("data-contradict", text, "doubt")
+    for fit, f0 in result._fits_and_peaks:
+        if fit.observed.mode is not None:
+            yield from _misses_peak(fit, f0) if fit.observed.data_kind.resonant else ()
+            yield from _misses(fit)
+    yield from (*_of_resolution(result), *_of_the_search(result))
+
+
+def _why_estimated(result: "Inversion", codes: set[str]) -> str:
+    """Empty if Vs30 is measured."""
+    low, high = result.vs30_interval()
+    if not result._measuring:
+        return f"it rests on the {result.scale_from}"
+    if codes & {"shallow-data", "top-unresolved"}:
+        return "the data do not resolve all of the top 30 m"
+    if "at-bounds" in codes and "space" in result.provenance.settings:
+        return "the bounds that were set confine it"
+    return "" if high < _WIDEST_MEASURED * low else "the data do not fix it closely enough"
+
+
+def appraised(result: "Inversion") -> tuple[Finding, ...]:
+    """Its warnings, and whatever follows from its fields that those do not say; doubts first."""
+    given = as_findings(result.warnings)
+    said = {(each.code, each.severity, each.subject) for each in given}
+    derived = [f for f in _derived(result) if (f.code, f.severity, f.subject) not in said]
+    found = as_findings(sorted([*derived, *given], key=lambda each: each.severity != "doubt"))
+    if any(each.severity == "doubt" for each in found):
+        return found
+    reason = _why_estimated(result, {each.code for each in found})
+    note = Finding(ESTIMATED, f"Vs30 is estimated, and not measured: {reason}.", "note")
+    return (*found, note) if reason else found

@@ -13,13 +13,6 @@ from .target import Target
 Choices: TypeAlias = str | Choice | Sequence[str | Choice]
 Curves: TypeAlias = Curve | Target | Sequence[Curve | Target]
 PluginOptions: TypeAlias = Mapping[str, Mapping[str, Any]]
-_USUAL_FORWARD_MODEL = {
-    "hv": "dfa-fullwave",
-    "dispersion": "dispersion",
-    "coherency": "spac",
-    "earthquake-hv": "ehvsr",
-    "transfer": "sh-transfer",
-}
 Q_OPTIONS = ("q", "q_exponent")
 _USUAL_MISFIT, _TUNABLE_MISFIT = "adaptive", "chi2"
 
@@ -40,11 +33,9 @@ def tuned(choice: str | Choice, tuning: PluginOptions, defaults: Mapping[str, An
 
 def _usual_forward_model(curve: Curve, registry: Registry) -> str:
     kind, plugins = curve.kind, registry.forward_models.plugins
-    if kind == "dispersion" and "weighting" in curve.forward_options:
-        return "equivalent-velocity"
     able = [name for name, plugin in plugins.items() if plugin.predicts == kind]
-    if _USUAL_FORWARD_MODEL.get(kind) in able:
-        return _USUAL_FORWARD_MODEL[kind]
+    if (usual := curve.data_kind.forward_model(curve)) in able:
+        return str(usual)
     if not able:
         raise InputError(f"no installed forward model predicts a {kind!r} curve")
     if len(able) > 1:
@@ -99,7 +90,7 @@ def resolved_targets(
         _require_known(target.curve, registry)
         _require_expressible(target.curve, solver.name, declared)
         own = {key: value for key, value in target.curve.forward_options.items() if key in declared}
-        if target.curve._is_mode_in_doubt:  # the inversion sets each in turn
+        if target.curve.mode is None:  # the inversion sets each in turn
             del own["mode"]
         own |= {
             key: CurvesOwn(own[key]) for key in Q_OPTIONS if isinstance(own.get(key), int | float)

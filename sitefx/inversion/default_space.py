@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..core.curve import HV_KINDS
 from ..core.errors import InputError
+from ..core.findings import Finding
+from ..kinds import NOISE_HV
 from ..model.layered import LayeredModel
 from .dispersion_space import reach_of
 from .options import DesignOptions, SiteKnowledge
@@ -38,7 +39,8 @@ def fixes_scale(depth: tuple[float, float]) -> bool:
 
 def main_ratio(targets: Sequence[Target]) -> Target | None:
     """The first H/V of noise, or else of earthquakes."""
-    return next((t for kind in HV_KINDS for t in targets if t.curve.kind == kind), None)
+    ratios = (target for target in targets if target.curve.data_kind.resonant)
+    return max(ratios, key=lambda target: target.curve.data_kind.ambient, default=None)
 
 
 def checked_peaks(targets: Sequence[Target], depth: tuple[float, float]) -> list[float]:
@@ -68,7 +70,9 @@ def checked_peaks(targets: Sequence[Target], depth: tuple[float, float]) -> list
     return possible
 
 
-def depth_warnings(targets: Sequence[Target], depth: tuple[float, float] | None) -> Iterator[str]:
+def depth_warnings(
+    targets: Sequence[Target], depth: tuple[float, float] | None
+) -> Iterator[Finding]:
     if depth and (peaks := checked_peaks(targets, depth)):
         low, high = (4 * peaks[0] * each for each in depth)
         if high < _AVERAGE_VS[0] or low > _STIFFEST_SOIL:
@@ -76,13 +80,16 @@ def depth_warnings(targets: Sequence[Target], depth: tuple[float, float] | None)
                 ("peat or very soft clay", high) if high < _AVERAGE_VS[0] else ("rock", low)
             )
             yield (
-                f"The depth and the peak at {peaks[0]:.3g} Hz imply a mean Vs of {vs:.0f} m/s "
-                f"above the bedrock. If that ground is not {ground}, check the depth."
+                Finding(
+                    "depth-implausible",
+                    f"The depth and the peak at {peaks[0]:.3g} Hz imply a mean Vs of {vs:.0f} m/s "
+                    f"above the bedrock. If that ground is not {ground}, check the depth.",
+                )
             )
 
 
 def _from_curves(targets: Sequence[Target], known: SiteKnowledge) -> ModelSpace:
-    hv = next((target for target in targets if target.curve.kind == "hv"), None)
+    hv = next((target for target in targets if NOISE_HV.holds(target.curve)), None)
     reach = reach_of(targets)
     if hv is None and reach is None:
         raise InputError(
@@ -142,8 +149,6 @@ def choose_space(
     """The user's space, or one about their starting model, or one from the curves."""
     given = known.model_dump(exclude_defaults=True, exclude=set(DesignOptions.model_fields))
     if space is not None:
-        if not isinstance(space, ModelSpace):
-            raise InputError(f"space must be a ModelSpace, not {type(space).__name__}")
         if start is not None or given:
             extra = next(iter(given), "start")
             raise InputError(f"{extra} cannot be combined with a space: put it in the space")

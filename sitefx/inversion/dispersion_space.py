@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..kinds import DISPERSION
 from .target import Target
 
 
@@ -28,7 +29,7 @@ class Reach:
 
 
 def reach_of(targets: Sequence[Target]) -> Reach | None:
-    curves = [(t.curve, t.usable) for t in targets if t.curve.kind == "dispersion"]
+    curves = [(t.curve, t.usable) for t in targets if DISPERSION.holds(t.curve)]
     if not curves:
         return None
     velocity = np.abs(np.concatenate([curve.value[usable] for curve, usable in curves]))

@@ -10,20 +10,10 @@ from ..core.errors import InputError
 from ..core.frozen import Array, FilePath, FloatArray
 from ..core.shown import Shown
 from ..model.layered import LayeredModel, thickness_above
-from .coordinates import layered_model
+from .batch import layered_model
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-
-def unpadded(arrays: FloatArray) -> FloatArray:
-    """Each top layer is cut into as many as there were spare, so that all models are real ones."""
-    spare = arrays.shape[1] - 1 - np.count_nonzero(arrays[..., 0], axis=1, keepdims=True)
-    arrays, spare = arrays[:, : arrays.shape[1] - spare.min()], spare - spare.min()
-    source = np.maximum(np.arange(arrays.shape[1]) - spare, 0)
-    filled = arrays[np.arange(len(arrays))[:, None], source]
-    filled[..., 0] /= np.where(source == 0, spare + 1, 1)
-    return filled
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,8 +47,11 @@ class Ensemble(Shown):
     @property
     def vs30(self) -> FloatArray:
         """Of each model."""
-        times = thickness_above(self.arrays[..., 0], 30.0) / self.arrays[..., 2]
-        return np.asarray(30 / times.sum(axis=1))
+        return 30 / self.travel_time(30.0)
+
+    def travel_time(self, depth: float) -> FloatArray:
+        """Of a vertical S wave from this depth in each model, in s."""
+        return np.sum(thickness_above(self.arrays[..., 0], depth) / self.arrays[..., 2], axis=1)
 
     @property
     def depth(self) -> FloatArray:

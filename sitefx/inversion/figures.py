@@ -14,6 +14,8 @@ from ..report.axes import (
     INK,
     ORANGE,
     PALE_BLUE,
+    draw_band,
+    draw_line,
     draw_observed,
     frequency_axis,
     legend_above,
@@ -37,19 +39,20 @@ def draw_fit(ax: Axes, fit: Fit) -> None:
     observed, frequency = fit.observed, fit.observed.frequency
     low, high = limits_of(observed)
     draw_observed(ax, observed, "± standard error")
-    ax.plot(frequency, fit.predicted.value, color=ORANGE, lw=1.6, label="Best model", zorder=4)
+    best = fit.predicted.value
+    draw_line(ax, observed, best, color=ORANGE, lw=1.6, label="Best model", zorder=4)
     if fit.band is not None:
-        ax.fill_between(
-            frequency, *fit.band, color=PALE_BLUE, lw=0, label="90% of models", zorder=0
-        )
+        draw_band(ax, observed, *fit.band, color=PALE_BLUE, label="90% of models", zorder=0)
     if fit.trials is not None:
-        thin_lines(ax, frequency, fit.trials, _TRIAL, "Trials")
+        thin_lines(ax, frequency, fit.trials, _TRIAL, "Trials", observed.axes[0].downward)
     if fit.full_wave is not None:
-        ax.plot(frequency, fit.full_wave, "--", color=BLUE, lw=1.2, label="Full wave", zorder=5)
+        draw_line(
+            ax, observed, fit.full_wave, ls="--", color=BLUE, lw=1.2, label="Full wave", zorder=5
+        )
     others = [
         row for rows in (fit.band, fit.full_wave) if rows is not None for row in np.atleast_2d(rows)
     ]
-    value_axis(ax, observed, low, high, fit.predicted.value, *others)
+    value_axis(ax, observed, low, high, best, *others)
     legend_above(ax, 5)
 
 

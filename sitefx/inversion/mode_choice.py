@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.errors import InputError
+from ..core.findings import Finding
 from ..core.frozen import FloatArray
 from ..core.options import Choice, as_choice
 from ..plugin.registry import Registry
@@ -19,7 +20,7 @@ _NO_MODE = 0.07  # a miss beyond which the curve is taken to be some other wave
 _ODDS_OF_A_MODE = 5.0  # ln: a perfect fit's likelihood over that of another wave
 
 
-def _path(predictions: FloatArray, observed: FloatArray) -> NDArray[np.intp]:
+def _viterbi_path(predictions: FloatArray, observed: FloatArray) -> NDArray[np.intp]:
     """For (mode, model, frequency), the mode at each (model, frequency) that fits at least cost."""
     miss = np.nan_to_num(np.log(np.abs(predictions) / observed) / _USUAL_MISS, nan=1e3)
     costs = [miss[..., 0] ** 2]
@@ -43,7 +44,7 @@ class ModeChoice(Term):
         super().__init__(self._each[0].target, registry, example)
 
     def _chosen(self, rows: list[FloatArray], data: CurveData) -> FloatArray:
-        path = _path(np.array(rows), data.curve.value)
+        path = _viterbi_path(np.array(rows), data.curve.value)
         return np.take_along_axis(np.array(rows), path[None], 0)[0]
 
     def predict(
@@ -65,11 +66,11 @@ class ModeChoice(Term):
         logs = super().score(method, np.vstack([observed, observed * np.exp(miss)]))
         return np.logaddexp(logs[1:], logs[0] - _ODDS_OF_A_MODE)
 
-    def verdict(self, arrays: FloatArray) -> str:
-        """Which modes these models give it, in words."""
+    def findings(self, best: FloatArray, sampled: FloatArray) -> list[Finding]:
+        """With the modes that the sampled models give it."""
         observed = self.data.curve
-        rows = np.array([each.predict(arrays) for each in self._each])
-        path = _path(rows, observed.value)
+        rows = np.array([each.predict(sampled) for each in self._each])
+        path = _viterbi_path(rows, observed.value)
         miss = np.log(np.abs(np.take_along_axis(rows, path[None], 0)[0]) / observed.value)
         names = Counter(
             " then ".join(f"mode {self.modes[index]}" for index in dict.fromkeys(own))
@@ -78,11 +79,15 @@ class ModeChoice(Term):
             for own, error in zip(path, np.sqrt(np.mean(miss**2, axis=1)), strict=True)
         )
         shares = ", ".join(f"{name} in {n / len(path):.0%}" for name, n in names.most_common(3))
-        return (
+        text = (
             f"The inversion weighed the modes of the branch from {observed.frequency[0]:.3g} to "
             f"{observed.frequency[-1]:.3g} Hz. Of its models, it is {shares}."
         )
+        return [
+            *super().findings(best, sampled),
+            Finding("modes-weighed", text, "note", observed.label),
+        ]
 
 
 def term_for(target: Target, registry: Registry, example: FloatArray) -> Term:
-    return (ModeChoice if target.curve._is_mode_in_doubt else Term)(target, registry, example)
+    return (ModeChoice if target.curve.mode is None else Term)(target, registry, example)

@@ -1,6 +1,5 @@
 """An inversion's section of a page."""
 
-from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,7 +9,7 @@ from ..report.figures import WIDTH, one_panel, picture
 from ..report.pages import section
 from ..report.section import Section
 from .design.amplification import stated
-from .design.reach import LABELS, columns_of, reach_of
+from .design.measures import LABELS
 from .figures import draw_amplification, draw_fit, draw_front, draw_narrowing, profile_figure
 
 if TYPE_CHECKING:
@@ -23,9 +22,9 @@ _EDITIONS = {"NEHRP": " (to 2015)", "NEHRP 2020": ", ASCE 7-22", "Eurocode 8": "
 def _peaks(inversion: "Inversion") -> list[tuple[float, float] | None]:
     """For each fit, the frequencies of the site's peak and of the predicted maximum near it."""
     found: list[tuple[float, float] | None] = []
-    for fit, f0 in zip_longest(inversion.fits, inversion.diagnostics.get("peaks", ())):
+    for fit, f0 in inversion._fits_and_peaks:
         frequency, top = fit.observed.frequency, fit.observed.value.argmax()
-        if not f0 and fit.observed.kind == "hv" and 0 < top < len(frequency) - 1:
+        if not f0 and fit.observed.data_kind.ambient and 0 < top < len(frequency) - 1:
             f0 = frequency[top]
         near = np.abs(np.log(frequency / (f0 or np.nan))) < np.log(2)
         found.append((f0, frequency[near][fit.predicted.value[near].argmax()]) if f0 else None)
@@ -37,8 +36,8 @@ def _design(inversion: "Inversion") -> dict[str, Any]:
     if not inversion._is_for_design:
         return {"design": options, "classes": [], "amplification": None}
     codes = sorted(CODES, key=lambda code: (code != (options.code or "NEHRP"), code))
-    classes, columns = [inversion.site_class(code) for code in codes], columns_of(inversion)
-    reach = reach_of(inversion, columns)
+    classes, columns = [inversion.site_class(code) for code in codes], inversion._columns
+    reach = inversion._reach
     rock = np.median([column.depth_to(options.reference_vs, inclusive=True) for column in columns])
     return {
         "design": options,

@@ -1,8 +1,8 @@
-"""`invert`: runs optimizers in turn on one problem, and gathers the result."""
+"""`invert`: runs optimizers in turn on one problem, and appraises the result."""
 
 import hashlib
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, Unpack
 
@@ -10,26 +10,28 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ..core.errors import InputError, SolverError, emit
+from ..core.findings import Finding
 from ..core.frozen import FloatArray, Provenance
 from ..core.keywords import documented
 from ..core.options import Choice, as_choice
 from ..core.progress import Progress, reporter
 from ..model.layered import LayeredModel
-from ..plugin.interfaces import Optimizer, Search
+from ..plugin.interfaces import Optimizer, Prior, Search
 from ..plugin.registry import Configured, Registry, installed_registry
 from ..plugin.search import run_optimizer
 from .choices import Choices, Curves, PluginOptions, as_choices, resolved_targets, tuned
-from .coordinates import Coordinates
 from .default_space import choose_space, depth_warnings
-from .gathering import beside_full_wave, gather, has_scale
 from .keywords import SiteKnowledgeKeywords
 from .mode_choice import term_for
 from .options import SiteKnowledge
-from .prior.choice import open_ground
-from .problem import JointProblem, Prior
-from .result import Inversion, designed
-from .space import Basis, ModelSpace
-from .target import Target
+from .posterior import beside_full_wave, inversion_of
+from .prior.bounded import BoundedPrior
+from .prior.choice import any_layers, given_prior, substituted
+from .prior.parameterisation import Parameterisation
+from .problem import JointProblem
+from .result import Inversion, concluded, designed
+from .space import ModelSpace
+from .target import Target, fitted_points
 from .term import Term, frees_q
 
 _FOR_ANY_LAYERS = ("smc", "levenberg-marquardt")
@@ -37,10 +39,6 @@ _FOR_ANY_LAYERS = ("smc", "levenberg-marquardt")
 _FOR_FIXED_LAYERS = ("differential-evolution", "levenberg-marquardt", "mcmc", "levenberg-marquardt")
 # Dispersion narrows the posterior to a thin, curved sheet, along which walkers move slowly.
 _WITH_DISPERSION = {"mcmc": {"evaluations": 100_000}}
-_FIXED_WARNING = (
-    "The choice of optimizer or misfit fixes the number of layers and bounds their steps, which "
-    "real ground often breaks. The defaults do not."
-)
 
 
 def checked_seed(seed: Any) -> int:
@@ -54,6 +52,7 @@ def invert(
     curves: Curves,
     space: ModelSpace | None = None,
     *,
+    prior: Prior | str | None = None,
     start: LayeredModel | None = None,
     forward: Choices | None = None,
     misfit: str | Choice | None = None,
@@ -66,9 +65,9 @@ def invert(
 ) -> Inversion:
     """Find the layered models that fit one curve or several.
 
-    With no `space`, the prior is ground of any number of layers. It follows a `start` model, and
-    a known `depth` and `water_table` (m; a value or a pair). `layers`, `max_step` or `reversals`
-    choose a space of fixed layers instead.
+    `prior` is a `Prior` or a plugin's name; by default, ground of any number of layers. It follows
+    a `start` model, and a known `depth` and `water_table` (m; a value or a pair). A `space` is a
+    prior of fixed layers, and `layers`, `max_step` or `reversals` choose one from the curves.
 
     `forward`, `misfit` and `optimizer` take a plugin's name, or a `Choice` with its options;
     several optimizers run in turn. By default the posterior is sampled, and the best model
@@ -84,17 +83,15 @@ def invert(
     tuning = plugin_options or {}
     targets = resolved_targets(curves, forward, misfit, tuning, registry)
     known, rng = SiteKnowledge(**knowledge), np.random.default_rng(seed)
-    is_free = space is None and not known.fixes_layers
-    queries = list(depth_warnings(targets, known.depth)) if start is None and space is None else []
+    prior = given_prior(prior, space, registry)
+    is_depth_free = start is None and not isinstance(prior, ModelSpace)
+    queries = list(depth_warnings(targets, known.depth)) if is_depth_free else []
     # BLAS threads would compete with the kernels' own, and could change the rounding.
     with threadpool_limits(1, user_api="blas"):
-        plan = None
-        if is_free and _samples_layers(optimizer, tuning, registry):
-            plan = _any_layers(targets, start, known, registry)
-        if plan is None or not (optimizer or all(t.offers("log_likelihood") for t in plan.terms)):
-            plan = _fixed_layers(targets, choose_space(targets, space, start, known), registry, rng)
+        plan = _planned(prior, targets, start, known, optimizer, tuning, registry, rng)
         choices = as_choices(optimizer or plan.optimizers)
-        effort = _WITH_DISPERSION if not optimizer and has_scale(targets) else {}
+        is_narrow = any(c.data_kind.measured_depths(c) for c in map(fitted_points, targets))
+        effort = _WITH_DISPERSION if is_narrow and not optimizer else {}
         stages = [
             registry.optimizers.configure(tuned(c, tuning, effort.get(c.name, {}))) for c in choices
         ]
@@ -105,59 +102,82 @@ def invert(
         if math.isinf(problem.best_misfit):
             raise SolverError("no model that was tried gave a prediction at every fitted frequency")
         provenance = Provenance(_settings(plan, stages), checksums(targets), seed)
-        result = gather(plan.basis, problem, plan.terms, searches, interrupted, provenance, rng)
+        scale = _scale_from(targets, plan.scale_from)
+        result = inversion_of(scale, problem, plan.terms, searches, interrupted, provenance, rng)
         result = beside_full_wave(result, plan.terms, registry)
-    notes = [*result.warnings, *queries]
-    if is_free and start is None and len(result.ensemble) and not problem.moves:
-        notes.append(_FIXED_WARNING)
-    result = designed(replace(result, warnings=tuple(notes)), knowledge)
+    result = concluded(designed(result, knowledge), *queries, *plan.findings)
     emit(result.warnings)
     return result
 
 
+def _scale_from(targets: list[Target], given: str) -> str:
+    """A measurement outranks what the user gave, and that outranks the depth of a sensor."""
+    sources = [curve.data_kind.scale_from(curve) for curve in map(fitted_points, targets)]
+    ranks = {"known depth": 2, "prior": 3}
+    return min([*filter(None, sources), given], key=lambda source: ranks.get(source, 1))
+
+
 @dataclass(frozen=True)
 class _Plan:
-    prior: Prior
-    basis: Basis
+    prior: Parameterisation
+    scale_from: str  # unless a curve fixes it
     first: FloatArray  # a point to start from
     terms: list[Term]
     optimizers: tuple[str, ...]  # unless the user chose others
+    findings: tuple[Finding, ...] = ()
 
 
-def _samples_layers(optimizer: Choices | None, tuning: PluginOptions, registry: Registry) -> bool:
-    """Whether every sampler can vary the layers. Tuning an optimizer of fixed layers chooses it."""
+def _needs_fixed_layers(
+    optimizer: Choices | None, tuning: PluginOptions, registry: Registry
+) -> str:
+    """The choice that does, if any. Tuning an optimizer of fixed layers chooses it."""
     if not optimizer:
-        return not tuning.keys() & set(_FOR_FIXED_LAYERS) - set(_FOR_ANY_LAYERS)
+        names = tuning.keys() & set(_FOR_FIXED_LAYERS) - set(_FOR_ANY_LAYERS)
+        return f"an option of {min(names)}" if names else ""
     plugins = [registry.optimizers[choice.name] for choice in as_choices(optimizer)]
     samplers = [plugin for plugin in plugins if plugin.needs == "log_likelihood"]
-    return bool(samplers) and all(getattr(plugin, "takes_moves", False) for plugin in samplers)
+    unable = [each for each in samplers if not getattr(each, "takes_moves", False)]
+    return f"the optimizer {(unable or plugins)[0].name}" if unable or not samplers else ""
 
 
-def _any_layers(
+def _planned(
+    prior: Prior | None,
     targets: list[Target],
     start: LayeredModel | None,
     known: SiteKnowledge,
+    optimizer: Choices | None,
+    tuning: PluginOptions,
     registry: Registry,
+    rng: np.random.Generator,
 ) -> _Plan:
-    if not isinstance(start, LayeredModel | None):
-        raise InputError(f"start must be a LayeredModel, not {type(start).__name__}")
-    solvers = [registry.forward_models.configure(as_choice(t.forward)) for t in targets]
-    damped = any(frees_q(t, solver.plugin) for t, solver in zip(targets, solvers, strict=True))
-    prior, basis = open_ground(targets, start, known, damped)
-    first = prior.plain_point()
-    terms = [term_for(target, registry, prior.place(first[None]).arrays[0]) for target in targets]
-    return _Plan(prior, basis, first, terms, _FOR_ANY_LAYERS)
-
-
-def _fixed_layers(
-    targets: list[Target], space: ModelSpace, registry: Registry, rng: np.random.Generator
-) -> _Plan:
-    coordinates = Coordinates(space)
-    first = coordinates.place(np.full((1, len(coordinates.names)), 0.5))
-    if not first.valid[0]:
-        first = coordinates.place(coordinates.draw(rng, 1))
-    terms = [term_for(target, registry, first.arrays[0]) for target in targets]
-    return _Plan(coordinates, space.basis, first.points[0], terms, _FOR_FIXED_LAYERS)
+    space = prior if isinstance(prior, ModelSpace) else None
+    is_asked = space is not None or known.fixes_layers
+    cause = (
+        "layers, max_step or reversals"
+        if is_asked
+        else _needs_fixed_layers(optimizer, tuning, registry)
+    )
+    if not cause:
+        solvers = (registry.forward_models[as_choice(t.forward).name] for t in targets)
+        damped = any(map(frees_q, targets, solvers))
+        ground, scale_from = any_layers(prior or Prior(), targets, start, known, damped)
+        first = ground.plain_point()
+        terms = [term_for(t, registry, ground.transform(first[None]).arrays[0]) for t in targets]
+        unsampled = [term.misfit.plugin.name for term in terms if not term.offers("log_likelihood")]
+        if optimizer or not unsampled:
+            return _Plan(ground, scale_from, first, terms, _FOR_ANY_LAYERS)
+        cause = f"the misfit {unsampled[0]}"
+    if prior is not None and space is None:
+        raise InputError(
+            f"the prior {prior.name!r} has any number of layers, but {cause} needs fixed ones; "
+            "leave out one or the other"
+        )
+    bounded = BoundedPrior(space := choose_space(targets, space, start, known))
+    centre = bounded.transform(np.full((1, len(bounded.names)), 0.5))
+    batch = centre if centre.valid[0] else bounded.transform(bounded.draw(rng, 1))
+    terms = [term_for(target, registry, batch.arrays[0]) for target in targets]
+    findings = () if is_asked else (substituted(cause, space),)
+    return _Plan(bounded, space.basis, batch.points[0], terms, _FOR_FIXED_LAYERS, findings)
 
 
 def misfit_of(
@@ -219,7 +239,7 @@ def _run(
                 problem.optimizer = name
                 search = run_optimizer(stage, problem, stage_rng)
                 if search.samples is not None:
-                    problem.place(search.samples)  # while a wrong shape can be laid at its door
+                    problem.transform(search.samples)  # while a wrong shape can be laid at its door
                     later = [each.plugin.needs for each in stages[len(searches) + 1 :]]
                     if problem.moves and later and "log_likelihood" not in later:
                         problem.confine(search.samples)

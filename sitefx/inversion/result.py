@@ -3,20 +3,25 @@
 import math
 from collections.abc import Mapping
 from dataclasses import astuple, dataclass, replace
-from typing import TYPE_CHECKING, Any, TypeVar
+from functools import cached_property
+from itertools import zip_longest
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.curve import Curve, checked_frequency
 from ..core.errors import InputError
+from ..core.findings import Finding
 from ..core.frozen import Number, Provenance
 from ..io.geopsy_model import format_geopsy_model
 from ..io.table import as_csv
-from ..model.layered import LayeredModel, thickness_above
+from ..model.column import Column
+from ..model.layered import LayeredModel
 from ..model.site_class import CODES, checked_foundation, code_named
 from ..report.result import FOLDER_FILES, Result
 from ..report.section import Section
+from .appraisal import ESTIMATED, appraised
 from .design.amplification import (
     FREQUENCY,
     PROFILES,
@@ -26,25 +31,16 @@ from .design.amplification import (
     stated,
 )
 from .design.classes import SiteClass, shares_of, site_class_of
-from .design.reach import Measure, columns_of, measures_of, reach_of
+from .design.measures import Measure, measures_of
 from .ensemble import Ensemble
 from .fit import Fit
-from .grading import VS30_DEPTH, Grade, doubts_of, shortest_wavelength, wavelengths_of
 from .options import DesignOptions
-from .space import Basis
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _Result = TypeVar("_Result", bound="Inversion")
-_BASIS_PHRASES = {
-    "bounds": "the velocity scale comes from the bounds given",
-    "starting model": "the velocity scale comes from the starting model",
-    "known depth": "the velocity scale comes from the known depth",
-    "dispersion curve": "the velocity scale is measured by the dispersion curve",
-    "prior": "Vs30 comes from the prior: it is NOT measured",
-}
-_RESOLVED_FACTOR, _WIDEST_MEASURED = 2.0, 1.35  # between the ends of a 90% interval
+_RESOLVED_FACTOR = 2.0  # between the ends of a 90% interval
 _MODELS_AMPLIFIED = 100
 _DESIGN_FILES = ("amplification.csv", *(f"profiles/{n + 1}.csv" for n in range(PROFILES)))
 _CURVE_FILES = (
@@ -70,15 +66,23 @@ class Inversion(Result):
     misfit: Number
     ensemble: Ensemble
     fits: tuple[Fit, ...]
-    scale_from: Basis
+    scale_from: str
     converged: bool | None  # of the sampler; None if there was none
     interrupted: bool
     diagnostics: dict[str, Any]
     provenance: Provenance
     warnings: tuple[str, ...]
 
+    @cached_property
+    def findings(self) -> tuple[Finding, ...]:
+        """All that its reader should know, with the doubts first. The grade follows from them."""
+        return appraised(self)
+
+    def _kept(self) -> tuple[str, ...]:
+        return *super()._kept(), "resolved_depth", "_reach"
+
     @property
-    def grade(self) -> Grade:
+    def grade(self) -> Literal["measured", "estimated", "unreliable"]:
         """How far Vs30 can be believed.
 
         It is "measured" if the data resolve the top 30 m, and "estimated" if it rests on a depth,
@@ -86,16 +90,12 @@ class Inversion(Result):
         """
         if self.doubts:
             return "unreliable"
-        low, high = self.vs30_interval()
-        is_resolved = self.resolved_depth >= VS30_DEPTH >= shortest_wavelength(self.fits)
-        is_bounded = "space" in self.provenance.settings and self.diagnostics.get("binding")
-        is_measured = is_resolved and not is_bounded and high < _WIDEST_MEASURED * low
-        return "measured" if is_measured else "estimated"
+        return "estimated" if any(each.code == ESTIMATED for each in self.findings) else "measured"
 
     @property
-    def doubts(self) -> tuple[str, ...]:
+    def doubts(self) -> tuple[Finding, ...]:
         """Each reason for the grade "unreliable", with what to try."""
-        return tuple(doubts_of(self.fits, self.diagnostics, self.converged, self.interrupted))
+        return tuple(each for each in self.findings if each.severity == "doubt")
 
     @property
     def vs30(self) -> float:
@@ -112,22 +112,46 @@ class Inversion(Result):
         return float(low), float(high)
 
     @property
-    def resolved_depth(self) -> float:
-        """How deep dispersion curves constrain Vs, in m; NaN if none was fitted.
+    def _fits_and_peaks(self) -> list[tuple[Fit, float | None]]:
+        return list(zip_longest(self.fits, self.diagnostics.get("peaks", ())))
 
-        That is half their longest wavelength, or less: the depth z where the 90% interval of the
-        mean Vs from z/2 to z first spans a factor of two.
+    @property
+    def _measuring(self) -> list[tuple[Curve, tuple[float, float]]]:
+        """The curves that measure Vs itself, with the depths between which they do."""
+        curves = (fit.observed for fit in self.fits)
+        return [(c, depths) for c in curves if (depths := c.data_kind.measured_depths(c))]
+
+    @cached_property
+    def resolved_depth(self) -> float:
+        """How deep the data measure Vs, in m; NaN if no curve does, as H/V does not.
+
+        That is as deep as any curve goes, which for dispersion is half its longest wavelength. Or
+        it is less: the deepest z where the 90% interval of the mean Vs from z/2 to z spans under a
+        factor of two. A thin layer higher up may be less certain, and has no say.
         """
-        if not len(wavelength := wavelengths_of(self.fits)):
+        if not (bottom := max((depths[1] for _, depths in self._measuring), default=0)):
             return math.nan
-        depths = np.geomspace(wavelength.min() / 2, wavelength.max() / 2, 60)
-        thickness, vs = self.ensemble.arrays[..., 0], self.ensemble.arrays[..., 2]
-        for depth in depths if len(self.ensemble) else ():
-            path = thickness_above(thickness, depth) - thickness_above(thickness, depth / 2)
-            low, high = np.percentile(np.sum(path / vs, axis=1), [5, 95])
-            if high > _RESOLVED_FACTOR * low:
-                return float(depth)
-        return float(depths[-1])
+        times = self.ensemble.travel_time
+        for depth in np.geomspace(bottom, bottom / 100, 200).tolist() if len(self.ensemble) else ():
+            low, high = np.percentile(times(depth) - times(depth / 2), [5, 95])
+            if high <= _RESOLVED_FACTOR * low:
+                return depth
+        return bottom / 100 if len(self.ensemble) else bottom
+
+    @property
+    def _models(self) -> Ensemble:
+        return self.ensemble if len(self.ensemble) else Ensemble(self.best.array[None])
+
+    @cached_property
+    def _columns(self) -> list[Column]:
+        return [Column.of(array[:, 0], array[:, 2]) for array in self._models.arrays]
+
+    @cached_property
+    def _reach(self) -> float:
+        """How deep any of the data see, in m."""
+        curves = ((fit.observed, f0) for fit, f0 in self._fits_and_peaks)
+        depths = (curve.data_kind.reach(curve, f0, self._models) for curve, f0 in curves)
+        return float(max(np.nan_to_num(self.resolved_depth), *depths, 0))
 
     @property
     def _design(self) -> DesignOptions:
@@ -138,7 +162,7 @@ class Inversion(Result):
 
     def site_classes(self, foundation_depth: float | None = None) -> dict[str, dict[str, float]]:
         """For each building code, the share of the ensemble in each class, largest first."""
-        columns, depth = columns_of(self), self._foundation(foundation_depth)
+        columns, depth = self._columns, self._foundation(foundation_depth)
         return {
             code: shares_of(classify(column, depth) for column in columns)
             for code, classify in CODES.items()
@@ -151,11 +175,10 @@ class Inversion(Result):
 
         Its `notes` say which rules applied, and whether it hangs on ground that was not resolved.
         """
-        columns = columns_of(self)
         return site_class_of(
             code_named(code or self._design.code or "NEHRP"),
-            columns,
-            reach_of(self, columns),
+            self._columns,
+            self._reach,
             self.resolved_depth,
             self.grade == "measured",
             self._foundation(foundation_depth),
@@ -163,8 +186,7 @@ class Inversion(Result):
 
     def measures(self, foundation_depth: float | None = None) -> dict[str, Measure]:
         """Those of `LayeredModel.measures`, each with its 90% interval."""
-        columns = columns_of(self)
-        return measures_of(columns, reach_of(self, columns), self._foundation(foundation_depth))
+        return measures_of(self._columns, self._reach, self._foundation(foundation_depth))
 
     def _on_rock(self, count: int, **design: float | None) -> list[LayeredModel]:
         chosen = self._design.model_dump() | {k: v for k, v in design.items() if v is not None}
@@ -211,7 +233,13 @@ class Inversion(Result):
         spread = "best model; no uncertainty estimate"
         if len(self.ensemble):
             spread = "90% interval {:.0f} to {:.0f}".format(*self.vs30_interval())
-        lines.append(f"Vs30 = {self.vs30:.0f} m/s ({spread}); {_BASIS_PHRASES[self.scale_from]}")
+        source = f"the velocity scale comes from the {self.scale_from}"
+        source = (
+            "Vs30 comes from the prior: it is NOT measured"
+            if self.scale_from == "prior"
+            else source
+        )
+        lines.append(f"Vs30 = {self.vs30:.0f} m/s ({spread}); {source}")
         if self._is_for_design:
             own, measures = self.site_class(), self.measures()
             others = [] if self._design.code else map(self.site_class, ("NEHRP 2020", "Eurocode 8"))
@@ -287,6 +315,12 @@ class Inversion(Result):
 
     def _notes(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys([*self.doubts, *self.warnings]))
+
+
+def concluded(result: _Result, *more: str) -> _Result:
+    """With these and all its other findings among its warnings, but for the note of its grade."""
+    findings = replace(result, warnings=(*result.warnings, *more)).findings
+    return replace(result, warnings=tuple(each for each in findings if each.code != ESTIMATED))
 
 
 def designed(result: _Result, options: Mapping[str, Any]) -> _Result:

@@ -1,6 +1,6 @@
 """The set of layered models that an inversion may choose from."""
 
-from typing import Annotated, Any, Literal, Self, TypeAlias
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeAlias
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
@@ -9,6 +9,7 @@ from ..core.errors import InputError, naming
 from ..core.options import Options, unknown
 from ..model.layered import LEAST_VP_OVER_VS, LIMITS, LayeredModel, check_range
 from ..model.relations import MAX_VS_OF_RELATIONS, VP_RELATIONS, poisson_ratio
+from ..plugin.interfaces import Prior
 
 MAX_SPACE_LAYERS = 100
 _USUAL_POISSON = (0.33, 0.33)
@@ -62,12 +63,15 @@ class Layer(Options):
         return self
 
 
-class ModelSpace(Options):
+class ModelSpace(Options, Prior):
     """Layers from the surface down, the half-space last, with the rules that bind them.
 
-    It is also the prior: uniform in the logarithm of each bounded quantity (in Poisson's ratio
+    It is a `Prior`: uniform in the logarithm of each bounded quantity (in Poisson's ratio
     itself), wherever the constraints hold.
     """
+
+    name: ClassVar[str] = "space"
+    description: ClassVar[str] = "Fixed layers, each within its bounds."
 
     layers: tuple[Layer, ...] = Field(min_length=1, max_length=MAX_SPACE_LAYERS)
     poisson: Range = Field(_USUAL_POISSON, description="One ratio shared by layers with no other.")

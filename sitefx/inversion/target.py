@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.curve import HV_KINDS, TO_TOTAL, Curve
+from ..core.curve import TO_TOTAL, Curve
 from ..core.errors import InputError
-from ..core.frozen import FloatArray, frozen_array
-from ..core.options import Choice
+from ..core.frozen import FloatArray, Provenance, frozen_array
+from ..core.options import Choice, as_choice
 from ..core.peaks import significant_peaks
 from ..core.smoothing import Smoothing
 from ..plugin.interfaces import Observed
@@ -17,7 +17,7 @@ from ..plugin.interfaces import Observed
 # Spacings in ln f. Closer data have such correlated errors that they would add only cost.
 _DATA_SPACING = 0.05
 _SHOWN_SPACING = 0.005
-_MOST_UNTHINNED, _MOST_UNTHINNED_RATIO = 300, 80
+_MOST_SHOWN_UNTHINNED = 300
 # Predictions in each octave. Body waves have sharp resonances, and are cheap to compute.
 _PER_OCTAVE, _OF_BODY_WAVES = (16, 24, 32), 72
 _QUADRATURE_POINTS = 4000
@@ -50,13 +50,17 @@ class Target:
             if band.shape != (2,) or not band[0] < band[1]:
                 raise InputError(f"the band to fit must be (low, high) in Hz, not {self.band}")
             object.__setattr__(self, "band", tuple(band.tolist()))
-        frequency, usable = self.curve.frequency, self.usable
+        frequency, usable, unit = self.curve.frequency, self.usable, self.curve.axes[0].unit
         if len(usable) < 3:
-            where = " between {:g} and {:g} Hz".format(*self.band) if self.band is not None else ""
+            where = (
+                f" between {self.band[0]:g} and {self.band[1]:g} {unit}"
+                if self.band is not None
+                else ""
+            )
             raise InputError(f"the curve has {len(usable)} usable points{where}; it needs 3")
         if np.any(repeated := np.diff(frequency[usable]) == 0):
             raise InputError(
-                f"the curve has two values at {frequency[usable[1:][repeated][0]]:g} Hz"
+                f"the curve has two values at {frequency[usable[1:][repeated][0]]:g} {unit}"
             )
         if self.curve.lognormal and np.any(self.curve.value[usable] <= 0):
             raise InputError("a curve with lognormal errors must be positive")
@@ -72,7 +76,22 @@ class Target:
     @property
     def peak(self) -> float | None:
         """Of an H/V curve within the band: its own f0, or else its highest significant peak."""
-        return next(iter(peaks_of(self)), None) if self.curve.kind == "hv" else None
+        kind = self.curve.data_kind
+        return next(iter(peaks_of(self)), None) if kind.resonant and kind.ambient else None
+
+
+def fitted_points(target: Target) -> Curve:
+    """As its kind is asked about them, with the options that its forward model was given."""
+    curve, usable = target.curve, target.usable
+    how = curve.forward_options | dict(as_choice(target.forward or "").options)
+    return Curve(
+        curve.frequency[usable],
+        curve.value[usable],
+        None,
+        curve.kind,
+        curve.horizontal,
+        forward_options=how,
+    )
 
 
 def peaks_of(target: Target) -> list[float]:
@@ -89,8 +108,7 @@ def peaks_of(target: Target) -> list[float]:
 def _thinned(target: Target, spacing: float) -> NDArray[np.intp]:
     """A subset of the usable points, about `spacing` apart in ln f."""
     usable = target.usable
-    is_ratio = target.curve.kind in (*HV_KINDS, "transfer")
-    most = _MOST_UNTHINNED_RATIO if is_ratio and spacing == _DATA_SPACING else _MOST_UNTHINNED
+    most = target.curve.data_kind.most_points if spacing == _DATA_SPACING else _MOST_SHOWN_UNTHINNED
     if target.curve.smoothing is None and len(usable) <= most:
         return usable
     position = np.log(target.curve.frequency[usable] / target.curve.frequency[usable[0]])
@@ -139,6 +157,7 @@ class CurveData:
             smoothing=curve.smoothing,
             lognormal=curve.lognormal,
             forward_options=curve.forward_options,
+            provenance=Provenance({"measured_by": curve._sources()}),
         )
         self.sampling, self._smoother, correlation = frequency, None, np.eye(len(points))
         if curve.smoothing is not None:

@@ -3,14 +3,22 @@
 import numpy as np
 
 from ..core.errors import InputError, PluginError, SolverError, naming
+from ..core.findings import Finding, about, as_findings
 from ..core.frozen import FloatArray
 from ..core.options import as_choice
 from ..model.layered import LayeredModel
+from ..plugin.abilities import (
+    Differentiates,
+    Estimates,
+    EstimatesDamped,
+    PredictsDamped,
+    PredictsMany,
+)
 from ..plugin.interfaces import ForwardModel
 from ..plugin.prediction import predict_curve
 from ..plugin.registry import Configured, Registry
+from .batch import layered_model
 from .choices import Q_OPTIONS, CurvesOwn
-from .coordinates import layered_model
 from .target import CurveData, Target
 
 
@@ -18,7 +26,7 @@ def frees_q(target: Target, plugin: ForwardModel) -> bool:
     """Whether Q can be an unknown. A curve's own is a guess, but one set on the solver is held."""
     chosen = as_choice(target.forward).options
     is_held = any(not isinstance(chosen.get(name), CurvesOwn | None) for name in Q_OPTIONS)
-    return hasattr(plugin, "predict_damped") and not is_held
+    return isinstance(plugin, PredictsDamped) and not is_held
 
 
 class Term:
@@ -35,7 +43,7 @@ class Term:
                 f"{plugin.name} predicts {plugin.predicts!r} from a {plugin.takes} model, but the "
                 f"target is {kind!r} and the space is {model.kind}"
             )
-        self.frees_q, self.is_of_noise = frees_q(target, plugin), kind == "hv"
+        self.frees_q, self.is_of_noise = frees_q(target, plugin), target.curve.data_kind.ambient
         self.misfit = registry.misfits.configure(as_choice(target.misfit))
         with naming(self.misfit.plugin.name):
             self.comparison = self.misfit.plugin.prepare(self.data.observed, self.misfit.options)
@@ -43,9 +51,13 @@ class Term:
         prediction = predict_curve(self.solver, model, self.data.sampling)
         self._conversion = self.data.conversion_from(prediction)
 
-    def warnings_for(self, array: FloatArray) -> tuple[str, ...]:
-        """Whatever the forward model has to say of this model."""
-        return predict_curve(self.solver, layered_model(array), self.data.sampling).warnings
+    def findings(self, best: FloatArray, sampled: FloatArray) -> list[Finding]:
+        """Whatever the curve says of itself, and the forward model of the best model."""
+        predicted = predict_curve(self.solver, layered_model(best), self.data.sampling)
+        found = as_findings([*predicted.warnings, *self.target.curve.warnings])
+        return [
+            f if f.subject else about(self.data.curve.label, [f], named=False)[0] for f in found
+        ]
 
     def offers(self, method: str) -> bool:
         return hasattr(self.comparison, method)
@@ -54,10 +66,9 @@ class Term:
         self, arrays: FloatArray, data: CurveData | None = None, damping: FloatArray | None = None
     ) -> FloatArray:
         """One row per model, comparable with the fitted values or with other `data`."""
-        data, own = data or self.data, self._own(damping)
-        if own is not None and len(arrays):
-            damped = self.solver.plugin.predict_damped  # type: ignore[attr-defined]
-            rows = damped(arrays, data.sampling, self.solver.options, own)
+        data, own, plugin = data or self.data, self._own(damping), self.solver.plugin
+        if own is not None and len(arrays) and isinstance(plugin, PredictsDamped):
+            rows = plugin.predict_damped(arrays, data.sampling, self.solver.options, own)
             rows = self._checked(rows, (len(arrays), len(data.sampling)), "predict_damped")
         else:
             rows = np.empty((len(arrays), len(data.sampling)))
@@ -68,15 +79,16 @@ class Term:
 
     def estimate(self, arrays: FloatArray, damping: FloatArray | None) -> FloatArray:
         """As `predict`, by the plugin's quicker way if it has one."""
-        plugin, sampling = self.solver.plugin, self.data.sampling
-        own = self._own(damping)
-        method, more = ("estimate_many", []) if own is None else ("estimate_damped", [own])
-        if hasattr(plugin, method):
-            rows = getattr(plugin, method)(arrays, sampling, self.solver.options, *more)
-            if rows is not None:
-                rows = self._checked(rows, (len(arrays), len(sampling)), method)
-                return self.data.observe(rows * self._conversion)
-        return self.predict(arrays, damping=damping)
+        plugin, own, rows = self.solver.plugin, self._own(damping), None
+        arguments = arrays, self.data.sampling, self.solver.options
+        if own is None and isinstance(plugin, Estimates):
+            rows, method = plugin.estimate_many(*arguments), "estimate_many"
+        elif own is not None and isinstance(plugin, EstimatesDamped):
+            rows, method = plugin.estimate_damped(*arguments, own), "estimate_damped"
+        if rows is None:
+            return self.predict(arrays, damping=damping)
+        rows = self._checked(rows, (len(arrays), len(self.data.sampling)), method)
+        return self.data.observe(rows * self._conversion)
 
     def misfit_of(self, array: FloatArray, damping: FloatArray | None = None) -> float:
         return float(self.score("value", self.predict(array[None], damping=damping))[0])
@@ -100,14 +112,10 @@ class Term:
 
     def predict_nearby(self, arrays: FloatArray, damping: FloatArray | None = None) -> FloatArray:
         """As `predict`, for models close to the first: by the plugin's Jacobian if it has one."""
-        is_padded = not arrays[:, :-1, 0].all()
-        if (
-            is_padded
-            or self._own(damping) is not None
-            or not hasattr(self.solver.plugin, "jacobian")
-        ):
+        plugin, is_padded = self.solver.plugin, not arrays[:, :-1, 0].all()
+        if is_padded or self._own(damping) is not None or not isinstance(plugin, Differentiates):
             return self.predict(arrays, damping=damping)
-        slopes = self.solver.plugin.jacobian(arrays[0], self.data.sampling, self.solver.options)
+        slopes = plugin.jacobian(arrays[0], self.data.sampling, self.solver.options)
         slopes = self._checked(slopes, (len(self.data.sampling), arrays[0].size), "jacobian")
         change = (arrays - arrays[0]).reshape(len(arrays), -1) @ slopes.T
         first = self._raw(arrays[:1], self.data.sampling)
@@ -124,7 +132,7 @@ class Term:
 
     def _raw(self, arrays: FloatArray, sampling: FloatArray) -> FloatArray:
         plugin, shape = self.solver.plugin, (len(arrays), len(sampling))
-        if hasattr(plugin, "predict_many"):
+        if isinstance(plugin, PredictsMany):
             values = plugin.predict_many(arrays, sampling, self.solver.options)
             return self._checked(values, shape, "predict_many")
         rows = np.full(shape, np.nan)

@@ -8,6 +8,7 @@ from pathlib import PurePath
 from obspy import Stream, Trace
 
 from ..core.errors import InputError, emit
+from ..core.findings import Finding
 from .component_names import component_named, component_within
 
 _WHOLE_SETS = ({"Z"}, {"Z", "N", "E"}, {"Z", "1", "2"}, {"Z", "X", "Y"})
@@ -167,5 +168,7 @@ def named_stream(sources: list[Source], letters: str) -> Stream:
     decided = _from_option(channels, letters) if letters else []
     if decided := _number_stations(channels) or decided:
         mapping = (each.described(len(sources) > 1) for each in decided[:_MOST_LISTED])
-        emit([f"Channels were named by their order: {', '.join(mapping)}."])
+        emit(
+            [Finding("input-assumed", f"Channels were named by their order: {', '.join(mapping)}.")]
+        )
     return Stream([t for source in sources for t in source.stream if t.stats.channel != "-"])

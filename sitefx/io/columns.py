@@ -7,6 +7,7 @@ import numpy as np
 from obspy import Stream, Trace
 
 from ..core.errors import InputError, emit, raise_if_machines
+from ..core.findings import Finding
 from ..core.frozen import FloatArray
 from .component_names import component_within
 from .table import Sheet, name_and_unit
@@ -138,7 +139,14 @@ def read_columns(path: str, has_components: bool, sampling_rate: float | None) -
     named = [index for index in others if labels and letters[index]]
     is_whole = bool(named) and not (has_components and len(named) < min(3, len(others)))
     if is_whole and (ignored := [labels[index] for index in others if index not in named]):
-        emit([f"Ignored the columns {', '.join(ignored):.200}, which name no component."])
+        emit(
+            [
+                Finding(
+                    "input-ignored",
+                    f"Ignored the columns {', '.join(ignored):.200}, which name no component.",
+                )
+            ]
+        )
     stream, repeats = Stream(), len({letters[index] for index in named}) < len(named)
     for index in named if is_whole else others:
         stream += Trace(table[index], header | {"channel": letters[index] if labels else ""})

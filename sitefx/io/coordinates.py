@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ..core.errors import InputError, emit, naming
+from ..core.findings import of_file
 from ..core.frozen import FilePath
 from .files import encoding_warnings, read_text
 from .table import Sheet, ignored, name_and_unit, unit_in_words
@@ -123,7 +124,7 @@ def read_coordinates(
             name = str(number) if name_column is None else row.cells[name_column]
             if table.setdefault(name, entry) != entry:
                 raise InputError(f"line {row.line}: {name} is listed twice, at different places")
-    notes = [f"{Path(path).name}: {note}." for note in notes]
+    notes = [*of_file(Path(path).name, notes)]
     notes += encoding_warnings(path) if not "".join(table).isascii() else []
     (emit if warnings is None else warnings.extend)(notes)
     return table

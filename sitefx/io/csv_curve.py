@@ -9,9 +9,14 @@ from typing import Any
 import numpy as np
 
 from ..core.curve import Curve
+from ..core.data_kind import FREQUENCY_AXIS
 from ..core.errors import InputError
+from ..core.findings import Finding
 from ..core.frozen import FloatArray
 from ..core.smoothing import Smoothing
+from ..kinds import DISPERSION, NOISE_HV
+from ..plugin.registry import kind_named
+from .axis_table import column_name, parse_axis_table
 from .curve_columns import CONVENTIONS, ROLES, SPREAD, UNITS, labels_of, roles_of
 from .mode_marks import note_column, note_stated, note_titles
 from .table import Sheet, as_csv, ignored, name_and_unit, unit_in_words
@@ -26,7 +31,7 @@ def metadata_lines(curve: Curve, *, with_horizontal: bool = False) -> list[str]:
     """What the columns cannot say, as `key: value` comments."""
     facts = {
         "horizontal": with_horizontal and curve.horizontal,
-        "kind": curve.kind if curve.kind != "hv" else None,
+        "kind": None if NOISE_HV.holds(curve) else curve.kind,
         "smoothing": curve.smoothing,
         "samples": curve.samples if curve.samples != 1 else None,
         "forward": curve.forward_options and json.dumps(curve.forward_options),
@@ -60,8 +65,9 @@ def metadata(comments: list[str]) -> dict[str, Any]:
 
 def format_csv_curve(curve: Curve) -> str:
     name = f"hv_{curve.horizontal}".replace("-", "_") if curve.horizontal else "value"
-    name = "velocity_m_s" if curve.kind == "dispersion" else name
-    columns = {"frequency_hz": curve.frequency, name: curve.value}
+    name = "velocity_m_s" if DISPERSION.holds(curve) else name
+    name = name if curve.axes[0] == FREQUENCY_AXIS else column_name(curve.axes[1])
+    columns = {column_name(curve.axes[0]): curve.frequency, name: curve.value}
     if curve.sigma is not None:
         columns["sigma_ln" if curve.lognormal else "sigma"] = curve.sigma
     return as_csv(columns | dict(curve.extra), metadata_lines(curve))
@@ -154,8 +160,10 @@ def parse_csv_curve(
     sheet: Sheet, horizontal: str | None, kind: str | None, name: str
 ) -> dict[str, Any]:
     """The arguments of Curve. `name` is the file's."""
-    labels, labelled = labels_of(sheet)
     found, notes = metadata(sheet.comments), list[str]()
+    if (stated := kind_named(found.get("kind", kind or NOISE_HV.name))).axis != FREQUENCY_AXIS:
+        return found | parse_axis_table(sheet, stated)
+    labels, labelled = labels_of(sheet)
     columns: dict[str, FloatArray] = {}
     marks = found.setdefault("forward_options", {})
     extra, scales, units = {}, {}, {}
@@ -194,15 +202,15 @@ def parse_csv_curve(
         columns["slowness"][extra.pop("valid") == 0] = np.nan
     if "high" in columns and np.any(columns["high"] < columns.get("low", -np.inf)):
         raise InputError("the last columns are not a minimum and a maximum; name them in a header")
-    if not labelled and (kind == "dispersion" or (not kind and _is_like_dispersion(columns))):
-        found.setdefault("kind", "dispersion")
+    if not labelled and (kind == DISPERSION.name or (not kind and _is_like_dispersion(columns))):
+        found.setdefault("kind", DISPERSION.name)
         notes.append(_name_dispersion_columns(columns))
     if "slowness" in columns and not columns.keys() & {"velocity", "value"}:
         notes += _as_velocity(columns)
     if "velocity" in columns and "value" not in columns:
         columns["value"] = columns["velocity"]
-        found.setdefault("kind", "dispersion")
-    if "wavelength" in columns and found.get("kind") == "dispersion":
+        found.setdefault("kind", DISPERSION.name)
+    if "wavelength" in columns and found.get("kind") == DISPERSION.name:
         with np.errstate(divide="ignore", invalid="ignore"):
             columns["frequency"] = columns["value"] / columns["wavelength"]
     if "period" in columns and "frequency" not in columns:
@@ -221,11 +229,14 @@ def parse_csv_curve(
         raise InputError(
             "the values are too far from 1 for H/V; name their column velocity or slowness"
         )
-    if found.get("kind") == "dispersion" and not is_ours:
+    is_velocity = found.get("kind") == DISPERSION.name
+    if is_velocity and not is_ours:
         notes += note_titles(marks, sheet.titles, name)
         if len({*np.sign(np.diff(columns["frequency"]))} - {0}) > 1:
             notes.append("its frequencies turn back, yet all were read as one mode")
-    if found.get("kind", "hv") == "hv" and not (horizontal or found.get("horizontal")):
+    if found.get("kind", NOISE_HV.name) == NOISE_HV.name and not (
+        horizontal or found.get("horizontal")
+    ):
         found["horizontal"] = "quadratic-mean" if labelled else "total"
         layout = "" if labelled else "with no header, read as frequency and H/V as HV-Inv writes; "
         notes.append(f"{layout}assumed the horizontal convention {found['horizontal']}")
@@ -234,15 +245,18 @@ def parse_csv_curve(
     sigma = _sigma(columns, columns["value"], found.get("lognormal", True))
     if sigma is None and (spreads := [label for label in extra if SPREAD.search(label)]):
         notes.append(
-            f"the column {spreads[0]!r} was not used; name it std or sigma_ln if it should be"
+            Finding(
+                "input-ignored",
+                f"the column {spreads[0]!r} was not used; name it std or sigma_ln if it should be",
+            )
         )
         unused.remove(spreads[0])
     if not is_ours:
         notes += ignored([label for label in unused if label and label != "valid"])
-    if found.get("kind") == "dispersion" and np.any(columns["value"] > _FASTEST):
+    if is_velocity and np.any(columns["value"] > _FASTEST):
         notes.append("a velocity is faster than any crust's in m/s; if it is in ft/s, say so")
-    is_relative = found.get("kind") == "dispersion" and found.get("lognormal", True)
-    if found.get("kind") == "dispersion" and np.any(columns["value"] < _SLOWEST / 2):
+    is_relative = is_velocity and found.get("lognormal", True)
+    if is_velocity and np.any(columns["value"] < _SLOWEST / 2):
         raise InputError("a velocity is under 10 m/s; name its unit, as in velocity (km/s)")
     if is_relative and sigma is not None and np.any(sigma > 1):
         raise InputError("the velocity's uncertainty exceeds 100%; name its column and unit")

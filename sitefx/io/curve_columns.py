@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from ..core.curve import TO_TOTAL
 from ..core.errors import InputError
+from ..kinds import DISPERSION
 from .table import VELOCITY_UNITS, Sheet, name_and_unit
 
 _SLOWNESS_UNITS = {"": 1, "sm": 1, "skm": 1e-3}
@@ -82,5 +83,5 @@ def roles_of(labels: list[str], kind: str | None) -> list[str | None]:
         if is_hv and kind is None:
             raise InputError("it has both H/V and a velocity; say which is meant, by kind")
         # Beside a velocity, an amplitude is that of the image that it was picked from.
-        idle |= {"velocity", "slowness"} if is_hv and kind != "dispersion" else {"value"}
+        idle |= {"velocity", "slowness"} if is_hv and kind != DISPERSION.name else {"value"}
     return [None if role in idle else role for role in roles]

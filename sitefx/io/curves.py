@@ -9,9 +9,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..core.curve import HV_KINDS, Curve, Horizontal
+from ..core.curve import Curve, Horizontal
 from ..core.errors import InputError, emit, naming
+from ..core.findings import Finding, of_file
 from ..core.frozen import FilePath, Provenance
+from ..kinds import DISPERSION, NOISE_HV
+from ..plugin.registry import kind_named
 from .archives import unpacked
 from .csv_curve import format_csv_curve, parse_csv_curve
 from .dinver import format_target, is_target, parse_target
@@ -56,12 +59,13 @@ def _parsed(
 def _drop_zero_hertz(arguments: dict[str, Any]) -> None:
     """Many programs start a spectrum there."""
     kept = np.asarray(arguments["frequency"]) != 0
+    unit = kind_named(arguments.get("kind", NOISE_HV.name)).axis.unit
     if not kept.all():
         for key in ("frequency", "value", "sigma"):
             if arguments.get(key) is not None:
                 arguments[key] = np.asarray(arguments[key])[kept]
         arguments["extra"] = {name: v[kept] for name, v in arguments.get("extra", {}).items()}
-        arguments["warnings"].append("left out its row at 0 Hz")
+        arguments["warnings"].append(Finding("input-ignored", f"left out its row at 0 {unit}"))
 
 
 def _curves_in(file: Path, horizontal: Horizontal | None, kind: str | None) -> list[Curve]:
@@ -76,14 +80,14 @@ def _curves_in(file: Path, horizontal: Horizontal | None, kind: str | None) -> l
         return [replace(curve, horizontal=horizontal) if horizontal else curve]
     curves, inputs = [], {file.name: hashlib.sha256(file.read_bytes()).hexdigest()}
     for arguments in _parsed(texts[0], file, horizontal, kind):
-        if horizontal and arguments.get("kind", "hv") in HV_KINDS:
+        if horizontal and kind_named(arguments.get("kind", NOISE_HV.name)).resonant:
             if (own := arguments.get("horizontal")) not in (None, horizontal) and not is_grilla(
                 texts[0]
             ):
                 arguments["warnings"].append(f"its convention is {own}, but {horizontal} was given")
             arguments["horizontal"] = horizontal
         _drop_zero_hertz(arguments)
-        arguments["warnings"] = [f"{file.name}: {note}." for note in arguments["warnings"]]
+        arguments["warnings"] = of_file(file.name, arguments["warnings"])
         source = {"model": int(model)} if (model := arguments.pop("model", None)) else {}
         curves.append(Curve(**arguments, provenance=Provenance(source, inputs)))
     if not curves:
@@ -108,10 +112,10 @@ def read_curves(
     """
     asked = {"wave": wave, "mode": mode, "velocity": velocity}
     wanted = {key: value for key, value in asked.items() if value is not None}
-    kind = kind or ("dispersion" if wanted else None)
+    kind = kind or (DISPERSION.name if wanted else None)
     with naming(path):
         curves = _curves_in(Path(path), horizontal, kind)
-        if kind and (curves[0].kind != kind or (wanted and kind != "dispersion")):
+        if kind and (curves[0].kind != kind or (wanted and kind != DISPERSION.name)):
             raise InputError(f"expected a {kind} curve, not {curves[0].label}")
         chosen = [
             replace(curve, forward_options=curve.forward_options | wanted) if wanted else curve

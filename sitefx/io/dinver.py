@@ -13,8 +13,10 @@ import numpy as np
 
 from ..core.curve import Curve
 from ..core.errors import InputError, naming
+from ..core.findings import Finding
 from ..core.frozen import FilePath
 from ..core.options import unknown
+from ..kinds import DISPERSION
 from .files import write_files
 
 MAX_XML_CHARACTERS = 10_000_000
@@ -82,7 +84,9 @@ def parse_target(text: str) -> Iterator[dict[str, Any]]:
             if _is_on(element, "enabled"):
                 with naming(f"curve {number}"):
                     curve = _curve(element)
-                curve["warnings"] += [f"its {name} target was not read" for name in others]
+                curve["warnings"] += [
+                    Finding("input-ignored", f"its {name} target was not read") for name in others
+                ]
                 yield curve
 
 
@@ -94,7 +98,7 @@ def _add(parent: Element, tag: str, kind: str = "", **children: object) -> Eleme
 
 
 def _add_curve(target: Element, curve: Curve, version: str) -> None:
-    if not isinstance(curve, Curve) or curve.kind != "dispersion":
+    if not isinstance(curve, Curve) or not DISPERSION.holds(curve):
         raise InputError("a .target holds only dispersion curves; use .csv or .json")
     how, (_, _, wave_tag, point_tag, _) = curve.forward_options, _VERSIONS[version]
     if "weighting" in how:
@@ -123,9 +127,9 @@ def format_target(curves: Sequence[Curve], version: str = "3.4.2") -> bytes:
     _add(root, "pluginTitle").text = "Surface Wave Inversion"
     targets = _add(root, "TargetList", **({} if version == "2.10.1" else {"position": "0 0 0"}))
 
-    def target(tag: str, kind: str, misfit: str = "L2_Normalized") -> Element:
-        state = {"selected": str(kind == "dispersion").lower(), "misfitWeight": 1}
-        return _add(targets, tag, kind, **state, minimumMisfit=0, misfitType=misfit)
+    def target(tag: str, role: str, misfit: str = "L2_Normalized") -> Element:
+        state = {"selected": str(not len(targets)).lower(), "misfitWeight": 1}  # the first alone
+        return _add(targets, tag, role, **state, minimumMisfit=0, misfitType=misfit)
 
     dispersion = target(target_tag, "dispersion", misfit)
     for curve in curves:

@@ -10,6 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..core.errors import InputError, MachineFault, raise_if_machines
+from ..core.findings import Finding
 from ..core.frozen import FilePath
 from .foreign import advice_on
 from .workbooks import is_workbook, workbook_text
@@ -102,8 +103,11 @@ def encoding_warnings(path: FilePath) -> list[str]:
     if is_workbook(Path(path)) or not (guess := guessed_encoding(Path(path).read_bytes())):
         return []
     return [
-        f"{Path(path).name} is not Unicode, and its encoding was guessed to be "
-        f"{_CODE_PAGES[guess]}. If its names look wrong, save it as UTF-8."
+        Finding(
+            "input-assumed",
+            f"{Path(path).name} is not Unicode, and its encoding was guessed to be "
+            f"{_CODE_PAGES[guess]}. If its names look wrong, save it as UTF-8.",
+        )
     ]
 
 

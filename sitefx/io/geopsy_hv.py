@@ -10,6 +10,7 @@ import numpy as np
 from ..core.curve import Curve
 from ..core.errors import InputError, naming
 from ..core.smoothing import Smoothing
+from ..kinds import NOISE_HV
 from .csv_curve import metadata, metadata_lines
 from .files import read_text
 from .table import Sheet
@@ -80,7 +81,7 @@ def parse_geopsy_hv(path: Path, sheet: Sheet, horizontal: str | None) -> dict[st
 
 
 def format_geopsy_hv(curve: Curve) -> str:
-    if curve.kind != "hv":
+    if not NOISE_HV.holds(curve):
         raise InputError(f"a .hv file holds H/V, not a {curve.kind} curve; use .csv or .json")
     if not curve.lognormal and curve.sigma is not None:
         curve = replace(curve, sigma=curve.sigma / curve.value, lognormal=True)

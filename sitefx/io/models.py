@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ..core.errors import emit, naming
+from ..core.findings import Finding, of_file
 from ..core.frozen import FilePath
 from ..model.layered import LayeredModel
 from .csv_model import format_csv_model, parse_csv_model
@@ -43,7 +44,7 @@ def read_models(path: FilePath) -> list[LayeredModel]:
     with naming(path):
         models, notes = _parsed(read_text(path))
     notes += [note for model in models for note in _absurdities(model)]
-    emit(f"{path}: {note}." for note in dict.fromkeys(notes))
+    emit(of_file(path, notes))
     return models
 
 
@@ -51,7 +52,14 @@ def read_model(path: FilePath) -> LayeredModel:
     """The model in a file; the first, with a warning, if there are several."""
     models = read_models(path)
     if len(models) > 1:
-        emit([f"{path} holds {len(models)} models: took the first. read_models gives them all."])
+        emit(
+            [
+                Finding(
+                    "input-ignored",
+                    f"{path} holds {len(models)} models, and only the first was read.",
+                )
+            ]
+        )
     return models[0]
 
 

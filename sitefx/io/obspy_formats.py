@@ -17,6 +17,7 @@ from obspy.core.util.misc import buffered_load_entry_point
 from obspy.io.mseed.util import get_record_information
 
 from ..core.errors import InputError, emit, naming, raise_if_machines
+from ..core.findings import Finding
 from ..core.frozen import FilePath
 from .files import MAX_TEXT_BYTES, existing_file
 
@@ -43,8 +44,7 @@ def _is_sac(name: str) -> bool:
 @cache
 def _detector(format_name: str) -> Callable[[str], bool]:
     point = ENTRY_POINTS["waveform"][format_name]
-    # ObsPy 1.4 has the entry points of pkg_resources, and later ones those of importlib.
-    package = getattr(point.dist, "key", None) or point.dist.name
+    package = point.dist.name
     return buffered_load_entry_point(package, f"obspy.plugin.waveform.{format_name}", "isFormat")
 
 
@@ -56,7 +56,14 @@ def format_of(name: str) -> str | None:
         try:
             is_format = _detector(format_name)
         except ImportError as error:
-            emit([f"ObsPy's reader of {format_name} cannot be loaded: {error}"])
+            emit(
+                [
+                    Finding(
+                        "plugin-skipped",
+                        f"ObsPy's reader of {format_name} cannot be loaded: {error}",
+                    )
+                ]
+            )
             continue
         try:
             if is_format(name):
@@ -90,7 +97,15 @@ def read_format(name: str, format_name: str) -> Stream:
         if format_name != "MSEED" or len(content := _without_blanks(name)) == size:
             raise
     stream, blank = _read_whole(content, format_name), size - len(content)
-    emit([f"Passed over {blank:,} bytes of zeros in a miniSEED file; all its records were read."])
+    emit(
+        [
+            Finding(
+                "file-irregular",
+                f"Passed over {blank:,} bytes of zeros in a miniSEED file; all its records were "
+                "read.",
+            )
+        ]
+    )
     return stream
 
 
@@ -129,7 +144,7 @@ def _read_whole(source: str | bytes, format_name: str) -> Stream:
                 f"{trace.stats.npts} samples"
             )
     remarks = [remark for remark in dict.fromkeys(remarks) if not _IDLE_REMARK.match(remark)]
-    emit(f"ObsPy, reading {format_name}: {remark}" for remark in remarks)
+    emit(Finding("file-irregular", f"ObsPy, reading {format_name}: {remark}") for remark in remarks)
     return stream
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from obspy import Stream
 
 from ..core.errors import InputError, emit, naming, raise_if_machines
+from ..core.findings import Finding
 from ..core.frozen import FilePath
 from .archives import unpacked
 from .channel_naming import Source, in_name, named_stream
@@ -82,7 +83,15 @@ def _read_path(path: FilePath, has_components: bool, sampling_rate: float | None
         raise InputError(next(iter(reasons), "it holds no samples"))
     if passed_over:
         names = ", ".join(list(passed_over)[:5])
-        emit([f"{path}: passed over {len(passed_over)} file(s) that are not records: {names}."])
+        emit(
+            [
+                Finding(
+                    "input-ignored",
+                    f"{path}: passed over {len(passed_over)} file(s) that are not records: "
+                    f"{names}.",
+                )
+            ]
+        )
     return sorted(sources, key=lambda source: natural_order(source.name))
 
 

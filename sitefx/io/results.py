@@ -5,34 +5,39 @@ A change to any stored field needs a new version and a step in `_MIGRATIONS`.
 
 import json
 from collections.abc import Callable, Iterator
+from dataclasses import fields, is_dataclass
 from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar, cast, overload
 
 from pydantic import TypeAdapter, ValidationError
+from pydantic_core import to_json
 
 from .._version import __version__
 from ..core.curve import Curve
+from ..core.data_kind import Axis
 from ..core.errors import InputError, PluginError, naming
-from ..core.frozen import FilePath
+from ..core.findings import Finding
+from ..core.frozen import FilePath, Number
 from ..core.options import explain
 from ..core.shown import Stored
 from ..plugin.registry import installed_registry
 from .files import read_text, write_files
+from .migration import add_findings
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MAX_RESULT_BYTES = 2 * 2**30
-# From a version to the function that turns its document into the next version's.
+# From a version to the function that changes its result, in place, into the next version's.
 # Version 2 only adds fields, which an older result has empty: peaks, machines and believed bands.
-_MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {1: lambda document: document}
-
+_MIGRATIONS: dict[int, Callable[[Any], object]] = {1: lambda _: None, 2: add_findings}
+_KEPT = {"resolved_depth": Number, "_reach": Number, "axes": tuple[Axis, Axis]}  # and the findings
 
 _Kind = TypeVar("_Kind", bound=Stored)
 
 
 @cache
-def _adapter(kind: type) -> TypeAdapter[Stored]:
+def _adapter(kind: Any) -> TypeAdapter[Any]:
     return TypeAdapter(kind)
 
 
@@ -52,6 +57,31 @@ def summary_of(result: Stored) -> dict[str, Any]:
     return {key: None if value != value else value for key, value in result.summary().items()}
 
 
+def _parts(item: Any, stored: Any) -> Iterator[tuple[Stored, dict[str, Any]]]:
+    """Each result or curve within this one, and itself, beside its JSON."""
+    if isinstance(item, tuple) and item and is_dataclass(item[0]):
+        for pair in zip(item, stored, strict=True):
+            yield from _parts(*pair)
+    elif is_dataclass(item) and isinstance(stored, dict):
+        for name in {field.name for field in fields(item)} & stored.keys():
+            yield from _parts(getattr(item, name), stored[name])
+        if isinstance(item, Stored):
+            yield item, stored
+
+
+def _restore(item: Stored, stored: dict[str, Any]) -> None:
+    """Gives it what it kept beside its fields. Its warnings get their codes back."""
+    for name, kind in _KEPT.items():
+        if (key := name.lstrip("_")) in stored:
+            item._set(**{name: _adapter(kind).validate_python(stored[key])})
+    if "findings" in stored:
+        findings = tuple(Finding(**each) for each in stored["findings"])
+        coded: dict[str, str] = {finding: finding for finding in findings}
+        item._set(findings=findings)
+        if warnings := vars(item).get("warnings"):
+            item._set(warnings=tuple(coded.get(text, text) for text in warnings))
+
+
 def format_result(result: Stored) -> str:
     kind = next((base for base in type(result).__mro__ if "stored_as" in vars(base)), None)
     if kind is None:
@@ -63,7 +93,11 @@ def format_result(result: Stored) -> str:
         "kind": result.stored_as,
         "summary": summary_of(result),
     }
-    body = _adapter(kind).dump_json(result).decode()
+    content = _adapter(kind).dump_python(result, mode="json")
+    for item, stored in _parts(result, content):
+        stored |= {name.lstrip("_"): getattr(item, name) for name in item._kept()}
+        stored["findings"] = [finding._as_json() for finding in item.findings]
+    body = to_json(content, inf_nan_mode="null").decode()
     return f'{json.dumps(head, indent=2)[:-2]},\n  "result": {body}\n}}\n'
 
 
@@ -88,12 +122,18 @@ def parse_result(text: str) -> Stored:
             f"the kind of result {document.get('kind')!r:.60} is unknown; install the package that "
             "wrote it, or upgrade sitefx"
         )
-    for older in range(version, FORMAT_VERSION):
-        document = _MIGRATIONS[older](document)
+    content = document.get("result")
     try:
-        return _adapter(cast(type, kind)).validate_python(document.get("result"))
+        result = _adapter(cast(type, kind)).validate_python(content)
+        for older in range(version, FORMAT_VERSION):
+            _MIGRATIONS[older](content)
+        for item, stored in _parts(result, content):
+            _restore(item, stored)
     except ValidationError as error:
         raise InputError(f"the stored result is damaged: {explain(error)}") from error
+    except (TypeError, ValueError, LookupError) as error:
+        raise InputError(f"the stored result is damaged: {error}") from error
+    return result
 
 
 @overload

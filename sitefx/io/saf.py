@@ -9,6 +9,7 @@ import numpy as np
 from obspy import Stream, UTCDateTime
 
 from ..core.errors import InputError, emit
+from ..core.findings import Finding
 from .component_names import component_named
 from .files import write_files
 from .text_records import (
@@ -39,9 +40,25 @@ def _letters(keys: dict[str, str]) -> list[str]:
     if "Z" in named and named.index("Z") != letters.index("Z"):
         raise InputError("the vertical is not first, so CH0_ID to CH2_ID must be V, N and E")
     if any(name and seen != used for name, seen, used in zip(given, named, letters, strict=True)):
-        emit([f"The channels {', '.join(given):.60} were taken as SAF orders them: Z, N and E."])
+        emit(
+            [
+                Finding(
+                    "input-assumed",
+                    f"The channels {', '.join(given):.60} were taken as SAF orders them: Z, N and "
+                    "E.",
+                )
+            ]
+        )
     if re.search("[1-9]", turn := keys.get("northrot", "")):
-        emit([f"NORTH_ROT is {turn:.20}, so the horizontals were named 1 and 2, and not turned."])
+        emit(
+            [
+                Finding(
+                    "orientation-unknown",
+                    f"NORTH_ROT is {turn:.20}, so the horizontals were named 1 and 2, and not "
+                    "turned.",
+                )
+            ]
+        )
         return [{"N": "1", "E": "2"}.get(letter, letter) for letter in letters]
     return letters
 
@@ -50,7 +67,7 @@ def _start(text: str) -> UTCDateTime:
     try:
         return time_of(text) if text else UTCDateTime(0)
     except InputError as error:
-        emit([f"In a SAF file, {error}: it was taken as 1970."])
+        emit([Finding("input-assumed", f"In a SAF file, {error}: it was taken as 1970.")])
         return UTCDateTime(0)
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ..core.errors import InputError, emit, naming
+from ..core.findings import of_file
 from ..core.frozen import FilePath
 from ..model.section import SectionModel
 from .csv_model import material_labels
@@ -56,7 +57,7 @@ def read_section(path: FilePath, materials: FilePath | None = None) -> SectionMo
         if missing := [name for name in ("vp", "vs", "density") if name not in found]:
             raise InputError(f"no column is named {', '.join(missing)}")
     notes += ignored([name for name in found if name not in ("vp", "vs", "density", "qs")])
-    emit(f"{materials}: {note}." for note in notes)
+    emit(of_file(materials, notes))
     with naming(f"{path} and {Path(materials).name}"):
         layers = (found[name] for name in ("vp", "vs", "density"))
         return SectionModel(columns[0], np.array(columns[1:]), *layers, qs=found.get("qs"))  # type: ignore[misc]

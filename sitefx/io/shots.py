@@ -11,6 +11,7 @@ import numpy as np
 from obspy import Stream, Trace
 
 from ..core.errors import InputError, emit, naming
+from ..core.findings import Finding, of_file
 from ..core.frozen import FilePath, FloatArray
 from .channel_naming import Source
 from .files import read_text
@@ -100,11 +101,17 @@ def places_of(headers: list[Header], notes: list[str]) -> tuple[FloatArray, Floa
         return first.source, receivers
     if np.any(receivers):
         notes.append(
-            "The headers' coordinates disagree with their offsets, which were used instead."
+            Finding(
+                "geometry-in-doubt",
+                "The headers' coordinates disagree with their offsets, which were used instead.",
+            )
         )
     elif first.scalar != 1:
         notes.append(
-            "The headers give only offsets, to which their scalar does not apply: check them."
+            Finding(
+                "geometry-in-doubt",
+                "The headers give only offsets, to which their scalar does not apply: check them.",
+            )
         )
     order = np.arange(len(offsets))
     even = np.polyval(np.polyfit(order, offsets, 1), order)
@@ -175,14 +182,8 @@ def read_geometry(path: FilePath) -> dict[str, dict[str, float]]:
             if name in table:
                 raise InputError(f"line {row.line}: {name} is listed twice")
             table[name] = {role: value for role, value in values.items() if np.isfinite(value)}
-    emit(
-        f"{path}: {note}."
-        for note in ignored(
-            [
-                label
-                for n, label in enumerate(labels)
-                if not _role(label) or n not in columns.values()
-            ]
-        )
-    )
+    unused = [
+        label for n, label in enumerate(labels) if not _role(label) or n not in columns.values()
+    ]
+    emit(of_file(path, ignored(unused)))
     return table

@@ -13,6 +13,7 @@ from itertools import takewhile, zip_longest
 import numpy as np
 
 from ..core.errors import InputError
+from ..core.findings import Finding
 from ..core.frozen import FloatArray
 
 _NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
@@ -308,7 +309,11 @@ def unit_in_words(lines: Iterable[str]) -> str | None:
 def ignored(labels: Sequence[str]) -> list[str]:
     """A note that names the columns that were not used, if there are any."""
     names = ", ".join(repr(label) for label in labels)
-    return [f"ignored the column{'s' * (len(labels) > 1)} {names:.300}"] if labels else []
+    return (
+        [Finding("input-ignored", f"ignored the column{'s' * (len(labels) > 1)} {names:.300}")]
+        if labels
+        else []
+    )
 
 
 def as_text(cell: str) -> str:

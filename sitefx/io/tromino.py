@@ -6,6 +6,7 @@ from typing import Any
 from obspy import Stream
 
 from ..core.errors import InputError, emit
+from ..core.findings import Finding
 from .component_names import component_named
 from .text_records import (
     Source,
@@ -52,7 +53,15 @@ def read_tromino(source: Source, **_: Any) -> Stream:
     if length := re.match(r"(\d{1,4})h(\d\d)'(\d\d)", keys.get("tracelength", "").lower()):
         seconds = 3600 * int(length[1]) + 60 * int(length[2]) + int(length[3])
         if table.shape[1] / rate < seconds - 2:
-            emit([f"This Tromino file has only {table.shape[1] / rate:.0f} s of its {seconds} s."])
+            emit(
+                [
+                    Finding(
+                        "file-irregular",
+                        f"This Tromino file has only {table.shape[1] / rate:.0f} s of its "
+                        f"{seconds} s.",
+                    )
+                ]
+            )
     in_mm = {index for index, unit in enumerate(units) if unit.lower() == "[mm/s]"}
     scale = 1e-3 if in_mm >= set(map(letters.index, "ZNE")) else 1.0
     return stream_of(

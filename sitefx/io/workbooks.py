@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError, emit, raise_if_machines
+from ..core.findings import Finding
 
 _MOST_BYTES, _MOST_CELLS = 2**30, 20_000_000  # unpacked; and in a sheet, empty or not
 
@@ -75,7 +76,14 @@ def workbook_text(path: Path) -> str:
         raise InputError("this workbook is empty")
     name = max(tables, key=lambda each: sum(sum(map(bool, row)) > 1 for row in tables[each]) > 1)
     if others := [repr(each) for each in tables if each != name]:
-        emit([f"Read the sheet {name!r} of a workbook, and ignored {', '.join(others):.200}."])
+        emit(
+            [
+                Finding(
+                    "input-ignored",
+                    f"Read the sheet {name!r} of a workbook, and ignored {', '.join(others):.200}.",
+                )
+            ]
+        )
     text = io.StringIO()
     csv.writer(text, delimiter="\t", lineterminator="\n").writerows(tables[name])
     return text.getvalue()

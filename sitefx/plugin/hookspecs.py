@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 import pluggy
 
+from ..core.data_kind import DataKind
 from ..core.shown import Stored
-from .interfaces import ForwardModel, Misfit, Optimizer
+from .interfaces import ForwardModel, Misfit, Optimizer, Prior
 
 hookspec = pluggy.HookspecMarker("sitefx")
 hookimpl = pluggy.HookimplMarker("sitefx")
@@ -24,6 +25,16 @@ def sitefx_register_misfits(register: Callable[[Misfit], None]) -> None:
 @hookspec
 def sitefx_register_optimizers(register: Callable[[Optimizer], None]) -> None:
     """Call `register` with each optimizer."""
+
+
+@hookspec
+def sitefx_register_data_kinds(register: Callable[[DataKind], None]) -> None:
+    """Call `register` with an instance of each subclass of `sitefx.DataKind`."""
+
+
+@hookspec
+def sitefx_register_priors(register: Callable[[Prior], None]) -> None:
+    """Call `register` with an instance of each subclass of `sitefx.Prior`."""
 
 
 @hookspec

@@ -1,16 +1,18 @@
-"""The three plugin contracts, and what passes across them.
-
-Optional methods are listed in each docstring; the core looks for them with `hasattr`.
-"""
+"""The plugin contracts, what a plugin may add to them, and what passes across them."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeAlias
 
 import numpy as np
 
+from ..core.data_kind import TheoryErrors
 from ..core.frozen import FloatArray
 from ..core.options import Options
+from ..core.shown import kind_named
+
+if TYPE_CHECKING:
+    from ..inversion.ensemble import Ensemble
 
 # From points and a step for each, to new points and the logs of their Hastings ratios.
 Move: TypeAlias = Callable[
@@ -18,13 +20,16 @@ Move: TypeAlias = Callable[
 ]
 
 
-class Plugin(Protocol):
-    """What all three kinds declare. Importing one must be cheap: load kernels on first use."""
-
+class Named(Protocol):
     @property
     def name(self) -> str: ...
     @property
     def description(self) -> str: ...
+
+
+class Plugin(Named, Protocol):
+    """One that takes options. Importing it must be cheap: load kernels on first use."""
+
     @property
     def options(self) -> type[Options]: ...
 
@@ -32,27 +37,9 @@ class Plugin(Protocol):
 class ForwardModel(Plugin, Protocol):
     """Predicts data from a ground model.
 
-    Optional, for speed in inversions. Both take models as arrays (for a layered model, rows of
-    thickness, Vp, Vs and density) and give flattened predictions:
-
-    - `predict_many(arrays, sampling, options)`: one row per model, NaN where it has no answer.
-    - `jacobian(array, sampling, options)`: (prediction, flattened model) derivatives.
-
-    The next three take padded arrays, in which layers of no thickness repeat the half-space:
-
-    - `estimate_many(arrays, sampling, options)`: as `predict_many`, but quicker, unchecked and
-      mostly within 1%; or None if these options allow no estimate.
-    - `predict_damped(arrays, sampling, options, damping)`: as `predict_many`, with each model's
-      own Q at 1 Hz and exponent of frequency. The default prior then solves for them. For noise
-      H/V the exponent is 0, and Q may be infinite.
-    - `estimate_damped`: as `predict_damped`, in the manner of `estimate_many`.
-
-    A model that predicts waveforms takes a shot, returns one trace per receiver, and may have:
-
-    - `predict_nearby(models, shot, options)`: records as (model, receiver, sample), exact for
-      the first model and to first order for the rest.
-    - `cost(model, shot, options)`: the cell updates and bytes of one prediction. It raises
-      InputError for whatever `predict` would refuse.
+    For speed in inversions it may also have `predict_many`, `jacobian`, `estimate_many`,
+    `predict_damped` and `estimate_damped`; or for waveforms, `predict_nearby` and `cost`. The
+    manual's page on plugins gives their terms.
     """
 
     @property
@@ -79,6 +66,11 @@ class Observed:
     peak: float | None = None  # the frequency of an H/V curve's resonance, if it has one
     # Of waveforms, for each run of `value` in turn: its period, its samples and their interval.
     segments: tuple[tuple[float, int, float], ...] = ()
+
+    @property
+    def errors(self) -> TheoryErrors:
+        """Those of its kind."""
+        return kind_named(self.kind).errors
 
 
 class Comparison(Protocol):
@@ -111,7 +103,8 @@ class Problem(Protocol):
     - `moves`: reversible changes, each called as `move(points, steps, rng)` with steps that are
       symmetric about zero. It returns points and the logs of their Hastings ratios. Only they
       can add or remove a layer; a space of fixed layers has none.
-    - `traits(points)`: the quantities by which to judge convergence, one row per point.
+    - `monitored(points)`: by name, every quantity that gets an interval, to judge convergence by.
+      `traits(points)` has the same as one row per point.
     - `estimate_log_likelihood(points)`: from the forward models' estimates, where they have them.
     """
 
@@ -152,7 +145,7 @@ class Search:
 
     samples: FloatArray | None = None  # equally weighted draws from the posterior
     diagnostics: Mapping[str, Any] = field(default_factory=dict)
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()  # plain sentences, or Findings
 
 
 class Optimizer(Plugin, Protocol):
@@ -167,3 +160,18 @@ class Optimizer(Plugin, Protocol):
 
     def run(self, problem: Problem, options: Any, rng: np.random.Generator) -> Search:
         """All randomness must come from `rng`."""
+
+
+class Prior:
+    """What is believed of the ground before the data: by default, ground of any number of layers.
+
+    To change it, subclass this, set `name`, and override `log_weight`. A `ModelSpace` is a prior of
+    fixed layers.
+    """
+
+    name: ClassVar[str] = "default"
+    description: ClassVar[str] = "Ground of any number of layers, from peat to hard rock."
+
+    def log_weight(self, models: "Ensemble") -> FloatArray:
+        """For each model, ln of how much likelier it is than by default; -inf rules it out."""
+        return np.zeros(len(models))

@@ -11,7 +11,7 @@ from ..core.errors import InputError, PluginError, emit
 from ..core.frozen import Provenance
 from ..core.options import Choice
 from .interfaces import ForwardModel
-from .registry import Configured, Registry, installed_registry
+from .registry import Configured, Registry, installed_registry, kind_named
 from .shots import SectionShot, VolumeShot
 
 
@@ -65,7 +65,9 @@ def forward(
         )
     if solver.plugin.predicts == "waveforms":
         return predict_waveforms(solver, model, frequency)
-    curve = predict_curve(solver, model, checked_frequency(frequency))
+    curve = predict_curve(
+        solver, model, checked_frequency(frequency, kind_named(solver.plugin.predicts).axis)
+    )
     emit(curve.warnings)
     stamped = copy(curve)  # dataclasses.replace would validate it all again
     stamped._set(provenance=Provenance(solver.settings, {"model": model.checksum}))

@@ -12,6 +12,7 @@ import numpy as np
 from obspy import Inventory, Stream, Trace, UTCDateTime
 
 from ..core.errors import RecordError
+from ..core.findings import Finding
 from ..io.channel_naming import letter_of
 from ..io.component_names import component_named
 from .segments import Segment, channel_segments
@@ -165,12 +166,18 @@ def _doubtful_headers(firsts: list[Trace], removed: Removed) -> Iterator[str]:
     if removed == "nothing":
         if any("sac" in h for h in headers) and len({h.calib for h in headers}) > 1:
             yield (
-                f"Multiplied the channels by their SAC scales, "
-                f"{', '.join(f'{h.calib:g}' for h in headers)}. If those are sensitivities, as "
-                "some data centres write them, H/V is wrong: give an inventory."
+                Finding(
+                    "check-gain",
+                    f"Multiplied the channels by their SAC scales, "
+                    f"{', '.join(f'{h.calib:g}' for h in headers)}. If those are sensitivities, as "
+                    "some data centres write them, H/V is wrong: give an inventory.",
+                )
             )
         if any(h.get("response") != headers[0].get("response") for h in headers):
-            yield "The traces carry different responses, which were not used: give an inventory."
+            yield Finding(
+                "check-gain",
+                "The traces carry different responses, which were not used: give an inventory.",
+            )
 
 
 def three_components(stream: Stream, pattern: str | None, inventory: Inventory | None) -> Record:
@@ -208,10 +215,15 @@ def three_components(stream: Stream, pattern: str | None, inventory: Inventory |
         segments, disputed = channel_segments(group, origin, apply_calib)
         channels.append(Channel(group[0].id, segments))
         if disputed:
-            notes.append(f"Overlapping traces of {group[0].id} disagree: dropped {disputed:.3g} s.")
+            notes.append(
+                Finding(
+                    "data-lost",
+                    f"Overlapping traces of {group[0].id} disagree: dropped {disputed:.3g} s.",
+                )
+            )
         _refuse_if_unusable(channels[-1])
     if unused := sorted({trace.id for trace in traces} - {channel.id for channel in channels}):
-        notes.append(f"Ignored the channels {', '.join(unused)}.")
+        notes.append(Finding("input-ignored", f"Ignored the channels {', '.join(unused)}."))
     turned = abs((firsts[0].stats.get("sac", {}).get("cmpaz", 0) + 180) % 360 - 180) > 1
     points_north = naming == "NEZ" and not turned
     return Record(station, origin, tuple(channels), points_north, removed, tuple(notes))

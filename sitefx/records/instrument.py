@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from obspy import Inventory, UTCDateTime
 
 from ..core.errors import RecordError, raise_if_machines
+from ..core.findings import Finding
 from ..core.frozen import FloatArray
 from .components import Channel, Record, inventory_channels
 
@@ -73,7 +74,13 @@ def _response(epochs: list[Any], frequency: FloatArray) -> tuple[Any, list[str]]
     gains = [response and response.instrument_sensitivity for response in responses]
     known = [bool(gain and gain.value) for gain in gains]
     if not any(known):
-        return None, ["The inventory gives no gains: only the traces' calib was applied."]
+        return None, [
+            Finding(
+                "units-unknown",
+                "The inventory gives no gains: only the traces' own calibration factors were "
+                "applied.",
+            )
+        ]
     if not all(known):
         raise RecordError(f"the inventory gives no gain for {epochs[known.index(False)].code}")
     if len({str(gain.input_units).upper() for gain in gains}) > 1:
@@ -107,7 +114,17 @@ def _rotation(epochs: list[Any]) -> FloatArray | None:
 
 def instrument_of(inventory: Inventory, record: Record, frequency: FloatArray) -> Instrument:
     epochs = [_epoch(inventory, record.origin, channel) for channel in record.channels]
-    response, notes = None, ["The response was already removed: the inventory only oriented it."]
+    notes: list[str]
+    response, notes = (
+        None,
+        [
+            Finding(
+                "response-already-removed",
+                "The response was already removed: the inventory only oriented it.",
+                "note",
+            )
+        ],
+    )
     if record.removed != "response":
         response, notes = _response(epochs, frequency)
     if record.removed == "sensitivity" and response is not None:  # its shape is still there

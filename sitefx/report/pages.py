@@ -9,6 +9,7 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined, Te
 from markupsafe import Markup
 
 from .._version import __version__
+from ..core.findings import as_findings
 from ..core.frozen import Provenance
 from .edits import LISTED_APART, edits_of
 from .section import Section
@@ -81,7 +82,7 @@ def page(title: str, sections: Sequence[Section], warnings: Sequence[str]) -> st
     sources = [each.provenance for each in sections if each.provenance]
     return template("sections.html").render(
         title=title,
-        warnings=list(dict.fromkeys(warnings)),
+        warnings=as_findings(warnings),
         inputs=_inputs(sources),
         edits=list(dict.fromkeys(edit for each in sources for edit in edits_of(each.settings))),
         version=sources[0].version if sources else __version__,

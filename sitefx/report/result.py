@@ -17,7 +17,7 @@ class Result(Stored):
     """The base of stored results. Subclass it as a frozen dataclass, and set `stored_as`.
 
     Then override what you need of `summary`, `draw`, `sections` and `files`. A field `warnings`,
-    of strings, is shown at the top of the page.
+    of strings or `Finding`s, is shown at the top of the page, and gives its `findings`.
     """
 
     def sections(self) -> list[Section]:
@@ -43,11 +43,10 @@ class Result(Stored):
         return tuple(vars(self).get("warnings", ()))
 
 
-def report_of(result: Result, title: str | None = None, notes: tuple[str, ...] = ()) -> str:
-    """`notes` come before its own warnings."""
+def report_of(result: Result, title: str | None = None) -> str:
     from .pages import page
 
-    return page(title or result._title(), result.sections(), (*notes, *result._notes()))
+    return page(title or result._title(), result.sections(), result._notes())
 
 
 def save(result: Result, path: FilePath, title: str | None = None) -> None:
@@ -57,10 +56,8 @@ def save(result: Result, path: FilePath, title: str | None = None) -> None:
         write_folder(result, Path(path), title)
 
 
-def write_folder(
-    result: Result, folder: Path, title: str | None, notes: tuple[str, ...] = ()
-) -> None:
-    own = report_of(result, title, notes), format_result(result)
+def write_folder(result: Result, folder: Path, title: str | None) -> None:
+    own = report_of(result, title), format_result(result)
     contents = dict(zip(FOLDER_FILES, own, strict=True)) | result.files()
     had_result = (folder / "result.json").exists()
     write_files({folder / name: text for name, text in contents.items() if text})

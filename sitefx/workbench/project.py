@@ -19,6 +19,7 @@ from ..model.relations import density_from_vs, kitsunezaki_vp, vp_from_poisson
 
 PROJECT_FILE, RESULTS = "sitefx-project.json", "sitefx-results"
 SEARCH = {
+    "prior",
     "seed",
     "fit_band",
     "plugin_options",

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..core.errors import InputError, withheld
+from ..core.findings import using
 from ..core.keywords import describe
 from ..core.options import Options
 from ..inversion.options import SiteKnowledge
@@ -18,7 +19,7 @@ from ..model.site_class import CODES
 from .folder import MOST_FILES
 from .measuring import Noise
 from .project import Project
-from .running import is_result_of
+from .running import CONTROLS, is_result_of
 from .session import Session
 from .views.dispersion import array_view, shots_view
 from .views.hv import hv_view, traces_view
@@ -75,7 +76,7 @@ class Routes:
         if name not in _OF_ANY_REVISION and session.is_ahead_of(tab, revision):
             reason = "The project was changed elsewhere, and is now shown as it is."
             return {"error": reason, "isStale": True}
-        with withheld() as notes, session.serving(tab):
+        with withheld() as notes, using(CONTROLS), session.serving(tab):
             answer = self._handlers[name](**request) or session.state()
         return answer | {"warnings": list(dict.fromkeys([*answer.get("warnings", ()), *notes]))}
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError, SitefxError, withheld
+from ..core.findings import Interface, joined, using
 from ..core.progress import Progress
 from ..io.files import read_text, write_files
 from ..jobs.site.procedure import site
@@ -20,6 +21,13 @@ from .measuring import Measurer
 from .project import PROJECT_FILE, Project, format_project, read_project
 
 _CHECKSUMS = "checksums.json"
+_FIELDS = {"band": "Seek f0", "fit_band": "Fit", "depth": "Depth to bedrock"}
+CONTROLS = Interface(
+    {name: f"the field “{label}”" for name, label in _FIELDS.items()}
+    | {"start": "the box “Treat this model as a borehole log”"},
+    '"plugin_options": {{"{plugin}": {{"{option}": {value}}}}} under "inversion" in '
+    + PROJECT_FILE,
+)
 
 
 def inverted(
@@ -32,7 +40,7 @@ def inverted(
     if project.start_from_layers:
         options["start"] = project.model()
     result: SiteResult | DispersionInversion
-    with withheld() as notes:
+    with withheld() as notes, using(CONTROLS):
         curves = measurer.curves(project)
         if source := measurer.noise_source(project):
             options |= project.hv | {"dispersion": curves, "inventory": measurer.inventory(source)}
@@ -40,7 +48,7 @@ def inverted(
         else:
             options.pop("fit_band", None)
             result = invert_dispersion(curves, **options)
-    return replace(result, warnings=tuple(dict.fromkeys([*result.warnings, *notes])))
+    return replace(result, warnings=joined(result.warnings, notes))
 
 
 def _checksums(project: Project, folder: Folder) -> str:
@@ -105,7 +113,7 @@ class Run:
 
     def _run(self, work: Callable[[Progress], object]) -> None:
         try:
-            with withheld():
+            with withheld(), using(CONTROLS):
                 work(self._report)
             self.status = {"state": "done"}
         except KeyboardInterrupt:

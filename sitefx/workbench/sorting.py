@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import Any
 
 from ..core.errors import InputError, emit, withheld
+from ..core.findings import Finding
 from ..io.coordinates import read_coordinates
 from ..io.obspy_formats import format_of, read_inventory
 from ..io.shots import read_geometry
@@ -109,5 +110,12 @@ def with_files(
     used = {name for each in changed.sources for name in each.all_files}
     if unused := [name for name in names if name not in used]:
         more = f", and {len(unused) - _MOST_NAMED} more" * (len(unused) > _MOST_NAMED)
-        emit([f"These files were not used: {', '.join(unused[:_MOST_NAMED])}{more}."])
+        emit(
+            [
+                Finding(
+                    "input-ignored",
+                    f"These files were not used: {', '.join(unused[:_MOST_NAMED])}{more}.",
+                )
+            ]
+        )
     return changed

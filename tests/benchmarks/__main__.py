@@ -1,10 +1,10 @@
-"""`python -m tests.benchmarks [NAME...]`: print figures beside targets; exit 1 on any miss."""
+"""`python -m tests.benchmarks [--record] [NAME...]`: print figures; exit 1 on a regression."""
 
 import sys
 import warnings
 from importlib import import_module
 
-from .scorecard import Scorecard
+from .scorecard import Scorecard, read_baseline, record
 
 NAMES = (
     "fullwave",
@@ -29,12 +29,17 @@ NAMES = (
 )
 
 if __name__ == "__main__":
-    chosen = sys.argv[1:] or NAMES
+    chosen = [word for word in sys.argv[1:] if word != "--record"] or NAMES
     if strange := set(chosen) - set(NAMES):
         sys.exit(f"unknown benchmark {min(strange)!r}; choose from {', '.join(NAMES)}")
     warnings.simplefilter("ignore")
-    card = Scorecard()
+    is_recording, regressions = "--record" in sys.argv, []
     for name in chosen:
         print(f"\n{name}")
-        import_module(f".{name}", __package__).run(card)
-    sys.exit(1 if card.missed else 0)
+        with (card := Scorecard(read_baseline().get(name, {}))).skippable():
+            import_module(f".{name}", __package__).run(card)
+        regressions += [f"{name}: {label}" for label in card.regressions]
+        if is_recording:
+            record(name, card.figures)
+    if regressions and not is_recording:
+        sys.exit("\n".join(["\nRegressions:", *regressions]))

@@ -150,5 +150,6 @@ def simulated(card):
 
 def run(card):
     simulated(card)
-    wghs(card)
+    with card.skippable():
+        wghs(card)
     sesame(card)

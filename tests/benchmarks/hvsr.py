@@ -94,6 +94,7 @@ def whole_day(card):
 
 
 def run(card):
-    wellington(card, "C50", "c050", 0.707604)
-    wellington(card, "C150", "c150", 0.728)
+    with card.skippable():
+        wellington(card, "C50", "c050", 0.707604)
+        wellington(card, "C150", "c150", 0.728)
     whole_day(card)

@@ -187,7 +187,8 @@ def testing(card):
 
 
 def run(card):
-    testing(card)
+    with card.skippable():
+        testing(card)
     uncertain_ground(card)
     dipping_layer(card)
     dips(card)

@@ -124,6 +124,8 @@ def hard_ground(card):
 
 
 def run(card):
-    wghs(card)
-    borrowed(card)
+    with card.skippable():
+        wghs(card)
+    with card.skippable():
+        borrowed(card)
     hard_ground(card)

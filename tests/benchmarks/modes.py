@@ -47,11 +47,14 @@ def accuracy(card):
                 sitefx.forward(solver, reference_model(name), frequency).value / values - 1
             )
     card.at_most("largest against HV-DFA's sums of modes", np.abs(errors).max(), 1e-2)
-    field_file("data/models")
-    errors = np.concatenate(geopsy_differences())
-    card.at_most(f"largest against Geopsy: 300 models, {len(errors)} values", errors.max(), 1e-3)
-    errors = [cps_differences(w, v) for w in ("rayleigh", "love") for v in ("phase", "group")]
-    card.at_most("largest against CPS: phase and group velocity", np.max(errors), 1e-3)
+    with card.skippable():
+        field_file("data/models")
+        errors = np.concatenate(geopsy_differences())
+        card.at_most(
+            f"largest against Geopsy: 300 models, {len(errors)} values", errors.max(), 1e-3
+        )
+        errors = [cps_differences(w, v) for w in ("rayleigh", "love") for v in ("phase", "group")]
+        card.at_most("largest against CPS: phase and group velocity", np.max(errors), 1e-3)
     model, frequency = with_damping(reference_model("nine_layer")), np.geomspace(0.1, 50, 200)
     errors = [
         sitefx.forward("sh-transfer", model, frequency, reference=reference).value

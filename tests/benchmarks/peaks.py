@@ -128,9 +128,10 @@ def real_paths():
 
 
 def run(card):
-    paths = real_paths()
-    real_records(card, paths, paths[-9:])
     with pool() as workers:
-        machines(card, workers, paths)
+        with card.skippable():
+            paths = real_paths()
+            real_records(card, paths, paths[-9:])
+            machines(card, workers, paths)
         synthetic_sites(card, workers)
         arrays(card, workers)

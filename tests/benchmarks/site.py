@@ -24,12 +24,12 @@ def timed(cache, *arguments):
 
 
 def run(card):
-    record = field_file(f"{WELLINGTON}/UT.STN11.A2_C50.miniseed")
     with tempfile.TemporaryDirectory() as folder:
         [seconds] = median_seconds(lambda: timed(folder, "--help"), rounds=5)
         card.at_most("sitefx --help", seconds, 1, "s")
         seconds = timed(f"{folder}/a", "forward", "dfa-fullwave", REFERENCE / "nine_layer.model")
         card.at_most("first sitefx forward, with compilation", seconds, 30, "s")
+        record = field_file(f"{WELLINGTON}/UT.STN11.A2_C50.miniseed")
         for label in ("first run, with compilation", "later runs"):
             seconds = timed(f"{folder}/b", "site", record, "-o", folder, "--overwrite")
             card.at_most(f"sitefx site on Wellington C50, {label}", seconds, 60, "s")

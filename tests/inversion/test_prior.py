@@ -8,24 +8,23 @@ from scipy.integrate import quad
 from scipy.stats import ks_2samp
 
 import sitefx
-from sitefx.inversion.coordinates import layered_model
-from sitefx.inversion.ensemble import unpadded
-from sitefx.inversion.prior.ground import OpenGround
+from sitefx.inversion.batch import layered_model, unpadded
 from sitefx.inversion.prior.knowledge import KnownDepth, KnownLog, water_table_of
 from sitefx.inversion.prior.profiles import Profiles
+from sitefx.inversion.prior.transdimensional import TransdimensionalPrior
 from tests.support.real_ground import measured_logs
 from tests.support.records import TWO_LAYERS
 from tests.support.shared import shared
 
-PRIOR = OpenGround(300.0, anchor=40.0, rayleigh=True)
+PRIOR = TransdimensionalPrior(300.0, anchor=40.0, rayleigh=True)
 
 
 def models(prior, count, seed=0):
-    return sitefx.Ensemble(prior.place(prior.draw(np.random.default_rng(seed), count)).arrays)
+    return sitefx.Ensemble(prior.transform(prior.draw(np.random.default_rng(seed), count)).arrays)
 
 
 def summaries(points):
-    ensemble = sitefx.Ensemble(PRIOR.place(points).arrays)
+    ensemble = sitefx.Ensemble(PRIOR.transform(points).arrays)
     layers = np.count_nonzero(ensemble.arrays[..., 0], axis=1)
     top = ensemble.arrays[:, 0]
     return ensemble.vs30, ensemble.depth, layers, top[:, 0], top[:, 2], ensemble.arrays[:, -1, 2]
@@ -49,9 +48,9 @@ def test_each_move_leaves_the_draws_distributed_as_they_were(number):
 
 @given(st.integers(0, 10_000), st.floats(60, 1e5))
 def test_every_point_of_the_cube_is_a_model_or_is_marked(seed, bottom):
-    prior, rng = OpenGround(bottom, damped=True), np.random.default_rng(seed)
-    placed = prior.place(rng.uniform(-0.1, 1.1, (4, len(prior.names))))
-    placed = prior.place(np.vstack([placed.points[placed.valid], prior.draw(rng, 4)]))
+    prior, rng = TransdimensionalPrior(bottom, damped=True), np.random.default_rng(seed)
+    placed = prior.transform(rng.uniform(-0.1, 1.1, (4, len(prior.names))))
+    placed = prior.transform(np.vstack([placed.points[placed.valid], prior.draw(rng, 4)]))
     for padded, whole in zip(placed.arrays, unpadded(placed.arrays), strict=True):
         assert sitefx.LayeredModel(*whole.T).vs30 == pytest.approx(layered_model(padded).vs30)
 
@@ -67,7 +66,7 @@ def test_it_holds_the_measured_logs():
 
 
 def test_it_draws_every_kind_of_ground():
-    ensemble = models(OpenGround(2000.0), 4000)
+    ensemble = models(TransdimensionalPrior(2000.0), 4000)
     top, shallow, middle, low, deep = ensemble.vs_at([0.1, 2, 8, 28, 400]).T
     kinds = {
         "peat": shallow < 70,
@@ -82,7 +81,7 @@ def test_it_draws_every_kind_of_ground():
 
 
 def test_vp_is_that_of_water_just_under_a_known_table():
-    for model in models(OpenGround(100.0, water_table=(6.0, 6.0)), 100):
+    for model in models(TransdimensionalPrior(100.0, water_table=(6.0, 6.0)), 100):
         tops = np.cumsum(model.thickness) - model.thickness
         assert np.all(model.vp[tops > 5.99] > 950)
         assert np.all((model.vp < 3.5 * model.vs)[:-1][tops[:-1] < 5.99])
@@ -99,14 +98,14 @@ def test_the_resonance_of_a_layer_and_of_a_gradient():
 
 
 def test_a_known_depth_is_a_step_with_free_ground_beneath_it():
-    ensemble = models(OpenGround(300.0, [KnownDepth((40, 40), [], None)]), 300)
+    ensemble = models(TransdimensionalPrior(300.0, [KnownDepth((40, 40), [], None)]), 300)
     above, below = ensemble.vs_at([36, 44]).T
     assert np.mean(below > 1.2 * above) > 0.8
     assert 0.2 < np.mean(ensemble.depth > 50) < 0.9
 
 
 def test_a_log_becomes_a_prior_about_it():
-    ensemble = models(OpenGround(300.0, [KnownLog(TWO_LAYERS)]), 300)
+    ensemble = models(TransdimensionalPrior(300.0, [KnownLog(TWO_LAYERS)]), 300)
     low, middle, high = np.percentile(ensemble.vs30, [5, 50, 95]) / TWO_LAYERS.vs30
     assert 0.6 < low < 0.88 < middle < 1.12 < high < 1.6
     assert np.mean(ensemble.depth > 40) > 0.2

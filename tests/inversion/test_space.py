@@ -4,9 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sitefx
-from sitefx.inversion.coordinates import Coordinates, layered_model
+from sitefx.inversion.batch import layered_model
 from sitefx.inversion.default_space import choose_space
 from sitefx.inversion.options import SiteKnowledge
+from sitefx.inversion.prior.bounded import BoundedPrior
 from tests.support.records import TWO_LAYERS
 
 LAYERS = [
@@ -19,11 +20,11 @@ LAYERS = [
 
 def placed(space, seed=0, count=200):
     """Valid models from anywhere in the cube, as an optimizer would reach them."""
-    coordinates = Coordinates(space)
-    placement = coordinates.place(
+    coordinates = BoundedPrior(space)
+    placement = coordinates.transform(
         np.random.default_rng(seed).random((count, len(coordinates.names)))
     )
-    again = coordinates.place(placement.points[placement.valid])
+    again = coordinates.transform(placement.points[placement.valid])
     assert np.isfinite(again.log_prior).all()
     assert len(again.arrays) > count / 10
     return again.arrays
@@ -65,10 +66,10 @@ def test_steps_contrast_and_an_exempt_crust():
 
 def test_a_fixed_depth_treats_like_layers_alike():
     layer = {"thickness": (1, 30), "vs": 200}
-    coordinates = Coordinates(
+    coordinates = BoundedPrior(
         sitefx.ModelSpace(layers=[layer, layer, layer, {"vs": 900}], depth=30)
     )
-    placement = coordinates.place(np.random.default_rng(0).random((200_000, 2)))
+    placement = coordinates.transform(np.random.default_rng(0).random((200_000, 2)))
     means = np.average(placement.arrays[:, :3, 0], axis=0, weights=np.exp(placement.log_prior))
     np.testing.assert_allclose(means, 10, rtol=0.02)
 
@@ -106,9 +107,9 @@ def test_a_layers_own_vp_stays_physical():
 def test_a_range_about_a_start_is_centred_on_it():
     start = sitefx.LayeredModel([5, 15], [400, 1500, 2000], [150, 250, 800], [1600, 1800, 2100])
     space = sitefx.ModelSpace.around(start, keep_depth=True, keep_average_vs=True)
-    coordinates = Coordinates(space)
+    coordinates = BoundedPrior(space)
     assert coordinates.names == ("thickness 1", "vs 1", "vs half-space")
-    np.testing.assert_allclose(coordinates.place(np.full((1, 3), 0.5)).arrays[0], start.array)
+    np.testing.assert_allclose(coordinates.transform(np.full((1, 3), 0.5)).arrays[0], start.array)
 
 
 def test_toml(tmp_path):
@@ -163,6 +164,6 @@ def test_the_automatic_space_follows_the_curve():
 @given(st.integers(1, 12), st.floats(1, 3000))
 def test_the_automatic_space_holds_valid_models(layers, depth):
     flat = sitefx.LayeredModel([0], [1000], [500], [2000])  # with no peak, any depth is possible
-    coordinates = Coordinates(automatic(flat, layers=layers, depth=depth))
-    for array in coordinates.place(coordinates.draw(np.random.default_rng(0), 5)).arrays:
+    coordinates = BoundedPrior(automatic(flat, layers=layers, depth=depth))
+    for array in coordinates.transform(coordinates.draw(np.random.default_rng(0), 5)).arrays:
         assert layered_model(array).depth == pytest.approx(depth)

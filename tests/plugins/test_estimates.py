@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import sitefx
-from sitefx.inversion.coordinates import layered_model
-from sitefx.inversion.prior.ground import OpenGround
+from sitefx.inversion.batch import layered_model
+from sitefx.inversion.prior.transdimensional import TransdimensionalPrior
 
-PRIOR = OpenGround(300.0)
-ARRAYS = PRIOR.place(PRIOR.draw(np.random.default_rng(0), 40)).arrays
+PRIOR = TransdimensionalPrior(300.0)
+ARRAYS = PRIOR.transform(PRIOR.draw(np.random.default_rng(0), 40)).arrays
 MODELS = [layered_model(array) for array in ARRAYS]
 OCTAVES = 0.5 * 2 ** (np.arange(85) / 16)
 

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import sitefx
-from sitefx_plugins.optimizers._tempering import diagnose
 
 
 class Toy:
@@ -102,16 +101,6 @@ def test_mcmc_owns_up_to_a_mode_that_it_missed():
     search = run("mcmc", problem, evaluations=10_000)
     assert not search.diagnostics["converged"]
     assert "no walker came near" in search.warnings[0]
-
-
-def test_diagnostics_tell_mixed_chains_from_stuck_ones():
-    chain = np.random.default_rng(0).standard_normal((100, 128, 2))
-    r_hat, effective = diagnose(chain)
-    assert r_hat < 1.001
-    assert effective == pytest.approx(12_800, rel=0.3)
-    assert diagnose(np.repeat(chain[:1], 100, axis=0))[1] == pytest.approx(127)
-    chain[:, :32] += 2
-    assert diagnose(chain)[0] > 1.3
 
 
 def test_smc_weighs_separate_modes_and_gives_the_evidence():

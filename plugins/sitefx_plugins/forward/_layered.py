@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from sitefx import Curve, FloatArray, LayeredModel, Options, map_chunks, thread_count
+from sitefx import Curve, Finding, FloatArray, LayeredModel, Options, map_chunks, thread_count
 
 Columns = dict[str, FloatArray]
 _STEPS_PER_THREAD = 1000  # layers times frequencies below which a thread costs more than it saves
@@ -53,7 +53,9 @@ class LayeredSolver(ABC):
         if damped := self.with_q(model, sampling, options):
             columns |= damped
         elif model.qp is not None or model.qs is not None:
-            note = f"{self.name} ignores the model's Qp and Qs{self.advice_on_q}."
+            note = Finding(
+                "damping-ignored", f"{self.name} ignores the model's Qp and Qs{self.advice_on_q}."
+            )
             details["warnings"] = (*details.get("warnings", ()), note)
         return Curve(sampling, columns.pop("value"), kind=self.predicts, extra=columns, **details)
 

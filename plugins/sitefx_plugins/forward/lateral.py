@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from sitefx import Curve, FloatArray, VolumeModel
+from sitefx import Curve, Finding, FloatArray, VolumeModel
 
 from .fd_3d.grid import VolumeOptions
 from .fullwave import FullWave, FullWaveOptions
@@ -60,7 +60,9 @@ def _simulated(
 
 
 def _notes(model: VolumeModel, name: str) -> tuple[str, ...]:
-    return () if model.qs is None else (f"{name} ignores the model's Q.",)
+    return (
+        () if model.qs is None else (Finding("damping-ignored", f"{name} ignores the model's Q."),)
+    )
 
 
 class DiffuseField3D:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from sitefx import Curve, FloatArray, LayeredModel, Options
+from sitefx import Curve, Finding, FloatArray, LayeredModel, Options
 
 from ._layered import shared_out
 
@@ -163,7 +163,12 @@ class EarthquakeHV:
             kind=self.predicts,
             horizontal="total",
             forward_options=options.model_dump(exclude_defaults=True),
-            warnings=("The model has only one of Qp and Qs: the other wave is elastic.",)
+            warnings=(
+                Finding(
+                    "damping-ignored",
+                    "The model has only one of Qp and Qs: the other wave is elastic.",
+                ),
+            )
             * lopsided,
         )
 

@@ -10,11 +10,8 @@ from pydantic import Field
 
 from sitefx import Comparison, FloatArray, InputError, Misfit, Observed, Options, hookimpl
 
-from ._unknown_errors import UnknownErrors
+from ._unknown_errors import MarginalLikelihood
 
-# Real noise is not quite diffuse, nor real ground flat and elastic. Ratios suffer most from that.
-_THEORY_ERROR = {"hv": 0.15, "ellipticity": 0.15, "earthquake-hv": 0.2, "transfer": 0.2}
-_OTHER_THEORY_ERROR, _OF_VELOCITY = 0.05, 0.025
 _PEAK_SHARPNESS = 30  # the power of H/V whose centroid locates the peak
 _PEAK_REACH = 0.5  # in ln f
 
@@ -62,7 +59,7 @@ class _Whitened:
         position = np.log(_frequencies(observed))
         error = options.theory_error
         if error is None:
-            error = _THEORY_ERROR.get(observed.kind, _OTHER_THEORY_ERROR)
+            error = observed.errors.overall
         if not observed.lognormal:
             error *= float(np.sqrt(np.mean(observed.value**2)))
         distance = np.abs(position[:, None] - position) / options.correlation_length
@@ -124,12 +121,11 @@ class _ChiSquared(_Whitened):
 class _Adaptive(_ChiSquared):
     def __init__(self, observed: Observed, _options: Options) -> None:
         # Near what samplers find, so that the best model fits as closely as theirs do.
-        error = _OF_VELOCITY if observed.kind == "dispersion" else None
-        super().__init__(observed, ErrorOptions(theory_error=error))
+        super().__init__(observed, ErrorOptions(theory_error=observed.errors.typical))
 
     @cached_property
-    def _errors(self) -> UnknownErrors:
-        return UnknownErrors(self._observed, self._position)
+    def _errors(self) -> MarginalLikelihood:
+        return MarginalLikelihood(self._observed, self._position)
 
     def log_likelihood(self, predicted: FloatArray) -> FloatArray:
         return self._errors.log_likelihood(self._difference(predicted))

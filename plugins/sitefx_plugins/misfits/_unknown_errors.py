@@ -1,54 +1,36 @@
 """The likelihood of `adaptive`, in which the errors of theory are unknowns too.
 
 Residuals are Gaussian. Their covariance has a smooth part and a rough part, each of unknown size.
-The level or an end of the band may be spoilt, and a ratio's peaks may have been lowered. The
-likelihood is summed over all those choices, so a sampler needs no coordinates for them.
+The level or an end of the band may be contaminated, and a ratio's peaks may have been lowered. The
+likelihood is marginalised over those hyperparameters, so a sampler needs no coordinates for them.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
-from sitefx import FloatArray, Observed
+from sitefx import FloatArray, Observed, TheoryErrors
 
-
-class _Sizes(NamedTuple):
-    """Deviations of the logarithm."""
-
-    smooth: float  # the most likely
-    rough: float  # the least
-    level: tuple[float, float]  # of the whole curve: as a rule, and when spoilt
-    end: float  # at the very end of a spoilt band
-    peak: float  # as a share of how far a peak stands out
-
-
-_RATIO = _Sizes(smooth=0.11, rough=0.025, level=(0.05, 0.3), end=0.6, peak=0.09)
-_OF_EARTHQUAKES = _RATIO._replace(smooth=0.15, rough=0.06)
-_VELOCITY = _Sizes(smooth=0.02, rough=0.007, level=(0.011, 0.035), end=0.1, peak=0.0)
-_OTHER = _Sizes(smooth=0.05, rough=0.02, level=(0.03, 0.15), end=0.2, peak=0.0)
-_SIZES = {
-    "hv": _RATIO,
-    "ellipticity": _RATIO,
-    "earthquake-hv": _OF_EARTHQUAKES,
-    "transfer": _OF_EARTHQUAKES,
-    "dispersion": _VELOCITY,
-}
-# Factors on those sizes, and their prior probabilities.
+# Factors on the sizes of a kind's errors, and their prior probabilities.
 _SMOOTH = np.array([0.55, 1, 1.5, 2.2]), np.array([0.2, 0.55, 0.2, 0.05])
 _ROUGH = np.array([1, 1.4, 2, 3, 4.5, 7]), np.array([0.4, 0.25, 0.17, 0.1, 0.05, 0.03])
 # What is left of a predicted peak's logarithm, above a ratio of 2. Were the observed peak's height
 # simply in doubt, a model with no peak would fit as well as one with a taller peak.
-_LOWERED = np.array([1, 0.78, 0.55]), np.array([0.6, 0.28, 0.12])
+_PEAK_ATTENUATION = np.array([1, 0.78, 0.55]), np.array([0.6, 0.28, 0.12])
 _FOOT_OF_PEAKS = np.log(2.0)
-# Whether the low end, the high end and the level are spoilt.
-_SPOILT = {(0, 0, 0): 0.6, (1, 0, 0): 0.12, (0, 1, 0): 0.12, (0, 0, 1): 0.11, (1, 1, 1): 0.05}
-_END_SHARE = 0.3  # of the band, over which a spoilt end recovers
+# Whether the low end, the high end and the level are contaminated.
+_CONTAMINATION = {
+    (0, 0, 0): 0.6,
+    (1, 0, 0): 0.12,
+    (0, 1, 0): 0.12,
+    (0, 0, 1): 0.11,
+    (1, 1, 1): 0.05,
+}
+_END_SHARE = 0.3  # of the band, over which a contaminated end recovers
 _SMOOTH_LENGTH, _ROUGH_LENGTH, _PEAK_WIDTH = 0.35, 0.05, 0.25  # in ln f
 _SHARP, _OF_EXTREMES = 0.2, 0.5  # a feature that stands out by more has this share of it in doubt
 _SHIFT = 0.015  # of a ratio along ln f
 
 
-def _blurred(values: FloatArray, distance: FloatArray, width: float) -> FloatArray:
+def _smoothed(values: FloatArray, distance: FloatArray, width: float) -> FloatArray:
     weights = np.exp(-0.5 * (distance / width) ** 2)
     return weights @ values / weights.sum(axis=1)
 
@@ -56,27 +38,27 @@ def _blurred(values: FloatArray, distance: FloatArray, width: float) -> FloatArr
 def _peak_errors(logs: FloatArray, position: FloatArray, share: float) -> FloatArray:
     """Loss, coupling and ground that is not flat spoil the sharpest features most."""
     distance = np.abs(position[:, None] - position)
-    clean = _blurred(logs, distance, _ROUGH_LENGTH)
-    sharp = logs - _blurred(logs, distance, _PEAK_WIDTH)
+    clean = _smoothed(logs, distance, _ROUGH_LENGTH)
+    sharp = logs - _smoothed(logs, distance, _PEAK_WIDTH)
     patterns = np.array(
         [
             share * (clean - np.median(clean)).clip(0),
-            2 * share * _blurred(sharp, distance, _ROUGH_LENGTH / 2),
+            2 * share * _smoothed(sharp, distance, _ROUGH_LENGTH / 2),
             _SHIFT * np.gradient(clean, position),
         ]
     )
     extreme = (np.abs(sharp) - _SHARP).clip(0)
-    local = _blurred(share * np.abs(sharp) + _OF_EXTREMES * extreme, distance, _PEAK_WIDTH / 3)
+    local = _smoothed(share * np.abs(sharp) + _OF_EXTREMES * extreme, distance, _PEAK_WIDTH / 3)
     return patterns.T @ patterns + np.outer(local, local) * np.exp(-distance / _ROUGH_LENGTH)
 
 
-class UnknownErrors:
+class MarginalLikelihood:
     def __init__(self, observed: Observed, position: FloatArray) -> None:
-        sizes, unit = _SIZES.get(observed.kind, _OTHER), np.ones((1, 1))
-        if not observed.lognormal and sizes is _VELOCITY:
+        sizes, unit = observed.errors, np.ones((1, 1))
+        if not observed.lognormal and sizes.proportional:
             unit = np.abs(np.outer(observed.value, observed.value))
         elif not observed.lognormal:  # it may pass through zero
-            sizes, unit = _OTHER, unit * np.mean(observed.value**2)
+            sizes, unit = TheoryErrors(), unit * np.mean(observed.value**2)
         distance = np.abs(position[:, None] - position)
         lag = np.sqrt(3) * distance / _SMOOTH_LENGTH
         persistent = (1 + lag) * np.exp(-lag)  # Matérn, once differentiable
@@ -90,13 +72,13 @@ class UnknownErrors:
         ramps = sizes.end * (1 - np.array([along, 1 - along]) / _END_SHARE).clip(0) ** 2
         ends = [unit * np.outer(ramp, ramp) * (persistent + brief) / 2 for ramp in ramps]
 
-        # For each choice of what is spoilt, one basis makes both parts diagonal at every size.
+        # For each contamination, one basis makes both parts diagonal at every size.
         of_smooth, of_rough = (grid.ravel() ** 2 for grid in np.meshgrid(_SMOOTH[0], _ROUGH[0]))
         chances = np.log(np.outer(_ROUGH[1], _SMOOTH[1]).ravel())
         bases, precisions, constants = [], [], []
-        for (low, high, level), chance in _SPOILT.items():
-            spoilt = low * ends[0] + high * ends[1] + unit * sizes.level[level] ** 2
-            root = np.linalg.cholesky(rough + spoilt)
+        for (low, high, level), chance in _CONTAMINATION.items():
+            contaminated = low * ends[0] + high * ends[1] + unit * sizes.level[level] ** 2
+            root = np.linalg.cholesky(rough + contaminated)
             whitening = np.linalg.inv(root)
             spectrum, axes = np.linalg.eigh(whitening @ (unit * persistent) @ whitening.T)
             variances = sizes.smooth**2 * np.outer(spectrum.clip(0), of_smooth) + of_rough
@@ -105,7 +87,7 @@ class UnknownErrors:
             precisions.append(-0.5 / variances)
             constants.append(np.log(chance) + chances - log_scale)
         self._bases, self._precisions = (np.array(a, np.float32) for a in (bases, precisions))
-        kept, chances = _LOWERED if sizes.peak else (np.ones(1), np.ones(1))
+        kept, chances = _PEAK_ATTENUATION if sizes.peak else (np.ones(1), np.ones(1))
         self._lowering = (1 - kept[:, None, None, None]).astype(np.float32)
         self._constants = (np.log(chances)[:, None, None] + constants)[:, :, None].astype(
             np.float32

@@ -24,6 +24,6 @@ class Mcmc:
     needs = "log_likelihood"
 
     def run(self, problem: Problem, options: McmcOptions, rng: np.random.Generator) -> Search:
-        from ._ensemble import sample
+        from ._mcmc import sample
 
         return sample(problem, options.walkers, options.evaluations, options.samples, rng)

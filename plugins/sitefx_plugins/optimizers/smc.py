@@ -25,6 +25,6 @@ class Smc:
     takes_moves = True
 
     def run(self, problem: Problem, options: SmcOptions, rng: np.random.Generator) -> Search:
-        from ._population import sample
+        from ._smc import sample
 
         return sample(problem, options.walkers, options.evaluations, options.samples, rng)

@@ -178,7 +178,7 @@ class Blow(_message.Message):
     def __init__(self, content: _Optional[bytes] = ..., format: _Optional[str] = ..., traces: _Optional[_Iterable[_Union[Trace, _Mapping]]] = ..., offsets: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Result(_message.Message):
-    __slots__ = ("curves", "traces", "resonance", "best", "misfit", "vs30", "ensemble", "warnings", "summary", "stored")
+    __slots__ = ("curves", "traces", "resonance", "best", "misfit", "vs30", "ensemble", "warnings", "summary", "stored", "findings", "design")
     class CurvesEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -196,6 +196,8 @@ class Result(_message.Message):
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     SUMMARY_FIELD_NUMBER: _ClassVar[int]
     STORED_FIELD_NUMBER: _ClassVar[int]
+    FINDINGS_FIELD_NUMBER: _ClassVar[int]
+    DESIGN_FIELD_NUMBER: _ClassVar[int]
     curves: _containers.MessageMap[str, Curve]
     traces: _containers.RepeatedCompositeFieldContainer[Trace]
     resonance: Resonance
@@ -206,7 +208,65 @@ class Result(_message.Message):
     warnings: _containers.RepeatedScalarFieldContainer[str]
     summary: str
     stored: str
-    def __init__(self, curves: _Optional[_Mapping[str, Curve]] = ..., traces: _Optional[_Iterable[_Union[Trace, _Mapping]]] = ..., resonance: _Optional[_Union[Resonance, _Mapping]] = ..., best: _Optional[_Union[Model, _Mapping]] = ..., misfit: _Optional[float] = ..., vs30: _Optional[_Union[Vs30, _Mapping]] = ..., ensemble: _Optional[_Iterable[_Union[Model, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., summary: _Optional[str] = ..., stored: _Optional[str] = ...) -> None: ...
+    findings: _containers.RepeatedCompositeFieldContainer[Finding]
+    design: Design
+    def __init__(self, curves: _Optional[_Mapping[str, Curve]] = ..., traces: _Optional[_Iterable[_Union[Trace, _Mapping]]] = ..., resonance: _Optional[_Union[Resonance, _Mapping]] = ..., best: _Optional[_Union[Model, _Mapping]] = ..., misfit: _Optional[float] = ..., vs30: _Optional[_Union[Vs30, _Mapping]] = ..., ensemble: _Optional[_Iterable[_Union[Model, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., summary: _Optional[str] = ..., stored: _Optional[str] = ..., findings: _Optional[_Iterable[_Union[Finding, _Mapping]]] = ..., design: _Optional[_Union[Design, _Mapping]] = ...) -> None: ...
+
+class Finding(_message.Message):
+    __slots__ = ("code", "severity", "text", "subject")
+    CODE_FIELD_NUMBER: _ClassVar[int]
+    SEVERITY_FIELD_NUMBER: _ClassVar[int]
+    TEXT_FIELD_NUMBER: _ClassVar[int]
+    SUBJECT_FIELD_NUMBER: _ClassVar[int]
+    code: str
+    severity: str
+    text: str
+    subject: str
+    def __init__(self, code: _Optional[str] = ..., severity: _Optional[str] = ..., text: _Optional[str] = ..., subject: _Optional[str] = ...) -> None: ...
+
+class Design(_message.Message):
+    __slots__ = ("site_classes", "h800", "site_period", "profiles")
+    SITE_CLASSES_FIELD_NUMBER: _ClassVar[int]
+    H800_FIELD_NUMBER: _ClassVar[int]
+    SITE_PERIOD_FIELD_NUMBER: _ClassVar[int]
+    PROFILES_FIELD_NUMBER: _ClassVar[int]
+    site_classes: _containers.RepeatedCompositeFieldContainer[SiteClass]
+    h800: Measure
+    site_period: Measure
+    profiles: _containers.RepeatedCompositeFieldContainer[Model]
+    def __init__(self, site_classes: _Optional[_Iterable[_Union[SiteClass, _Mapping]]] = ..., h800: _Optional[_Union[Measure, _Mapping]] = ..., site_period: _Optional[_Union[Measure, _Mapping]] = ..., profiles: _Optional[_Iterable[_Union[Model, _Mapping]]] = ...) -> None: ...
+
+class SiteClass(_message.Message):
+    __slots__ = ("code", "name", "probability", "notes", "shares")
+    CODE_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    PROBABILITY_FIELD_NUMBER: _ClassVar[int]
+    NOTES_FIELD_NUMBER: _ClassVar[int]
+    SHARES_FIELD_NUMBER: _ClassVar[int]
+    code: str
+    name: str
+    probability: float
+    notes: _containers.RepeatedScalarFieldContainer[str]
+    shares: _containers.RepeatedCompositeFieldContainer[ClassShare]
+    def __init__(self, code: _Optional[str] = ..., name: _Optional[str] = ..., probability: _Optional[float] = ..., notes: _Optional[_Iterable[str]] = ..., shares: _Optional[_Iterable[_Union[ClassShare, _Mapping]]] = ...) -> None: ...
+
+class ClassShare(_message.Message):
+    __slots__ = ("name", "probability")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    PROBABILITY_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    probability: float
+    def __init__(self, name: _Optional[str] = ..., probability: _Optional[float] = ...) -> None: ...
+
+class Measure(_message.Message):
+    __slots__ = ("value", "low", "high")
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    LOW_FIELD_NUMBER: _ClassVar[int]
+    HIGH_FIELD_NUMBER: _ClassVar[int]
+    value: float
+    low: float
+    high: float
+    def __init__(self, value: _Optional[float] = ..., low: _Optional[float] = ..., high: _Optional[float] = ...) -> None: ...
 
 class Resonance(_message.Message):
     __slots__ = ("f0", "a0", "sesame_reliable", "sesame_clear", "peaks", "believed_low", "believed_high")

@@ -1,47 +1,63 @@
-"""Sets up the prior from the curves and from what is known."""
+"""Chooses the prior, and sets it up from the curves and from what is known."""
 
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
-from ...core.curve import HV_KINDS
 from ...core.errors import InputError
-from ...core.options import as_choice
+from ...core.findings import Finding
 from ...model.layered import LayeredModel
+from ...plugin.interfaces import Prior
+from ...plugin.registry import Registry
 from ..default_space import checked_peaks, fixes_scale, main_ratio
 from ..options import SiteKnowledge
-from ..space import Basis
-from ..target import Target
-from .ground import OpenGround
+from ..space import ModelSpace
+from ..target import Target, fitted_points
 from .knowledge import Knowledge, KnownDepth, KnownLog, water_table_of
+from .transdimensional import TransdimensionalPrior
 
 _SHALLOWEST_BOTTOM, _DEEPEST_BOTTOM = 60.0, 100_000.0
-_FASTEST_COVER = 1400.0  # m/s; with a curve's lowest frequency, it bounds the depth that matters
 
 
-def _reach(target: Target) -> float:
-    """How deep the ground can bear on a curve."""
-    curve, usable = target.curve, target.usable
-    if curve.kind == "dispersion":
-        return float(np.max(np.abs(curve.value[usable]) / curve.frequency[usable]))
-    return _sensor_depth(target) or _FASTEST_COVER / (4 * curve.frequency[usable[0]])
+def given_prior(
+    prior: Prior | str | None, space: ModelSpace | None, registry: Registry
+) -> Prior | None:
+    if space is not None and not isinstance(space, ModelSpace):
+        raise InputError(f"space must be a ModelSpace, not {type(space).__name__}")
+    if space is not None and prior is not None:
+        raise InputError("give a prior or a space, not both: a space is itself a prior")
+    if not isinstance(prior, Prior | str | None):
+        raise InputError(f"prior must be a sitefx.Prior or the name of one, not {prior!r:.60}")
+    return registry.priors[prior] if isinstance(prior, str) else prior or space
 
 
-def _sensor_depth(target: Target) -> float:
-    """Of the reference of a transfer function; 0 if there is none."""
-    depth = as_choice(target.forward).options.get("depth")
-    return float(depth or 0) if target.curve.kind == "transfer" else 0.0
+def substituted(cause: str, space: ModelSpace) -> Finding:
+    """For released choices of optimizer and misfit, which bring a prior of their own."""
+    used = (
+        "the starting model's own layers, each within a factor of 1.5"
+        if space.basis == "starting model"
+        else f"{len(space.layers) - 1} layers over bedrock, with bounded steps"
+    )
+    return Finding(
+        "fixed-layers",
+        f"{cause[0].upper()}{cause[1:]} fixes the number of layers, so the prior was not the "
+        f"default one: it was {used}. Real ground often breaks such bounds. Leave that choice out "
+        "to allow any layers.",
+    )
 
 
-def open_ground(
-    targets: Sequence[Target], start: LayeredModel | None, known: SiteKnowledge, damped: bool
-) -> tuple[OpenGround, Basis]:
-    """With what fixes the scale, if no dispersion curve does."""
-    knowledge: list[Knowledge] = []
-    depths = [_SHALLOWEST_BOTTOM, *map(_reach, targets)]
-    basis: Basis = "known depth" if any(map(_sensor_depth, targets)) else "prior"
-    water_table = known.water_table
+def any_layers(
+    prior: Prior,
+    targets: Sequence[Target],
+    start: LayeredModel | None,
+    known: SiteKnowledge,
+    damped: bool,
+) -> tuple[TransdimensionalPrior, str]:
+    """With what fixes the scale, if no curve does."""
+    if not isinstance(start, LayeredModel | None):
+        raise InputError(f"start must be a LayeredModel, not {type(start).__name__}")
+    curves, knowledge = [fitted_points(target) for target in targets], list[Knowledge]()
+    depths = [_SHALLOWEST_BOTTOM, *(curve.data_kind.felt_depth(curve) for curve in curves)]
+    basis, water_table = "prior", known.water_table
     if water_table and water_table[0] < 0:
         raise InputError(f"water_table must be a depth from 0 m, not {water_table[0]:g}")
     if start is not None:
@@ -53,13 +69,14 @@ def open_ground(
         peaks = checked_peaks(targets if start is None else (), known.depth)
         knowledge.append(KnownDepth(known.depth, peaks, main_ratio(targets)))
         depths.append(2 * known.depth[1])
-        if basis == "prior" and peaks and fixes_scale(known.depth):
-            basis = "known depth"
-    anchor = known.depth and math.sqrt(known.depth[0] * known.depth[1])
-    rayleigh = any(
-        t.curve.kind == "dispersion" and t.curve.forward_options.get("wave") != "love"
-        for t in targets
-    )
-    free_scale = not (knowledge or water_table) and all(t.curve.kind in HV_KINDS for t in targets)
-    bottom = min(max(depths), _DEEPEST_BOTTOM)
-    return OpenGround(bottom, knowledge, water_table, damped, anchor, rayleigh, free_scale), basis
+        basis = "known depth" if peaks and fixes_scale(known.depth) else basis
+    return TransdimensionalPrior(
+        min(max(depths), _DEEPEST_BOTTOM),
+        knowledge,
+        water_table,
+        damped,
+        anchor=known.depth and math.sqrt(known.depth[0] * known.depth[1]),
+        rayleigh=any(curve.data_kind.feels_water_table(curve) for curve in curves),
+        free_scale=not (knowledge or water_table) and all(c.data_kind.scale_free for c in curves),
+        prior=prior,
+    ), basis

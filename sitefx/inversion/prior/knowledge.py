@@ -6,38 +6,39 @@ from typing import Protocol
 
 import numpy as np
 
+from ...core.findings import Finding
 from ...core.frozen import FloatArray
 from ...model.layered import LayeredModel
 from ..target import Target
-from .layering import SHALLOWEST, interface_rate, normal
+from .layering import SHALLOWEST, interface_rate, normal_pdf
 from .profiles import MOST_INTERFACES, Profiles
 
 _DEPTH_ERROR = 0.025  # in ln depth: a borehole is not quite under the sensor
 _LEAST_CONTRAST, _CONTRAST_ERROR = math.log(1.35), 0.08
 # Shares, means and deviations of ln(the resonance of the ground above the depth / the peak).
 # In the tail, the peak is that of a softer part of this ground.
-_TUNING = np.array([[0.87, 0.1, 0.03], [-0.04, -0.15, -0.5], [0.08, 0.25, 0.7]])
+_RESONANCE_MIXTURE = np.array([[0.87, 0.1, 0.03], [-0.04, -0.15, -0.5], [0.08, 0.25, 0.7]])
 _OTHER_PEAK = 0.3  # the odds that the depth is that of a lower peak
 _PLATEAU, _PLATEAU_REACH = 8, (1.5, 0.3)  # a power of the ratio; ln f below and above its peak
-_MISTUNED = (1 / 3, 1.5)
+_CONSISTENT_RATIOS = (1 / 3, 1.5)
 
 _CELLS, _ROCK = 20, 760.0
 _COMMON_ERROR, _LOCAL_ERROR, _CELL_ERROR = 0.1, 0.17, 0.1  # of a log's ln Vs
 _LOCAL_LENGTH, _LOG_DEPTH_ERROR = 0.7, 0.11  # in ln depth
-_TAILS = 25.0  # the sum of squares beyond which a misfit costs only its logarithm
+_DEGREES_OF_FREEDOM = 25.0  # as in Student's t: past this sum of squares, the tails are long
 _CONTRADICTED = 1.5  # the ratio of travel times through a log
 
 
 class Knowledge(Protocol):
     def log_factor(self, profiles: Profiles) -> FloatArray: ...
 
-    def imposed(self, profiles: Profiles, rng: np.random.Generator) -> Profiles:
+    def conditioned(self, profiles: Profiles, rng: np.random.Generator) -> Profiles:
         """Profiles that agree with it, to start from."""
 
-    def contradictions(self, posterior: Profiles) -> Iterator[str]: ...
+    def contradictions(self, posterior: Profiles) -> Iterator[Finding]: ...
 
 
-def _tuning(ratio: Target, peaks: FloatArray) -> tuple[FloatArray, FloatArray]:
+def _resonance_density(ratio: Target, peaks: FloatArray) -> tuple[FloatArray, FloatArray]:
     """A table of ln frequency, and the log of the density of the resonance there.
 
     The top of a broad peak is a matter of chance, so all of its height counts.
@@ -50,7 +51,9 @@ def _tuning(ratio: Target, peaks: FloatArray) -> tuple[FloatArray, FloatArray]:
     weights[tops[1:]] += _OTHER_PEAK
     grid, used = np.arange(peaks.min() - 6, peaks[0] + 6, 0.02), weights > 1e-6
     offset = grid[:, None] - position[used]
-    density = sum(normal(offset - mean, spread, share) for share, mean, spread in _TUNING.T)
+    density = sum(
+        normal_pdf(offset - mean, spread, share) for share, mean, spread in _RESONANCE_MIXTURE.T
+    )
     return grid, np.log(density @ weights[used])
 
 
@@ -62,7 +65,7 @@ class KnownDepth:
     ) -> None:
         self._low, self._high = np.log(np.maximum(depth, 1.01 * SHALLOWEST))
         self._peaks = np.log(peaks)
-        self._tuning = _tuning(ratio, self._peaks) if ratio and peaks else None
+        self._resonance = _resonance_density(ratio, self._peaks) if ratio and peaks else None
 
     def _weights(self, profiles: Profiles) -> FloatArray:
         """Of each interface, as the one that is meant."""
@@ -70,10 +73,10 @@ class KnownDepth:
         outside = np.maximum(self._low - ln_depth, ln_depth - self._high).clip(0)
         near = np.nonzero(outside < 8 * _DEPTH_ERROR)
         shortfall = (_LEAST_CONTRAST - np.diff(profiles.ln_vs)[near]) / _CONTRAST_ERROR
-        own = normal(outside[near], _DEPTH_ERROR) / interface_rate(ln_depth[near])
+        own = normal_pdf(outside[near], _DEPTH_ERROR) / interface_rate(ln_depth[near])
         own /= 1 + np.exp(shortfall)
-        if self._tuning:
-            own *= np.exp(np.interp(profiles.ln_resonance()[near], *self._tuning))
+        if self._resonance:
+            own *= np.exp(np.interp(profiles.ln_resonance()[near], *self._resonance))
         weights = np.zeros(ln_depth.shape)
         weights[near] = own
         return weights
@@ -82,7 +85,7 @@ class KnownDepth:
         with np.errstate(divide="ignore"):
             return np.log(self._weights(profiles).sum(axis=1))
 
-    def imposed(self, profiles: Profiles, rng: np.random.Generator) -> Profiles:
+    def conditioned(self, profiles: Profiles, rng: np.random.Generator) -> Profiles:
         """The next interface moves to that depth, and the profiles are drawn by weight."""
         rows, target = np.arange(len(profiles)), rng.uniform(self._low, self._high, len(profiles))
         moved = np.minimum(np.sum(profiles.ln_depth < target[:, None], axis=1), profiles.count - 1)
@@ -94,17 +97,21 @@ class KnownDepth:
         weights = self._weights(sharp).sum(axis=1)
         return sharp[rng.choice(rows, len(rows), p=weights / weights.sum())]
 
-    def contradictions(self, posterior: Profiles) -> Iterator[str]:
+    def contradictions(self, posterior: Profiles) -> Iterator[Finding]:
         if not len(self._peaks):
             return
         meant = self._weights(posterior).argmax(axis=1)
         resonance = np.exp(np.median(posterior.ln_resonance()[np.arange(len(meant)), meant]))
         ratios = resonance / np.exp(self._peaks)
-        if not np.any((ratios > _MISTUNED[0]) & (ratios < _MISTUNED[1])):
+        if not np.any((ratios > _CONSISTENT_RATIOS[0]) & (ratios < _CONSISTENT_RATIOS[1])):
             yield (
-                f"The data contradict the depth given: the ground above it would resonate near "
-                f"{resonance:.2g} Hz, but the peak is at {math.exp(self._peaks[0]):.2g} Hz. Check "
-                "the depth and its unit, or leave it out."
+                Finding(
+                    "depth-contradicted",
+                    "The data contradict the depth given: the ground above it would resonate "
+                    f"near {resonance:.2g} Hz, but the peak is at {math.exp(self._peaks[0]):.2g} "
+                    "Hz. Check the depth and its unit, or leave it out.",
+                    "doubt",
+                )
             )
 
 
@@ -129,9 +136,9 @@ class KnownLog:
     def log_factor(self, profiles: Profiles) -> FloatArray:
         residuals = (profiles.mean_ln_vs(self._edges) - self._means) @ self._whitening
         squares = np.sum(residuals**2, axis=1)
-        return -_TAILS / 2 * np.log1p(squares / _TAILS)
+        return -_DEGREES_OF_FREEDOM / 2 * np.log1p(squares / _DEGREES_OF_FREEDOM)
 
-    def imposed(self, profiles: Profiles, rng: np.random.Generator) -> Profiles:
+    def conditioned(self, profiles: Profiles, rng: np.random.Generator) -> Profiles:
         """The log's Vs in each profile's layers; the tenth that follow it best are kept."""
         middle = np.sqrt((profiles.tops[:, :-1] + SHALLOWEST) * profiles.tops[:, 1:])
         layer = np.searchsorted(self._own.tops[0], np.column_stack([middle, middle[:, -1]])) - 1
@@ -139,16 +146,20 @@ class KnownLog:
         nearest = np.argsort(-self.log_factor(filled))[: len(filled) // 10]
         return filled[rng.choice(nearest, len(filled))]
 
-    def contradictions(self, posterior: Profiles) -> Iterator[str]:
+    def contradictions(self, posterior: Profiles) -> Iterator[Finding]:
         depth = min(30.0, self._edges[-1])
         edges = np.linspace(0, depth, 31)
         ours, logged = (np.exp(-p.mean_ln_vs(edges)).sum(axis=1) for p in (posterior, self._own))
         ratio = logged[0] / np.median(ours)
         if not 1 / _CONTRADICTED < ratio < _CONTRADICTED:
             yield (
-                f"The data contradict the starting model: they make its top {depth:.0f} m "
-                f"{max(ratio, 1 / ratio):.1f} times {'faster' if ratio > 1 else 'slower'}. Check "
-                "its units and that it is of this site, or leave it out."
+                Finding(
+                    "log-contradicted",
+                    f"The data contradict the starting model: they make its top {depth:.0f} m "
+                    f"{max(ratio, 1 / ratio):.1f} times {'faster' if ratio > 1 else 'slower'}. "
+                    "Check its units and that it is of this site, or leave it out.",
+                    "doubt",
+                )
             )
 
 

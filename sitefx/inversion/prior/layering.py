@@ -1,4 +1,7 @@
-"""The distribution of interfaces and of Vs, as a Markov chain from the surface down."""
+"""The distribution of interfaces and of Vs, as a Markov chain from the surface down.
+
+Interfaces are a Poisson process and Vs a layer-to-layer correlation, after Toro (1995).
+"""
 
 import math
 
@@ -10,11 +13,11 @@ from .profiles import ABSENT, MOST_INTERFACES, Profiles
 SHALLOWEST = 0.1  # m, of an interface
 STIFFEST = 3200.0  # m/s; the prior fades above it
 _SOFTEST = 35.0  # m/s at the surface; the prior fades below it
-_FADING = 0.2  # in ln Vs
+_TAPER_WIDTH = 0.2  # in ln Vs
 _RATE_SHAPE = 4.0  # of the gamma distribution of a site's own factor on the rate of interfaces
 _BASEMENT = 1400.0  # a layer of this Vs has an even chance of being the half-space
 _ROCK = math.log(1500.0)
-_REBOUND, _MOST_UNDONE = 0.3, 0.6  # an ordinary step undoes this share of the last one
+_MEAN_REVERSION, _MOST_UNDONE = 0.3, 0.6  # an ordinary step undoes this share of the last one
 _RECOVERY, _USUAL_SHORTFALL = 0.5, 0.4  # and this share of a softness far under the trend
 
 # Shares, means and deviations of ln Vs at the surface: soil, pavement or rock, and anything.
@@ -24,7 +27,7 @@ _STEPS = np.array([[0.22, 0.64, 0.11, 0.03], [0.13, 0.33, 0.6, 1.0]])
 _UNDER_COVER = 0.45  # the deviation of ln Vs about the trend, under pavement, fill or peat
 
 
-def normal(value: FloatArray, deviation: float, share: float = 1.0) -> FloatArray:
+def normal_pdf(value: FloatArray, deviation: float, share: float = 1.0) -> FloatArray:
     """A share of the density of a centred normal distribution."""
     exponent = np.maximum(value * value * (-0.5 / deviation**2), -600)
     return np.exp(exponent) * (share / (deviation * math.sqrt(2 * math.pi)))
@@ -47,10 +50,10 @@ def softest(top: FloatArray) -> FloatArray:
 
 
 def _step_means(
-    above: FloatArray, trend: FloatArray, drift: FloatArray, surprise: FloatArray
+    above: FloatArray, trend: FloatArray, drift: FloatArray, residual: FloatArray
 ) -> list[FloatArray]:
-    """`trend` is the upper layer's, and `surprise` how far the step into it passed its drift."""
-    undone = _REBOUND * np.clip(surprise, -_MOST_UNDONE, _MOST_UNDONE)
+    """`trend` is the upper layer's, and `residual` how far the step into it passed its drift."""
+    undone = _MEAN_REVERSION * np.clip(residual, -_MOST_UNDONE, _MOST_UNDONE)
     recovery = _RECOVERY * np.maximum(trend - _USUAL_SHORTFALL - above, 0)
     return [0.7 * drift, drift - undone + recovery, 0.75 * (_ROCK - above), np.zeros(1)]
 
@@ -64,12 +67,14 @@ def _chance_of_end(ln_vs: FloatArray) -> FloatArray:
     return 1 / (1 + np.exp(2 * (math.log(_BASEMENT) - ln_vs)))
 
 
-def _log_fading(profiles: Profiles) -> FloatArray:
+def _log_taper(profiles: Profiles) -> FloatArray:
     beyond = np.maximum(
         softest(profiles.tops) - profiles.ln_vs, profiles.ln_vs - math.log(STIFFEST)
     )
     squares = np.maximum(beyond, 0) ** 2
-    return (squares[:, 0] + np.sum(squares[:, 1:] * profiles.present, axis=1)) / (-2 * _FADING**2)
+    return (squares[:, 0] + np.sum(squares[:, 1:] * profiles.present, axis=1)) / (
+        -2 * _TAPER_WIDTH**2
+    )
 
 
 class Layering:
@@ -94,14 +99,16 @@ class Layering:
         ln_vs, count = profiles.ln_vs, profiles.count
         trend = _trend(profiles.tops)
         steps, drift = np.diff(ln_vs), np.diff(trend)
-        surprise = np.zeros(steps.shape)
-        surprise[:, 1:] = (steps - drift)[:, :-1]
-        means = _step_means(ln_vs[:, :-1], trend[:, :-1], drift, surprise)
-        each = sum(normal(steps - m, s, share) for m, share, s in zip(means, *_STEPS, strict=True))
+        residual = np.zeros(steps.shape)
+        residual[:, 1:] = (steps - drift)[:, :-1]
+        means = _step_means(ln_vs[:, :-1], trend[:, :-1], drift, residual)
+        each = sum(
+            normal_pdf(steps - m, s, share) for m, share, s in zip(means, *_STEPS, strict=True)
+        )
         cover, ending = _chance_of_cover(profiles.tops[:, 1:]), _chance_of_end(ln_vs)
-        each = each + cover * (normal(ln_vs[:, 1:] - trend[:, 1:], _UNDER_COVER) - each)
+        each = each + cover * (normal_pdf(ln_vs[:, 1:] - trend[:, 1:], _UNDER_COVER) - each)
         each = each * interface_rate(profiles.ln_depth) * (1 - ending[:, :-1])
-        surface = sum(normal(ln_vs[:, 0] - mean, s, share) for share, mean, s in _SURFACE.T)
+        surface = sum(normal_pdf(ln_vs[:, 0] - mean, s, share) for share, mean, s in _SURFACE.T)
         # The last layer ends the ground, or else no interface happens to fall beneath it.
         deepest = profiles.ln_depth[np.arange(len(count)), count - 1]
         ratio = (_RATE_SHAPE + self.total) / (
@@ -113,35 +120,35 @@ class Layering:
             + np.log(surface * last)
             + self._log_gamma[count]
             - count * math.log(_RATE_SHAPE + self.total)
-            + _log_fading(profiles)
+            + _log_taper(profiles)
         )
 
     def draw(self, rng: np.random.Generator, count: int) -> Profiles:
         kept: list[Profiles] = []
         while sum(map(len, kept)) < count:
-            some = self._unfaded(rng, count + count // 2 + 20)
+            some = self._untapered(rng, count + count // 2 + 20)
             fits = (some.count > 0) & (some.count <= MOST_INTERFACES)
-            kept.append(some[fits & (np.log(rng.random(len(some))) < _log_fading(some))])
+            kept.append(some[fits & (np.log(rng.random(len(some))) < _log_taper(some))])
         return Profiles(
             np.vstack([some.ln_depth for some in kept])[:count, :-1],
             np.vstack([some.ln_vs for some in kept])[:count, :-1],
         )
 
-    def _unfaded(self, rng: np.random.Generator, count: int) -> Profiles:
+    def _untapered(self, rng: np.random.Generator, count: int) -> Profiles:
         """With one interface too many allowed for, so that such profiles can be told."""
         gaps = rng.exponential(size=(count, MOST_INTERFACES + 1))
         factor = rng.gamma(_RATE_SHAPE, 1 / _RATE_SHAPE, (count, 1))
         ln_depth = self.depth_of(np.cumsum(gaps, axis=1) / factor)
         trend = _trend(np.column_stack([np.zeros(count), np.exp(ln_depth)]))
         _, mean, deviation = _SURFACE[:, rng.choice(_SURFACE.shape[1], count, p=_SURFACE[0])]
-        layers, surprise = [rng.normal(mean, deviation, count)], np.zeros(count)
+        layers, residual = [rng.normal(mean, deviation, count)], np.zeros(count)
         for index, drift in enumerate(np.diff(trend).T):
             above, kind = layers[-1], rng.choice(_STEPS.shape[1], count, p=_STEPS[0])
             ln_depth[rng.random(count) < _chance_of_end(above), index:] = ABSENT
-            means = _step_means(above, trend[:, index], drift, surprise)
+            means = _step_means(above, trend[:, index], drift, residual)
             step = rng.normal(np.choose(kind, means), _STEPS[1, kind])
             is_cover = rng.random(count) < _chance_of_cover(np.exp(ln_depth[:, index]))
             step = np.where(is_cover, rng.normal(trend[:, index + 1], _UNDER_COVER) - above, step)
             layers.append(above + step * (ln_depth[:, index] < ABSENT))
-            surprise = step - drift
+            residual = step - drift
         return Profiles(ln_depth, np.column_stack(layers))

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.frozen import FloatArray
-from .layering import Layering, interface_rate, normal
+from .layering import Layering, interface_rate, normal_pdf
 from .profiles import ABSENT, MOST_INTERFACES, Profiles
 
 Proposal: TypeAlias = tuple[Profiles, FloatArray | float]
@@ -119,7 +119,7 @@ def warp(
 
 
 def _log_birth_density(layering: Layering, ln_depth: FloatArray, step: FloatArray) -> FloatArray:
-    of_step = sum(normal(step - mean, deviation, share) for share, mean, deviation in _BIRTHS.T)
+    of_step = sum(normal_pdf(step - mean, deviation, share) for share, mean, deviation in _BIRTHS.T)
     return np.log(of_step * interface_rate(ln_depth) / layering.total)
 
 
@@ -131,7 +131,7 @@ def _kept_share(
     return np.full(len(interface), float(keeps == "upper"))
 
 
-def _split(
+def _birth(
     layering: Layering, keeps: _Keeps, profiles: Profiles, rng: np.random.Generator
 ) -> tuple[Profiles, FloatArray]:
     size = len(profiles)
@@ -151,7 +151,7 @@ def _split(
     return Profiles(depths, cut.ln_vs + change), np.where(has_room, ratio, -np.inf)
 
 
-def _merged(
+def _death(
     layering: Layering, keeps: _Keeps, profiles: Profiles, rng: np.random.Generator
 ) -> tuple[Profiles, FloatArray]:
     old, rows = _pick(profiles.count, rng), np.arange(len(profiles))[:, None]
@@ -166,25 +166,25 @@ def _merged(
     return Profiles(depths, ln_vs[rows, source]), ratio
 
 
-def _split_or_merge(
+def _birth_or_death(
     layering: Layering,
     keeps: _Keeps,
     profiles: Profiles,
     step: FloatArray,
     rng: np.random.Generator,
 ) -> Proposal:
-    """Green's reversible jump. Only the sign of the step counts."""
+    """The reversible jump of Green (1995). Only the sign of the step counts."""
     result = Profiles(np.empty_like(profiles.ln_depth), np.empty_like(profiles.ln_vs))
     ratio = np.empty(len(step))
-    for rows, change in ((step > 0, _split), (step <= 0, _merged)):
+    for rows, change in ((step > 0, _birth), (step <= 0, _death)):
         changed, ratio[rows] = change(layering, keeps, profiles[rows], rng)
         result.ln_depth[rows], result.ln_vs[rows] = changed.ln_depth, changed.ln_vs
     return result, ratio
 
 
-def changes(layering: Layering, anchor: float | None) -> list[Change]:
+def sweep(layering: Layering, anchor: float | None) -> list[Change]:
     """One round of them; the more useful come more than once. `anchor` is a known depth."""
-    upper, lower, time = (partial(_split_or_merge, layering, k) for k in ("upper", "lower", "time"))
+    upper, lower, time = (partial(_birth_or_death, layering, k) for k in ("upper", "lower", "time"))
     about_any, about_known = partial(warp, None), partial(warp, anchor)
     return [
         *(one_layer, time, pair, scale_above, upper, about_known, one_interface),

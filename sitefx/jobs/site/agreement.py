@@ -10,6 +10,7 @@ from obspy import Inventory, Stream
 from scipy.ndimage import uniform_filter1d
 
 from ...core.errors import InputError
+from ...core.findings import Finding
 from ...core.frozen import FloatArray
 from ...methods.hv.believed_band import BelievedBand
 from ...methods.hv.measurement import Measurement
@@ -53,9 +54,12 @@ def agreed_band(own: Measurement, others: FloatArray) -> tuple[BelievedBand, lis
         or (top and not agreed[0] <= top.index <= agreed[-1])
     ):
         return believed, [
-            f"The other stations' H/V differs from that of {own.record.station}"
-            f"{' at f0' * bool(top)}: the ground varies across the array, or this sensor is at "
-            "fault."
+            Finding(
+                "stations-disagree",
+                f"The other stations' H/V differs from that of {own.record.station}"
+                f"{' at f0' * bool(top)}: the ground varies across the array, or this sensor is at "
+                "fault.",
+            )
         ]
     if inside[: agreed[0]].any():
         believed = replace(believed, low=frequency[agreed[0]], below=_CAUSE)

@@ -20,14 +20,11 @@ from ...report import axes
 from ...report.figures import WIDTH, picture
 from ...report.pages import section
 from ...report.section import Section
+from .joint_dispersion import numbered
 
 _MODES, _POINTS = 4, 120
 _COLOURS = (axes.BLUE, axes.INK, "#1d6f42", "#7a4f9e")
 _Named = list[tuple[str, Curve]]
-
-
-def _numbered(name: str, curves: Sequence[Curve]) -> _Named:
-    return [(f"{name} {n}" if curves[1:] else name, curve) for n, curve in enumerate(curves, 1)]
 
 
 def _draw_wave(ax: Axes, named: _Named, modes: Curve) -> None:
@@ -35,7 +32,7 @@ def _draw_wave(ax: Axes, named: _Named, modes: Curve) -> None:
     for name, curve in named:
         low, high = axes.limits_of(curve)
         ax.vlines(curve.frequency, low, high, color=colours[name], lw=0.6, alpha=0.6)
-        face = "white" if curve._is_mode_in_doubt else colours[name]
+        face = "white" if curve.mode is None else colours[name]
         ax.plot(
             curve.frequency,
             curve.value,
@@ -67,7 +64,7 @@ def dispersion_sections(
 ) -> Iterator[Section]:
     if not (arrays or shots):
         return
-    named = _numbered("Array", arrays) + _numbered("Shots", shots)
+    named = numbered("Array", arrays) + numbered("Shots", shots)
     named += [(name, a.love) for (name, _), a in zip(named, arrays, strict=False) if a.love]
     named += [pair for each in shots for pair in each._named_branches()]
     reach = np.concatenate([curve.frequency[np.isfinite(curve.value)] for _, curve in named])
@@ -77,9 +74,9 @@ def dispersion_sections(
             with withheld():
                 modes = forward("dispersion", inversion.best, frequency, wave=wave, modes=_MODES)
             waves[wave] = own, modes
-    for name, array in zip(dict(_numbered("Array", arrays)), arrays, strict=True):
+    for name, array in zip(dict(numbered("Array", arrays)), arrays, strict=True):
         yield array_section(array, name)
-    for name, each in zip(dict(_numbered("Shots", shots)), shots, strict=True):
+    for name, each in zip(dict(numbered("Shots", shots)), shots, strict=True):
         yield shots_section(each, name, waves[mode_of(each)[0]][1])
     merged = picture(_draw_merged, list(waves.values()))
     yield section("dispersion.html", "sitefx.jobs.site", None, picture=merged)

@@ -8,10 +8,12 @@ import numpy as np
 
 from ...core.curve import Curve
 from ...core.errors import InputError
+from ...core.findings import Finding, about
 from ...inversion.choices import as_choices
 from ...inversion.options import SiteKnowledge
-from ...inversion.result import Inversion
+from ...inversion.result import Inversion, concluded
 from ...inversion.target import Target
+from ...kinds import DISPERSION
 from ...methods.abic.procedure import invert_abic, suits_abic
 from ...methods.abic.result import DECISIVE, AbicInversion
 from ...methods.array.merging import merge_dispersion
@@ -24,14 +26,32 @@ _MOST_BRANCHES = 3  # beyond them, modes lie so close that any model has one tha
 _ELLIPTICITIES = (0.3, 3.0)
 
 
-def checked_curves(given: Any) -> list[Curve]:
-    curves = list(given) if isinstance(given, list | tuple) else [] if given is None else [given]
-    if not all(isinstance(curve, Curve) and curve.kind == "dispersion" for curve in curves):
+def checked_curves(*given: Any) -> list[Curve]:
+    """Each is None, a curve or a list of them."""
+    listed = (
+        each if isinstance(each, list | tuple) else [each] for each in given if each is not None
+    )
+    curves = [curve for each in listed for curve in each]
+    if not all(isinstance(curve, Curve) for curve in curves):
         raise InputError(
-            "dispersion must be one dispersion curve or a list of them, as array_dispersion, "
+            "dispersion and curves must each be one curve or a list of them, as array_dispersion, "
             "masw and read_curve give"
         )
     return curves
+
+
+def numbered(name: str, curves: Sequence[Curve]) -> list[tuple[str, Curve]]:
+    return [(f"{name} {n}" if curves[1:] else name, curve) for n, curve in enumerate(curves, 1)]
+
+
+def with_subjects(curves: Sequence[Curve]) -> list[Curve]:
+    """The findings of each array and line of shots begin with its name in the report."""
+    arrays, shots = measurements(curves).values()
+    names = {id(c): name for name, c in [*numbered("Array", arrays), *numbered("Shots", shots)]}
+    return [
+        replace(c, warnings=tuple(about(names[id(c)], c.warnings))) if id(c) in names else c
+        for c in curves
+    ]
 
 
 def measurements(curves: Sequence[Curve]) -> dict[str, Any]:
@@ -71,18 +91,19 @@ def _size_of(ellipticity: Curve) -> Curve:
 def _other_targets(curves: Sequence[Curve]) -> list[Target]:
     """Everything but the fundamental Rayleigh velocity. Records of one mode are merged."""
     arrays, shots = measurements(curves).values()
-    others = [curve for curve in curves if not suits_abic(curve)]
+    others = [curve for curve in curves if DISPERSION.holds(curve) and not suits_abic(curve)]
     love = [c for c in others if isinstance(c, ArrayDispersion | ShotDispersion)]
     modal = [curve for curve in others if not any(curve is each for each in love)]
     love += [array.love for array in arrays if array.love]
     modal += [_joined(love)] if love else []
     for each in shots:
-        doubtful = [branch for branch in each.branches if branch._is_mode_in_doubt]
-        modal += [branch for branch in each.branches if not branch._is_mode_in_doubt]
+        doubtful = [branch for branch in each.branches if branch.mode is None]
+        modal += [branch for branch in each.branches if branch.mode is not None]
         modal += [c for b in doubtful[:_MOST_BRANCHES] for c in _fittable(b, _MOST_IN_DOUBT)]
     sizes = (_size_of(array.ellipticity) for array in arrays if array.ellipticity)
     longest = sorted((c for size in sizes for c in _fittable(size, _MOST_RATIOS)), key=len)[-1:]
-    return [*(Target(curve, forward="dispersion") for curve in modal), *map(Target, longest)]
+    rest = [*longest, *(curve for curve in curves if not DISPERSION.holds(curve))]
+    return [*(Target(curve, forward="dispersion") for curve in modal), *map(Target, rest)]
 
 
 def dispersion_targets(
@@ -130,10 +151,13 @@ def checked_against(abic: AbicInversion | None, joint: Inversion) -> Inversion:
     first, second = abic.vs30_interval(), joint.vs30_interval()
     if not (first[0] > second[1] or second[0] > first[1]):
         return joint
-    doubt = (
-        "The data contradict each other: the dispersion curve alone gives an interval of Vs30 that "
-        "does not meet the joint one. Check the H/V and all else given, or invert that curve alone."
+    doubt = Finding(
+        "data-contradict",
+        "The data contradict each other: the dispersion curve alone gives an interval of Vs30 "
+        "that does not meet the joint one. Check the H/V and all else given, or invert that "
+        "curve alone.",
+        "doubt",
     )
     doubts = [*joint.diagnostics.get("contradictions", ()), doubt]
     diagnostics = joint.diagnostics | {"contradictions": doubts}
-    return replace(joint, diagnostics=diagnostics, warnings=(doubt, *joint.warnings))
+    return concluded(replace(joint, diagnostics=diagnostics))

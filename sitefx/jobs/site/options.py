@@ -15,6 +15,7 @@ from ...inversion.space import ModelSpace
 from ...methods.earthquakes.result import EarthquakeRatios
 from ...methods.hv.keywords import HVKeywords
 from ...model.layered import LayeredModel
+from ...plugin.interfaces import Prior
 from ...plugin.registry import Registry
 
 # Those that the job of an array takes for its H/V.
@@ -25,7 +26,9 @@ class OwnKeywords(TypedDict, total=False):
     name: str | None
     """The site's name in the report."""
     dispersion: Curve | Sequence[Curve] | None
-    """Curves to fit together with H/V."""
+    """Dispersion curves to fit together with H/V."""
+    curves: Curve | Sequence[Curve] | None
+    """Data of any other kind to fit too."""
     fit_band: Collection[float] | None
     """The range of H/V to fit, in Hz. Default: all that is believed."""
     earthquakes: EarthquakeRatios | None
@@ -41,6 +44,7 @@ class OwnKeywords(TypedDict, total=False):
 class SearchKeywords(SiteKnowledgeKeywords, total=False):
     """As in `invert`."""
 
+    prior: Prior | str | None
     start: LayeredModel | None
     space: ModelSpace | None
     forward: Choices | None

@@ -60,6 +60,8 @@ def with_preset(name: str, given: dict[str, Any]) -> dict[str, Any]:
     chosen = {key: value for key, value in given.items() if value is not None or key == "reject"}
     if "moderate_depth" in chosen and "space" in chosen:
         raise InputError("give moderate_depth or space, not both")
+    if "prior" in chosen:
+        raise InputError(f"the preset {name} has a prior of its own; give a space to replace it")
     del chosen["start"]  # the space is centred on it
     options: dict[str, Any] = _WU_OPTIONS | defaults | chosen
     if options["forward"] is defaults["forward"]:

@@ -9,6 +9,7 @@ from obspy import Stream
 
 from ...core.curve import Curve
 from ...core.errors import InputError, emit, withheld
+from ...core.findings import Finding, about
 from ...core.keywords import documented
 from ...core.options import Choice, as_choice, unknown
 from ...inversion.choices import resolved_targets
@@ -18,6 +19,7 @@ from ...inversion.result import Inversion
 from ...inversion.target import Target
 from ...inversion.term import frees_q
 from ...inversion.validation import Validation, validate
+from ...kinds import DISPERSION
 from ...methods.array.result import ArrayDispersion
 from ...methods.array.stations import central_station, other_stations
 from ...methods.earthquakes.result import EarthquakeRatios
@@ -28,7 +30,13 @@ from ...methods.hv.variation import azimuth_grid, time_grid
 from ...model.layered import LayeredModel
 from ...plugin.registry import Registry, installed_registry
 from .agreement import agreed_band, neighbours_curves
-from .joint_dispersion import checked_against, checked_curves, dispersion_targets, measurements
+from .joint_dispersion import (
+    checked_against,
+    checked_curves,
+    dispersion_targets,
+    measurements,
+    with_subjects,
+)
 from .options import OwnKeywords, SearchKeywords, SiteKeywords
 from .position import position_of
 from .presets import with_preset
@@ -44,8 +52,8 @@ def beside_dispersion(
 ) -> dict[str, Any]:
     """The options of H/V. A peak above every curve comes from a skin too thin to be the site's."""
     defaults: dict[str, Any] = {}
-    if curves:
-        defaults["band"] = (0, max(c.frequency[Target(c).usable[-1]] for c in curves))
+    if waves := [curve for curve in curves if DISPERSION.holds(curve)]:
+        defaults["band"] = (0, max(c.frequency[Target(c).usable[-1]] for c in waves))
     if (array := _array_of(curves)) and isinstance(stream, Stream):
         defaults["channels"] = central_station(stream, array)
     return options | {key: value for key, value in defaults.items() if not options.get(key)}
@@ -56,9 +64,9 @@ def _with_found_q(target: Target, inversion: Inversion, registry: Registry) -> T
     if not frees_q(target, registry.forward_models[solver.name]):
         return target
     diagnostics, found = inversion.diagnostics, {}
-    if target.curve.kind != "hv" and "q" in diagnostics:
+    if not target.curve.data_kind.ambient and "q" in diagnostics:
         found = {name: diagnostics[name]["best"] for name in ("q", "q_exponent")}
-    elif target.curve.kind == "hv" and diagnostics.get("noise_damping", {}).get("best"):
+    elif target.curve.data_kind.ambient and diagnostics.get("noise_damping", {}).get("best"):
         found = {"q": 0.5 / diagnostics["noise_damping"]["best"]}
     return replace(target, forward=Choice(solver.name, **{**solver.options, **found}))
 
@@ -95,22 +103,34 @@ def _invert_and_validate(
     )
 
 
-def _warnings(result: SiteResult, target: Target, joint: bool) -> Iterator[str]:
+def _of_hv(result: SiteResult, target: Target) -> Iterator[str]:
     hv = result.hv
-    yield from (*result.inversion.warnings, *hv.warnings, *result.by_azimuth.warnings)
+    yield from (*hv.warnings, *result.by_azimuth.warnings)
     if target.band and (target.band[0] > hv.f0 or target.band[1] < hv.f0):
-        yield f"The fitted band leaves out the resonance at {hv.f0:.3g} Hz."
+        yield Finding(
+            "f0-not-fitted", f"The fitted band leaves out the resonance at {hv.f0:.3g} Hz."
+        )
     yield from result.diffuse.warnings
     if math.isfinite(hv.f0) and not (hv.sesame.reliable and hv.sesame.clear):
-        yield f"The SESAME criteria are not all met: {hv.sesame.verdict}."
+        yield Finding("sesame-unmet", f"The SESAME criteria are not all met: {hv.sesame.verdict}.")
+
+
+def _warnings(result: SiteResult, target: Target, joint: bool) -> Iterator[str]:
+    yield from result.inversion.warnings
+    has_others = bool(result.arrays or result.shots or result.earthquakes)
+    subject = f"H/V of {result.hv.station}" if result.hv.station else "H/V"
+    yield from about(subject, _of_hv(result, target), named=has_others)
     if result.abic and result.abic.doubts:
-        yield f"The dispersion curve alone gave no check on this result. {result.abic.doubts[0]}"
+        text = f"The dispersion curve alone gave no check on this result. {result.abic.doubts[0]}"
+        yield Finding("no-cross-check", text)
     if joint:
-        yield "The earthquake ratios were fitted, so they are no independent check."
+        text = "The earthquake ratios were fitted, so they are no independent check."
+        yield Finding("ratios-fitted", text, "note")
     for check in result.validations[1:]:
         if check.identified_em > check.initial_em:
-            yield f"The initial model predicts the {check.observed.label} better than the result."
-    yield from result.earthquakes.warnings if result.earthquakes else ()
+            text = f"The initial model predicts the {check.observed.label} better than the result."
+            yield Finding("worse-than-start", text, subject=check.observed.label)
+    yield from about("Earthquakes", result.earthquakes.warnings if result.earthquakes else ())
 
 
 @documented(HVOptions, SiteKnowledge)
@@ -121,7 +141,8 @@ def site(
 
     H/V alone leaves the velocity scale free, so give `dispersion` curves to fit with it, a known
     `depth` to bedrock, a `start` model or a `space`; otherwise Vs30 comes from the prior. The
-    results of `array_dispersion` and `masw` bring all that they measured.
+    results of `array_dispersion` and `masw` bring all that they measured. `curves` are data of any
+    other kind to fit.
     `fit_band` is the range of H/V to fit in Hz, by default all that is believed, and `name` titles
     the report. All other options of `hvsr` and `invert` apply, but `method`.
 
@@ -145,7 +166,7 @@ def site(
     inversion_options = {
         key: options.pop(key) for key in SearchKeywords.__optional_keys__ & options.keys()
     }
-    curves = checked_curves(own["dispersion"])
+    curves = checked_curves(own["dispersion"], own["curves"])
     settings = HVOptions(**beside_dispersion(stream, curves, options))
     measurement = Measurement(stream, settings, own["frequency"], own["inventory"])
     if array := _array_of(curves):
@@ -164,7 +185,7 @@ def site(
     by_azimuth, by_time = azimuth_grid(measurement), time_grid(measurement)
     target = Target(replace(diffuse, warnings=()), band=own["fit_band"])
     with withheld():
-        dispersion, abic = dispersion_targets(curves, inversion_options)
+        dispersion, abic = dispersion_targets(with_subjects(curves), inversion_options)
         inversion, validations = _invert_and_validate(
             target, dispersion, earthquakes, joint, initial, inversion_options
         )

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ...core.errors import withheld
+from ...core.findings import Finding, as_findings
 from ...inversion.result import Inversion
 from ...inversion.validation import Validation
 from ...io.csv_curve import format_csv_curve
@@ -60,6 +62,11 @@ class SiteResult(Result):
     def _arrays(self) -> tuple[ArrayDispersion, ...]:
         """Format 1 kept its one array in `abic` alone."""
         return self.arrays or ((self.abic.array,) if self.abic and self.abic.array else ())
+
+    @cached_property
+    def findings(self) -> tuple[Finding, ...]:
+        """Those of its inversion, and then of its measurements."""
+        return as_findings([*self.inversion.findings, *self.warnings])
 
     def __repr__(self) -> str:
         return f"<SiteResult {self.name!r}: f0 {self.hv.f0:.3g} Hz, {self.inversion!r}>"

@@ -1,7 +1,7 @@
 """`invert_dispersion`: the site job for shots and arrays, where there is no H/V."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from typing import Any, Unpack
 
 from ...core.curve import Curve
@@ -9,11 +9,17 @@ from ...core.errors import InputError, emit, withheld
 from ...core.keywords import documented
 from ...inversion.options import SiteKnowledge
 from ...inversion.procedure import invert
-from ...inversion.result import Inversion
+from ...inversion.result import Inversion, concluded
 from ...methods.array.result import ArrayDispersion
 from ...methods.masw.result import ShotDispersion
 from ...report.section import Section
-from .joint_dispersion import checked_against, checked_curves, dispersion_targets, measurements
+from .joint_dispersion import (
+    checked_against,
+    checked_curves,
+    dispersion_targets,
+    measurements,
+    with_subjects,
+)
 from .options import SearchKeywords
 from .result import dispersion_files
 
@@ -49,11 +55,11 @@ def invert_dispersion(
     if not (given := checked_curves(curves)):
         raise InputError("there is no curve to invert")
     with withheld():
-        targets, abic = dispersion_targets(given, options)
+        targets, abic = dispersion_targets(named := with_subjects(given), options)
         found = checked_against(abic, invert(targets, **options))
     result = DispersionInversion(
         **{field.name: vars(found)[field.name] for field in fields(found)}, **measurements(given)
     )
-    notes = (*result.warnings, *(note for curve in given for note in curve.warnings))
-    emit(notes := tuple(dict.fromkeys(notes)))
-    return replace(result, warnings=notes)
+    result = concluded(result, *(note for curve in named for note in curve.warnings))
+    emit(result.warnings)
+    return result

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
+from ...core.findings import Finding
 from ...core.frozen import FloatArray
 
 _FEWEST = 4
@@ -60,12 +61,20 @@ def applied_law(rows: Sequence[Row], notes: list[str]) -> DepthLaw | None:
         return None
     law = DepthLaw(*np.transpose([(row["f0"], row["depth"]) for row in known]))
     if len(known) < _FEWEST or law.f0.max() < 1.2 * law.f0.min():
-        notes.append(f"A depth law needs {_FEWEST} sites of known depth, with different f0.")
+        notes.append(
+            Finding(
+                "no-depth-law",
+                f"A depth law needs {_FEWEST} sites of known depth, with different f0.",
+            )
+        )
         return None
     if not _EXPONENTS[0] < law.b < _EXPONENTS[1]:
         notes.append(
-            f"The known depths go as f0 to the power {-law.b:.2f}, which no cover does, so no "
-            "depth law was applied. They may not be those of the interface that resonates."
+            Finding(
+                "no-depth-law",
+                f"The known depths go as f0 to the power {-law.b:.2f}, which no cover does, so no "
+                "depth law was applied. They may not be those of the interface that resonates.",
+            )
         )
         return None
     near = [
@@ -78,6 +87,9 @@ def applied_law(rows: Sequence[Row], notes: list[str]) -> DepthLaw | None:
         row["depth_from"] = "law"
     if far := len(rest) - len(near):
         notes.append(
-            f"{far:,} site(s) have an f0 too far from any known depth's to be given a depth."
+            Finding(
+                "beyond-depth-law",
+                f"{far:,} site(s) have an f0 too far from any known depth's to be given a depth.",
+            )
         )
     return law

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ...core.findings import Finding, as_findings
 from ...core.frozen import FloatArray
 from ...report.figures import picture
 from ...report.pages import round_step, template
@@ -93,7 +94,12 @@ def line_of(
         if length > 1 and (ends or near.all()):
             line = [(along[i], found[i]) for i in np.argsort(along) if near[i] and found[i]["f0"]]
     if ends and len(line) < _FEWEST_IN_LINE:
-        notes.append(f"A section needs {_FEWEST_IN_LINE} sites on its line, with positions and f0.")
+        notes.append(
+            Finding(
+                "no-section",
+                f"A section needs {_FEWEST_IN_LINE} sites on its line, with positions and f0.",
+            )
+        )
     return line if len(line) >= _FEWEST_IN_LINE else []
 
 
@@ -109,7 +115,7 @@ def render_survey(
         rows=rows,
         maps={column: _map(rows, column) for column in ("f0", "vs30", "depth")},
         placed=len(_placed(rows)[0]),
-        warnings=warnings,
+        warnings=as_findings(warnings),
         law=law,
         line=line,
         pictures={

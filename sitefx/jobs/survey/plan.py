@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any
@@ -15,6 +15,7 @@ import numpy as np
 
 from ..._version import __version__
 from ...core.errors import InputError, naming
+from ...core.findings import INTERFACE, Interface
 from ...core.options import Options, as_choice, unknown
 from ...inversion.options import SiteKnowledge
 from ...inversion.space_file import read_space
@@ -33,7 +34,7 @@ from .site_list import ListedSite, SiteList
 READING = {"inventory", "components", "sampling_rate"}
 SEARCH = {
     *("start", "space", "dispersion", "forward", "misfit", "optimizer", "plugin_options"),
-    *("shots", "seed", "fit_band", *SiteKnowledge.model_fields),
+    *("prior", "shots", "seed", "fit_band", *SiteKnowledge.model_fields),
 }
 JOBS = {
     "hv": {*READING, "frequency", *HVOptions.model_fields},
@@ -48,7 +49,7 @@ FILES = ("records", "inventory", "coordinates", "start", "space", "dispersion", 
 _SEVERAL_FILES, _LISTS = ("records", "dispersion", "shots"), ("source", "receivers", "skip")
 POSITIONS = {"latitude": 90, "longitude": 360, "x": 1e9, "y": 1e9}  # and the largest of each
 NO_COLUMNS = {"code", "position"}  # lists use these words for other things
-_TEXT = {"components", "channels", "exclude", "reject", *FILES}
+_TEXT = {"components", "channels", "exclude", "reject", "prior", *FILES}
 _RESERVED_BY_WINDOWS = r"con|prn|aux|nul|(com|lpt)\d"
 
 
@@ -61,6 +62,7 @@ class Work:
     options: dict[str, Any]
     patterns: dict[str, tuple[str, Path]]  # of each kind of file, with the folder they count from
     folder: Path  # for the results
+    interface: Interface = field(default_factory=INTERFACE.get)  # in whose words to give remedies
 
     def files(self) -> dict[str, list[str]]:
         found = {}
@@ -217,6 +219,10 @@ def check_options(options: Mapping[str, Any], jobs: set[str]) -> None:
     for kind_of_file in options.keys() & set(FILES):
         if not isinstance(options[kind_of_file], str | Path):
             raise InputError(f"in a survey, {kind_of_file} must be the name of a file")
+    if (prior := options.get("prior")) is not None:
+        if not isinstance(prior, str):
+            raise InputError("in a survey, prior must be the name of an installed one")
+        installed_registry().priors[prior]
     if options.keys() & {"forward", "misfit", "optimizer"}:
         for role, catalogue in zip(
             ("forward", "misfit", "optimizer"), installed_registry().catalogues, strict=True

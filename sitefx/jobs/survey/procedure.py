@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 from ...core.errors import InputError, emit
+from ...core.findings import Finding, advice, as_findings
 from ...core.frozen import FilePath
 from ...core.keywords import documented
 from ...core.options import unknown
@@ -53,6 +54,11 @@ class SurveyResult(Shown):
     sites: tuple[dict[str, Any], ...]
     reused: int  # how many of them an earlier run had done
     warnings: tuple[str, ...]
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """Of the survey as a whole. Each site's codes are in its column `findings`."""
+        return as_findings(self.warnings)
 
     @property
     def failed(self) -> dict[str, str]:
@@ -119,24 +125,47 @@ def _copied_columns(table: SiteList, jobs: set[str]) -> dict[str, str]:
 
 def _warnings(rows: list[dict[str, Any]], copied: list[str], crs: str | None) -> Iterator[str]:
     if failed := [row for row in rows if row["reason"]]:
-        yield "{:,} site(s) failed. The first, {name}: {reason}".format(len(failed), **failed[0])
+        yield Finding(
+            "sites-failed",
+            "{:,} site(s) failed. The first, {name}: {reason}".format(len(failed), **failed[0]),
+        )
     if copied:
-        yield f"These columns are no option, and were only copied: {', '.join(copied)}."
+        yield Finding(
+            "input-ignored",
+            f"These columns are no option, and were only copied: {', '.join(copied)}.",
+        )
     if not crs and any(row["x"] is not None and row["latitude"] is None for row in rows):
-        yield "GeoJSON cannot place x and y without crs, such as EPSG:32654."
+        yield Finding(
+            "crs-mismatch",
+            "The GeoJSON cannot place x and y without their coordinate system."
+            + advice("Name it with {crs}, such as EPSG:32654."),
+        )
     if crs and any(row["latitude"] is not None and row["x"] is None for row in rows):
         yield (
-            "Some sites have latitude and longitude but no x and y, so the GeoJSON cannot place "
-            f"them in {crs}; leave out crs, or give x and y for all."
+            Finding(
+                "crs-mismatch",
+                "Some sites have latitude and longitude but no x and y, so the GeoJSON cannot "
+                f"place them in {crs}; leave out crs, or give x and y for all.",
+            )
             if any(row["x"] is not None for row in rows)
-            else "crs is for the columns x and y, so the GeoJSON is in latitude and longitude."
+            else Finding(
+                "crs-mismatch",
+                "crs is for the columns x and y, so the GeoJSON is in latitude and longitude.",
+            )
         )
     if any(row["scale_from"] == "prior" for row in rows):
-        yield "Some sites have no Vs30, as H/V alone cannot give it; give depth or dispersion."
+        yield Finding(
+            "scale-from-prior",
+            "Some sites have no Vs30, as H/V alone cannot give it; give them a column of depth "
+            "or of dispersion.",
+        )
     if doubted := [row["name"] for row in rows if row["grade"] == "unreliable"]:
         yield (
-            f"{len(doubted):,} site(s) are unreliable and have no Vs30; their warnings say why. "
-            f"The first is {doubted[0]}."
+            Finding(
+                "sites-unreliable",
+                f"{len(doubted):,} site(s) are unreliable and have no Vs30; their warnings say "
+                f"why. The first is {doubted[0]}.",
+            )
         )
 
 

@@ -13,13 +13,15 @@ from typing import Any
 
 import sitefx
 
-from ...core.errors import InputError, MachineFault, SitefxError, SitefxWarning
+from ...core.errors import InputError, MachineFault, SitefxError, SitefxWarning, emit
+from ...core.findings import Finding, as_findings, joined, using
 from ...inversion.options import DesignOptions
 from ...inversion.result import INVERSION_FILES, designed
 from ...io.curves import read_observed
 from ...io.files import readable, remove_unfinished, sync_folder, write_files
 from ...io.obspy_formats import read_inventory
 from ...io.results import summary_of
+from ...kinds import DISPERSION
 from ...methods.abic.procedure import suits_abic
 from ...methods.array.options import ArrayOptions
 from ...methods.array.stations import central_station
@@ -52,9 +54,7 @@ def _array(stream: Any, name: str, options: dict[str, Any]) -> Any:
     tuned = options.pop("plugin_options", {})
     tuning = {**tuned.get("abic", {}), "plugin_options": {"smc": tuned.get("smc", {})}}
     if idle := options.keys() - {"seed", *DesignOptions.model_fields}:
-        warnings.warn(
-            f"With verticals alone, ABIC used no {min(idle)}.", SitefxWarning, stacklevel=1
-        )
+        emit([Finding("input-ignored", f"With verticals alone, ABIC used no {min(idle)}.")])
     result = sitefx.invert_abic(curves, seed=options.get("seed", 0), progress=False, **tuning)
     return designed(result, options)
 
@@ -78,7 +78,7 @@ def _result(work: Work, files: dict[str, list[str]]) -> Any:
     options |= {kind: readers[kind](files[kind][0]) for kind in readers.keys() & files.keys()}
     if paths := files.get("dispersion"):
         options["dispersion"] = [
-            c for path in paths for c in read_observed(path, kind="dispersion")
+            c for path in paths for c in read_observed(path, kind=DISPERSION.name)
         ]
     if paths := files.get("shots"):
         options["dispersion"] = [*options.get("dispersion", ()), sitefx.masw(paths)]
@@ -106,7 +106,10 @@ def _redone(work: Work, files: dict[str, list[str]]) -> dict[str, Any]:
             raise
         except SitefxError as error:
             result, reason = None, readable(str(error))
-    notes = [readable(str(each.message)) for each in caught if each.category is SitefxWarning]
+    said = (each.message.args[0] for each in caught if isinstance(each.message, SitefxWarning))
+    notes = [
+        Finding(f.code, readable(f), f.severity, readable(f.subject)) for f in as_findings(said)
+    ]
     (work.folder / "site.json").unlink(missing_ok=True)
     sync_folder(work.folder)
     for name in INVERSION_FILES:
@@ -115,10 +118,10 @@ def _redone(work: Work, files: dict[str, list[str]]) -> dict[str, Any]:
         remove_unfinished(folder)
     if result is None:
         return {"reason": reason}
-    notes = list(dict.fromkeys([*notes, *result.warnings]))
-    stored = result if work.job == "hv" else replace(result, warnings=tuple(notes))
-    write_folder(stored, work.folder, work.name, tuple(notes))
-    return summary_of(result) | {"warnings": notes}
+    stored = replace(result, warnings=joined(result.warnings, notes))
+    write_folder(stored, work.folder, work.name)
+    codes = " ".join(dict.fromkeys(finding.code for finding in stored.findings))
+    return summary_of(result) | {"warnings": stored.warnings, "findings": codes}
 
 
 def stored_outcome(work: Work, fingerprint: str) -> dict[str, Any] | None:
@@ -137,7 +140,7 @@ def do_site(work: Work) -> tuple[dict[str, Any], bool]:
     Missing files, a full disk and unexpected errors may pass, so they are not remembered.
     """
     try:
-        with _ONE_AT_A_TIME:
+        with _ONE_AT_A_TIME, using(work.interface):
             fingerprint = work.fingerprint(files := work.files())
             if outcome := stored_outcome(work, fingerprint):
                 return outcome, True

@@ -13,7 +13,8 @@ import numpy as np
 
 from ...core.errors import withheld
 from ...core.options import Choice
-from ...inversion.ensemble import Ensemble, unpadded
+from ...inversion.batch import unpadded
+from ...inversion.ensemble import Ensemble
 from ...inversion.procedure import invert
 from ...inversion.target import Target
 from .result import DECISIVE, AbicInversion

@@ -9,17 +9,19 @@ from threadpoolctl import threadpool_limits
 
 from ...core.curve import Curve
 from ...core.errors import InputError, SolverError, emit, withheld
+from ...core.findings import Finding
 from ...core.frozen import FloatArray, Provenance
 from ...core.keywords import documented
 from ...core.options import Choice, as_choice
 from ...core.progress import Progress, reporter
-from ...inversion.appraisal import fit_warnings, resolution_warnings, spread_warnings
 from ...inversion.choices import Curves, PluginOptions
 from ...inversion.ensemble import Ensemble
 from ...inversion.fit import Fit
 from ...inversion.procedure import checked_seed, checksums
+from ...inversion.result import concluded
 from ...inversion.target import Target
 from ...inversion.term import Term
+from ...kinds import DISPERSION
 from ...model.layered import LayeredModel
 from ...model.relations import MAX_VS_OF_RELATIONS
 from ...plugin.registry import Registry, installed_registry
@@ -45,7 +47,7 @@ _VELOCITIES = (20.0, 0.9 * MAX_VS_OF_RELATIONS)
 
 
 def suits_abic(curve: Curve) -> bool:
-    return curve.kind == "dispersion" and mode_of(curve) == ("rayleigh", 0, "phase")
+    return DISPERSION.holds(curve) and mode_of(curve) == ("rayleigh", 0, "phase")
 
 
 def _one_target(given: Curves) -> tuple[Target, ArrayDispersion | None]:
@@ -136,7 +138,7 @@ def invert_abic(
     }
     recorded |= {"errors": first.misfit.settings} if plugins.misfit else {}
     recorded |= {"optimizer": plugins.optimizer.settings} if plugins.optimizer else {}
-    result = _gather(found, terms, profile, Provenance(recorded, checksums([target]), seed))
+    result = _result_of(found, terms, profile, Provenance(recorded, checksums([target]), seed))
     result = replace(result, array=array, interrupted=interrupted)
     if settings.sample and not interrupted:
         asked = {name: as_choice(term.target.forward) for name, term in terms.items()}
@@ -147,13 +149,12 @@ def invert_abic(
         result = with_ensemble(
             result, replace(target, forward=None, misfit=scorer), asked, is_dry, **more
         )
-    notes = [*result.doubts, *_warnings(result), *dict.fromkeys(notes), *target.curve.warnings]
-    result = replace(result, warnings=tuple(notes))
+    result = concluded(result, *_warnings(result), *notes, *target.curve.warnings)
     emit(result.warnings)
     return result
 
 
-def _gather(
+def _result_of(
     found: list[Solution], terms: dict[str, Term], profile: FloatArray, provenance: Provenance
 ) -> AbicInversion:
     best = found[0]
@@ -203,19 +204,25 @@ def _gather(
 
 
 def _warnings(result: AbicInversion) -> Iterator[str]:
-    yield from fit_warnings(result.fits)
-    yield from resolution_warnings(result)
-    yield from spread_warnings(result)
     low, high = result.vs30_interval()
     if not (len(result.ensemble) or result.doubts):
-        yield "The paper's estimate alone has no uncertainty, and it reads low on stiff ground."
+        yield Finding(
+            "not-sampled",
+            "The paper's estimate alone has no uncertainty, and it reads low on stiff ground.",
+        )
     elif not (result.doubts or low <= result.best.vs30 <= high):
         yield (
-            "The Vs30 of the best model, which is the paper's estimate, lies outside the interval. "
-            "Its half-space is fixed and its ground saturated, so use the ensemble."
+            Finding(
+                "estimate-outside",
+                "The Vs30 of the best model, which is the paper's estimate, lies outside the "
+                "interval. Its half-space is fixed and its ground saturated, so use the ensemble.",
+            )
         )
     if result.margin < DECISIVE:
         yield (
-            f"ABIC prefers the {result.chosen.wavefield} wavefield by only {result.margin:.1f}, "
-            "which does not decide it."
+            Finding(
+                "wavefield-undecided",
+                f"ABIC prefers the {result.chosen.wavefield} wavefield by only "
+                f"{result.margin:.1f}, which does not decide it.",
+            )
         )

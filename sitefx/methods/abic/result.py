@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ...core.frozen import Array, Frozen, Number
@@ -62,7 +63,7 @@ class AbicInversion(Inversion):
         rivals = (t.abic for t in self.table if t.wavefield != self.chosen.wavefield)
         return min(rivals, default=math.inf) - self.chosen.abic
 
-    @property
+    @cached_property
     def resolved_depth(self) -> float:
         """The table's half-spaces are fixed, so only a sampler resolves anything in them."""
         return min(super().resolved_depth, self.best.depth if self.converged is None else math.inf)

@@ -9,6 +9,7 @@ from obspy import Inventory, Stream
 
 from ...core.curve import Curve, checked_frequency
 from ...core.errors import InputError, RecordError, emit
+from ...core.findings import Finding
 from ...core.frozen import FloatArray, Provenance
 from ...core.keywords import documented
 from ...records.array.sensors import array_sensors, horizontal_pairs
@@ -68,8 +69,11 @@ def array_dispersion(
         faults |= dict.fromkeys(suspects, "doubtful position")
         place = "each other's places" if doubts[1:] else "another place"
         notes.append(
-            f"The records of {' and '.join(suspects)} fit {place} much better: check the "
-            "coordinates, as the velocities may be wrong."
+            Finding(
+                "sensor-misplaced",
+                f"The records of {' and '.join(suspects)} fit {place} much better: check the "
+                "coordinates, as the velocities may be wrong.",
+            )
         )
     names = [everyone.names[index] for index in kept]
     notes += flatness_warnings(
@@ -78,7 +82,12 @@ def array_dispersion(
     band = spectra.frequency[np.isfinite(columns["value"])]
     machines = tuple(replace(m, shows=bool(m.near(band).any())) for m in spectra.machines(names))
     if felt := [machine for machine in machines if machine.shows]:
-        notes.append(f"Machines run at {listed(felt)}; their lines were left out of the velocity.")
+        notes.append(
+            Finding(
+                "machines",
+                f"Machines run at {listed(felt)}; their lines were left out of the velocity.",
+            )
+        )
     own, love, ellipticity = spectra.frequency, None, None
     sensors = everyone.only(kept)
     if settings.wave == "love" or (settings.horizontals and horizontal_pairs(stream, sensors)):
@@ -92,14 +101,16 @@ def array_dispersion(
         except InputError as error:
             if settings.wave == "love":
                 raise
-            notes.append(f"There is no Love curve: {error}.")
+            notes.append(Finding("no-love-curve", f"There is no Love curve: {error}."))
     if love and settings.wave == "love":
         own, columns = love.frequency, {"value": love.value, "sigma": np.asarray(love.sigma)}
         love, ellipticity, coherencies = None, None, ()
     columns = _at(columns, own, wanted)
     count = int(spectra.kept.sum())
     if count < max(_FEW_WINDOWS, len(spectra.kept) / 2):
-        notes.append(f"Only {count} of {len(spectra.kept)} windows were usable.")
+        notes.append(
+            Finding("few-windows", f"Only {count} of {len(spectra.kept)} windows were usable.")
+        )
     rings = np.array([(*ring.middle, ring.radius) for ring in find_rings(points)])
     ids = tuple(channel.id for channel in everyone.channels)
     used = tuple(index in kept for index in range(len(ids)))

@@ -7,6 +7,7 @@ from obspy import Inventory, Stream
 from scipy.linalg import block_diag
 
 from ...core.errors import RecordError
+from ...core.findings import Finding
 from ...core.frozen import FloatArray
 from ...records.array.positions import is_linear
 from ...records.array.sensors import Sensors, horizontal_pairs
@@ -82,12 +83,17 @@ def array_motion(
     motion = Motion(spectra.frequency, blocks, sensors.points).turned(axes)
     count = len(pairs)
     if (found := own_turns(motion.blocks.sum(axis=0)[:, count:, count:])) is None:
-        notes.append("The records hold no coherent long waves to check the sensors' orientations.")
+        notes.append(
+            Finding(
+                "sensors-unchecked",
+                "The records hold no coherent long waves to check the sensors' orientations.",
+            )
+        )
         return motion, {}
     turns, faults = found
     for index, fault in faults.items():
         remedy = "which was corrected" if turns[index].any() else "so they were left out"
-        notes.append(f"{names[index]}: {fault}, {remedy}.")
+        notes.append(Finding("sensor-misoriented", f"{names[index]}: {fault}, {remedy}."))
     motion = motion.turned(turns).only([index for index in range(count) if turns[index].any()])
     _require_suitable(motion.points)
     return motion, {names[index]: fault for index, fault in faults.items()}

@@ -7,7 +7,9 @@ import numpy as np
 
 from ...core.curve import Curve
 from ...core.errors import InputError, emit
+from ...core.findings import Finding
 from ...core.frozen import FloatArray, Provenance
+from ...kinds import DISPERSION
 
 _STEP, _WIDEST_BRIDGE = 0.04, 0.3  # in ln f; missing points are bridged within the second
 _ASSUMED_ERROR, _LEAST_ERROR = 0.05, 0.005
@@ -62,7 +64,7 @@ def merge_dispersion(curves: Sequence[Curve]) -> Curve:
     grows to cover any disagreement.
     """
     curves = list(curves) if isinstance(curves, list | tuple) else []
-    if not curves or not all(isinstance(c, Curve) and c.kind == "dispersion" for c in curves):
+    if not curves or not all(isinstance(c, Curve) and DISPERSION.holds(c) for c in curves):
         raise InputError("merge_dispersion takes a list of dispersion curves")
     if len(modes := set(map(mode_of, curves))) > 1:
         raise InputError(f"only curves of one wave and mode can be merged, not {sorted(modes)}")
@@ -76,8 +78,13 @@ def merge_dispersion(curves: Sequence[Curve]) -> Curve:
     spread = np.nan_to_num(np.fmax.reduce(logs) - np.fmin.reduce(logs))
     if spread.max() > _DISAGREEMENT:
         notes.append(
-            f"The merged curves differ by up to {np.expm1(spread.max()):.0%}, at "
-            f"{frequency[spread.argmax()]:.3g} Hz: the ground may vary, or one be out of its range."
+            Finding(
+                "curves-disagree",
+                f"The merged curves of {curves[0].label} differ by up to "
+                f"{np.expm1(spread.max()):.0%}, at {frequency[spread.argmax()]:.3g} Hz: the "
+                "ground may vary, or one be out of its range.",
+                subject=curves[0].label,
+            )
         )
         emit(notes[-1:])
     inputs = {
@@ -85,12 +92,13 @@ def merge_dispersion(curves: Sequence[Curve]) -> Curve:
         for number, curve in enumerate(curves, 1)
         for name, digest in curve.provenance.inputs.items()
     }
+    sources = sorted({source for curve in curves for source in curve._sources()})
     return Curve(
         frequency,
         np.exp(mean),
         error,
         kind="dispersion",
         forward_options=curves[0].forward_options,
-        provenance=Provenance({"merged": len(curves)}, inputs),
+        provenance=Provenance({"merged": len(curves), "measured_by": sources}, inputs),
         warnings=tuple(dict.fromkeys(notes)),
     )

@@ -54,6 +54,9 @@ class ArrayDispersion(Curve, Result):
         wavelength = self.value / self.frequency
         return float(np.nanmin(wavelength)), float(np.nanmax(wavelength))
 
+    def _sources(self) -> tuple[str, ...]:
+        return ("array",)
+
     def __str__(self) -> str:
         aperture = distances(self.layout.points).max()
         band = self.frequency[np.isfinite(self.value)]

@@ -3,6 +3,7 @@
 import numpy as np
 from obspy import Inventory
 
+from ...core.findings import Finding
 from ...core.frozen import FloatArray
 from ...records.array.sensors import Sensors, require_enough
 from .cross_spectra import CrossSpectra, normalised
@@ -26,7 +27,12 @@ def screened(
         sensor = kept[fault.sensor]
         if fault.kind == "polarity" and signs[sensor] > 0:
             signs[sensor], faults[names[sensor]] = -1, "reversed polarity"
-            notes.append(f"{names[sensor]} has reversed polarity, which was corrected.")
+            notes.append(
+                Finding(
+                    "polarity-reversed",
+                    f"{names[sensor]} has reversed polarity, which was corrected.",
+                )
+            )
             continue
         kept.remove(sensor)
         if fault.kind == "clock":
@@ -37,14 +43,26 @@ def screened(
         else:
             faults[names[sensor]] = "no coherence"
             cause = "from bad coupling or a clock that is many seconds out"
-        notes.append(f"{names[sensor]} was left out: {faults[names[sensor]]}, {cause}.")
+        notes.append(
+            Finding(
+                "sensor-left-out",
+                f"{names[sensor]} was left out: {faults[names[sensor]]}, {cause}.",
+            )
+        )
         require_enough(len(kept), notes)
     if len(names) > len(kept) and len(kept) < max(4, 0.7 * len(names)):
-        notes.append("With so few sensors to compare, the fault may lie with another.")
+        notes.append(
+            Finding(
+                "few-sensors", "With so few sensors to compare, the fault may lie with another."
+            )
+        )
     if unchecked:
         notes.append(
-            "The records hold no coherent long waves to check the polarity and clock of "
-            f"{', '.join(names[kept[index]] for index in unchecked)}."
+            Finding(
+                "sensors-unchecked",
+                "The records hold no coherent long waves to check the polarity and clock of "
+                f"{', '.join(names[kept[index]] for index in unchecked)}.",
+            )
         )
     if len(kept) < len(names):  # a faulty sensor should not reject the others' windows
         spectra = CrossSpectra(everyone.only(kept), inventory, options)

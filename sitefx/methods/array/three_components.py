@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...core.curve import Curve
+from ...core.findings import Finding
 from ...core.frozen import FloatArray
 from ...records.array.positions import distances
 from .cross_spectra import Matrices
@@ -88,8 +89,11 @@ def love_and_ellipticity(
     turn, fault = common_turn(np.array([shape.products for shape in shapes])[shortest])
     if fault:
         notes.append(
-            f"All the horizontals are {fault} against the coordinates' north and east, which was "
-            "corrected."
+            Finding(
+                "array-misoriented",
+                f"All the horizontals are {fault} against the coordinates' north and east, which "
+                "was corrected.",
+            )
         )
         motion = motion.turned(np.array([turn] * count))
         shapes = [polarisation(*motion.near(index), points, k) for index, k in rows]
@@ -121,8 +125,12 @@ def love_and_ellipticity(
     if is_inverted(frequency, ratio):
         ratio, sense = -ratio, -sense
         notes.append(
-            "The Rayleigh waves seem prograde where they cannot be, so the verticals were taken to "
-            "be positive downward. That changes only the sign of the ellipticity."
+            Finding(
+                "verticals-inverted",
+                "The Rayleigh waves seem prograde where they cannot be, so the verticals were "
+                "taken to be positive downward. That changes only the sign of the ellipticity.",
+                "note",
+            )
         )
     how = {"kind": "ellipticity", "lognormal": False, "forward_options": {"signed": True}}
     if count < _FEWEST_FOR_ELLIPTICITY:

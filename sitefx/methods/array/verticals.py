@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.errors import RecordError
+from ...core.findings import Finding
 from ...core.frozen import FloatArray
 from ...records.array.positions import is_linear
 from .circular import cca, spac
@@ -49,12 +50,24 @@ def rayleigh_columns(
             circular := options.model_copy(update={"method": "cca"}), said := list[str]()
         )
         if more and not count:
-            notes += ["esac finds no velocity on so small a ring, so cca was used.", *said]
+            notes += [
+                Finding(
+                    "other-method",
+                    "esac finds no velocity on so small a ring, so cca was used.",
+                    "note",
+                ),
+                *said,
+            ]
             return circular, other
         if more > _MUCH_MORE * count:
             low, high = spectra.frequency[np.isfinite(other["value"])][[0, -1]]
             notes.append(
-                f"The method cca reaches further on this ring: from {low:.3g} to {high:.3g} Hz."
+                Finding(
+                    "other-method",
+                    f"The method cca reaches further on this ring: from {low:.3g} to {high:.3g} "
+                    "Hz.",
+                    "note",
+                )
             )
     if not count:
         raise RecordError(" ".join([_explain_nothing(estimates, options), *notes]))
@@ -76,8 +89,11 @@ def _estimates(
     if options.method == "esac":
         if is_linear(points):
             notes.append(
-                "The sensors lie in a line, so the velocity holds only if waves come equally from "
-                "all directions."
+                Finding(
+                    "linear-array",
+                    "The sensors lie in a line, so the velocity holds only if waves come equally "
+                    "from all directions.",
+                )
             )
         return [esac(blocks, points, options.wavelengths)]
     if options.method == "fk":
@@ -86,7 +102,12 @@ def _estimates(
     if options.method == "spac":
         return [spac(blocks, ring, check_noise) for ring in rings]
     if rings[0].centre is None:
-        notes.append("With no centre sensor, noise is unknown; it lowers the longest waves' speed.")
+        notes.append(
+            Finding(
+                "no-centre-sensor",
+                "With no centre sensor, noise is unknown; it lowers the longest waves' speed.",
+            )
+        )
     return [cca(blocks, ring, check_noise, options.compensate) for ring in rings]
 
 

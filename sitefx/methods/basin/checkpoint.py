@@ -5,11 +5,17 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from ...core.errors import InputError, naming
+from ...core.findings import Finding
 from ...core.frozen import FilePath
 from ...io.files import read_text, write_files
+from ...io.old_sentences import recognised
 
 _MOST_REPEATS = 2
-_EARLIER = "The search began at the section in a checkpoint of an earlier release."
+_EARLIER = Finding(
+    "old-checkpoint",
+    "The search began at the section in a checkpoint of an earlier release.",
+    "note",
+)
 
 
 @dataclass
@@ -61,4 +67,4 @@ class Checkpoint:
                     "this checkpoint is of other records, another start or other settings; delete "
                     "it to start again"
                 )
-        return stored
+        return replace(stored, notes=[*map(recognised, stored.notes)])

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...core.findings import Finding
 from ...core.frozen import FilePath, FloatArray
 from ...core.progress import Progress
 from ...plugin.interfaces import ForwardModel, Misfit, Optimizer
@@ -123,15 +124,21 @@ class Descent:
         problem = self.problem(self._kept(self.waves.fitted, state), point, self.faults(state))
         if not problem.has_residuals:
             state.notes.append(
-                f"The misfit {self.misfit.plugin.name} has no residuals and nothing was sampled, "
-                "so there is no estimate of uncertainty."
+                Finding(
+                    "not-sampled",
+                    f"The misfit {self.misfit.plugin.name} has no residuals and nothing was "
+                    "sampled, so there is no estimate of uncertainty.",
+                )
             )
             return np.full((1, len(point)), np.nan)
         every = self.waves.fitted
         if is_suspect := stands_out(problem.shares_left(point, every) - leaks_of(every)):
             state.notes.append(
-                "A segment fits much worse than the rest, so another section may fit better. The "
-                "errors are widened for that; try again from a start of another shape."
+                Finding(
+                    "segments-unfitted",
+                    "A segment fits much worse than the rest, so another section may fit better. "
+                    "The errors are widened for that; try again from a start of another shape.",
+                )
             )
         is_held = problem.unknowns.is_at_limit(point)
         spread = covariance(problem, point, self.waves.periods, is_suspect or is_held)

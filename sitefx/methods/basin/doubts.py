@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ...core.findings import Finding, advice
 from ...core.frozen import FloatArray
 from .faults import Faults
 from .result import BasinInversion, SegmentFit
@@ -31,11 +32,18 @@ def _gains(result: BasinInversion, point: FloatArray, unknowns: Unknowns) -> Ite
     is_shared = min(abs(np.log([usual, nearest]))) > np.log(_GAIN) and (usual > 1) == (nearest > 1)
     if is_shared or abs(np.log(usual)) > np.log(_FAR_GAIN):
         yield (
-            f"The records are {usual:.2f} times as large as predicted from "
-            f"{names[result.waves.reference]}. Check its gain, and Q: the depths may be biased."
+            Finding(
+                "check-gain",
+                f"The records are {usual:.2f} times as large as predicted from "
+                f"{names[result.waves.reference]}. Check its gain, and Q: the depths may be "
+                "biased.",
+            )
         )
     elif odd := [f"{n} ({r:.2f})" for n, r in ratios.items() if abs(np.log(r)) > np.log(_GAIN)]:
-        yield f"Check the gain of {', '.join(odd)}: observed over predicted amplitude is not 1."
+        yield Finding(
+            "check-gain",
+            f"Check the gain of {', '.join(odd)}: observed over predicted amplitude is not 1.",
+        )
 
 
 def _mended(
@@ -45,14 +53,23 @@ def _mended(
         name = result.waves.stations[station]
         left, every = (sum(f.station == station for f in fits) for fits in (unfitted, result.fits))
         if left > _MOST_UNFITTED * every:
-            yield f"No section, clock or polarity explains the record of {name}; leave it out."
+            yield Finding(
+                "station-unexplained",
+                f"No section, clock or polarity explains the record of {name}; leave it out.",
+            )
             continue
         if sign < 0:
-            yield f"Check the polarity of {name}: its waves are upside down, and were turned over."
+            yield Finding(
+                "polarity-reversed",
+                f"Check the polarity of {name}: its waves are upside down, and were turned over.",
+            )
         if delay:
             yield (
-                f"Check the clock of {name}: its waves come {abs(delay):.1f} s too "
-                f"{'late' if delay > 0 else 'early'} at every period, and were shifted."
+                Finding(
+                    "clock-error",
+                    f"Check the clock of {name}: its waves come {abs(delay):.1f} s too "
+                    f"{'late' if delay > 0 else 'early'} at every period, and were shifted.",
+                )
             )
 
 
@@ -70,17 +87,26 @@ def doubts(
     aside: Sequence[int],
 ) -> Iterator[str]:
     if result.interrupted:
-        yield "The run was interrupted: this is its last checkpoint, with no uncertainty."
+        yield Finding(
+            "interrupted",
+            "The run was interrupted: this is its last checkpoint, with no uncertainty.",
+            "doubt",
+        )
     if result.misfit > POOR_FIT:
-        yield (
+        yield Finding(
+            "data-unexplained",
             f"The section leaves {result.misfit:.0%} of the power unexplained. The start may be "
             "too far off, or the materials wrong: do not trust it."
             + " No errors are given."
-            * bool(np.isnan(result.depth_sigma).all())
+            * bool(np.isnan(result.depth_sigma).all()),
+            "doubt",
         )
     if left_out := [] if result.interrupted else [result.fits[index] for index in aside]:
         listed = _listed(result, left_out)
-        yield f"{len(left_out)} segment(s) could not be fitted, and were left out: {listed}."
+        yield Finding(
+            "segments-unfitted",
+            f"{len(left_out)} segment(s) could not be fitted, and were left out: {listed}.",
+        )
     misses = [
         fit
         for index, fit in enumerate(result.fits)
@@ -89,16 +115,30 @@ def doubts(
     ]
     if misses:
         listed = _listed(result, misses)
-        yield f"{len(misses)} segment(s) are not fitted, and may be a cycle out: {listed}."
+        yield Finding(
+            "segments-unfitted",
+            f"{len(misses)} segment(s) are not fitted, and may be a cycle out: {listed}.",
+        )
     yield from _mended(result, faults, [*left_out, *misses])
     yield from _gains(result, point, unknowns)
     if unknowns.is_at_limit(point):
-        yield "An interface has moved as far as max_change allows; raise it, or mend the start."
+        yield Finding(
+            "at-bounds",
+            "An interface has moved as far as it is allowed to. Mend the start."
+            + advice("Or raise {max_change}."),
+        )
     for layer in np.flatnonzero(np.abs(unknowns.deviates(point[unknowns.vs])) > _FAR_VS).tolist():
         yield (
-            f"The records ask for a Vs of {result.best.vs[layer]:.0f} m/s in layer {layer + 1}, "
-            f"far from the {result.initial.vs[layer]:.0f} given; check it, or velocity_error."
+            Finding(
+                "velocity-differs",
+                f"The records ask for a Vs of {result.best.vs[layer]:.0f} m/s in layer "
+                f"{layer + 1}, far from the {result.initial.vs[layer]:.0f} given; check it."
+                + advice("If it is known less well, raise {velocity_error}."),
+            )
         )
     if result.initial.qs is None:
-        yield "The section has no Q, so some lost amplitude may have been fitted by its shape."
+        yield Finding(
+            "no-damping",
+            "The section has no Q, so some lost amplitude may have been fitted by its shape.",
+        )
     yield from result.waves.warnings

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...core.frozen import FloatArray
+from ...plugin.abilities import PredictsNearby, StatesCost
 from ...plugin.interfaces import ForwardModel
 from ...plugin.prediction import predict_waveforms
 from ...plugin.registry import Configured
@@ -25,7 +26,7 @@ class Simulator:
         if (plugin.takes, plugin.predicts) != ("section", "waveforms"):
             raise InputError(f"{plugin.name} does not predict waveforms from a section")
         self.bands, self.unknowns, self._plugin, self._solver = bands, unknowns, plugin, solver
-        self.is_fast = fast and hasattr(plugin, "predict_nearby")
+        self.is_fast = fast and isinstance(plugin, PredictsNearby)
         self._memory: dict[tuple[int, bytes], FloatArray] = {}
         self._last_nearby: dict[Band, tuple[bytes, FloatArray]] = {}
 
@@ -34,7 +35,7 @@ class Simulator:
 
     def costs(self) -> list[tuple[float, float]]:
         """Each band's cell updates and bytes, if known. This is where a bad grid is refused."""
-        if not hasattr(self._plugin, "cost"):
+        if not isinstance(self._plugin, StatesCost):
             return []
         start = self.unknowns.basis.start
         return [self._plugin.cost(start, band.shot, self._solver.options) for band in self.bands]

@@ -9,6 +9,7 @@ from obspy import Catalog, Trace, UTCDateTime
 from obspy.geodetics import gps2dist_azimuth
 
 from ...core.errors import InputError
+from ...core.findings import Finding
 
 _LONGEST_DELAY = 180.0  # s from an origin to the start of its record
 _LONGEST_GAP = 20.0  # s; data that resume sooner are the same record, with a gap
@@ -130,5 +131,5 @@ def group_events(traces: list[Trace], catalog: Catalog | None) -> tuple[list[Eve
             if match:
                 _read_catalogue(event, *match)
             events.append(event)
-    missing = f"{unlisted} record(s) match no event of the catalogue."
+    missing = Finding("events-unmatched", f"{unlisted} record(s) match no event of the catalogue.")
     return events, [missing] if catalog is not None and unlisted else []

@@ -11,6 +11,7 @@ from obspy import Catalog, Inventory, Stream, Trace
 
 from ...core.curve import Curve, checked_frequency, log_frequencies
 from ...core.errors import InputError, RecordError, emit
+from ...core.findings import Finding, advice
 from ...core.frozen import FloatArray, Provenance
 from ...core.keywords import documented
 from ...core.smoothing import Smoothing
@@ -151,13 +152,20 @@ def _warnings(
     outcomes: list[Outcome], records: tuple[EventRecord, ...], names: list[str], depth: float | None
 ) -> Iterator[str]:
     incomplete = [record for record in records if record.skipped]
-    yield from (f"Event {record.name} was {record.status}." for record in incomplete[:10])
+    yield from (
+        Finding("event-skipped", f"Event {record.name} was {record.status}.", "note")
+        for record in incomplete[:10]
+    )
     if len(incomplete) > 10:
-        yield f"{len(incomplete) - 10} more events were skipped; the table of events says why."
+        yield Finding(
+            "event-skipped",
+            f"{len(incomplete) - 10} more events were skipped; the table of events says why.",
+            "note",
+        )
     for name in _KINDS.keys() - names:
         reason = Counter(outcome.skipped[name] for outcome in outcomes).most_common(1)[0][0]
         if not any(outcome.skipped[name] == "it has no borehole channels" for outcome in outcomes):
-            yield f"No event gave the {RATIO_NAMES[name]} ratio: {reason}."
+            yield Finding("no-ratio", f"No event gave the {RATIO_NAMES[name]} ratio: {reason}.")
     used = [record for record in records if record.ratios]
     labels = {
         "magnitude": "magnitude",
@@ -169,17 +177,28 @@ def _warnings(
         label: sum(math.isnan(getattr(r, key)) for r in used) for key, label in labels.items()
     }
     if listed := ", ".join(f"{label} ({count})" for label, count in unknown.items() if count):
-        yield f"Some events could not be selected on what is unknown of them: {listed}."
+        yield Finding(
+            "events-unscreened",
+            f"Some events could not be selected on what is unknown of them: {listed}.",
+        )
     if any(outcome.ratios and outcome.uncalibrated for outcome in outcomes):
         yield (
-            "The records' units are unknown, so their gains, after any calib, were taken to be "
-            "equal. KiK-net's two sensors often differ: give an inventory, or units if they are "
-            "scaled."
+            Finding(
+                "units-unknown",
+                "The records' units are unknown, so their gains, after any calibration factor, "
+                "were taken to be equal. KiK-net's two sensors often differ: give an inventory."
+                + advice("If they are already scaled, set {units}."),
+            )
         )
     if "borehole" in names and depth is None:
         yield (
-            "The borehole sensor's depth is unknown, so models will put it at the half-space's "
-            "top; set sensor_depth."
+            Finding(
+                "sensor-depth-unknown",
+                "The borehole sensor's depth is unknown, so models will put it at the half-space's "
+                "top." + advice("Give it as {sensor_depth}."),
+            )
         )
     if len(used) < 3:
-        yield f"With {len(used)} event(s), the scatter of the ratios cannot be judged."
+        yield Finding(
+            "few-events", f"With {len(used)} event(s), the scatter of the ratios cannot be judged."
+        )

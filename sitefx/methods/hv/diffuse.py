@@ -8,6 +8,7 @@ from scipy.ndimage import uniform_filter1d
 
 from ...core.curve import Horizontal
 from ...core.errors import RecordError
+from ...core.findings import Finding
 from ...core.frozen import FloatArray
 from ...records.spectra import horizontal_power, power
 from .banded import one_blas_thread
@@ -40,13 +41,18 @@ def loud_window_warnings(measurement: Measurement) -> list[str]:
     loudness = _loudness(measurement)[:, numbers]
     shares = loudness / loudness.sum(axis=1, keepdims=True) * (loudness > 2)
     shares *= (scan.blocks >= believed.low) & (scan.blocks <= believed.high)
-    largest, notes = shares.max(axis=(0, 2)), []
+    largest, notes = shares.max(axis=(0, 2)), list[str]()
     for row in np.argsort(-largest)[: min(_MOST_NAMED, np.count_nonzero(largest > _DOMINANT))]:
         component, block = np.unravel_index(shares[:, row].argmax(), shares[:, row].shape)
         notes.append(
-            f"Window {numbers[row] + 1}, from {measurement.windowing.starts[numbers[row]]:.0f} s, "
-            f"holds {largest[row]:.0%} of the {COMPONENTS[component]} power at "
-            f"{scan.blocks[block]:.2g} Hz, so the diffuse H/V gives it little weight there."
+            Finding(
+                "loud-window",
+                f"Window {numbers[row] + 1}, from "
+                f"{measurement.windowing.starts[numbers[row]]:.0f} s, holds {largest[row]:.0%} of "
+                f"the {COMPONENTS[component]} power at {scan.blocks[block]:.2g} Hz, so the "
+                "diffuse H/V gives it little weight there.",
+                "note",
+            )
         )
     return notes
 
@@ -124,6 +130,9 @@ def short_record_warnings(measurement: Measurement) -> list[str]:
     # The mean of the root of an F variate with 4n and 2n degrees of freedom.
     logs = lgamma(2 * count + 0.5) - lgamma(2 * count) + lgamma(count - 0.5) - lgamma(count)
     return [
-        f"With only {count:.3g} windows, the diffuse H/V is biased high by about "
-        f"{exp(logs) / sqrt(2) - 1:.0%}; use a longer record or shorter windows."
+        Finding(
+            "few-windows",
+            f"With only {count:.3g} windows, the diffuse H/V is biased high by about "
+            f"{exp(logs) / sqrt(2) - 1:.0%}; use a longer record or shorter windows.",
+        )
     ]

@@ -9,6 +9,7 @@ from obspy import Inventory, Stream
 
 from ...core.curve import TO_TOTAL
 from ...core.errors import emit
+from ...core.findings import Finding
 from ...core.frozen import FloatArray
 from ...core.keywords import documented
 from ...core.peaks import highest_maxima
@@ -99,7 +100,12 @@ def measured_curve(measurement: Measurement, options: HVOptions) -> HVCurve:
         samples = 1.0
         notes += [*short_record_warnings(measurement), *loud_window_warnings(measurement)]
     elif kept.sum() < 3:
-        notes.append(f"With {kept.sum()} window(s), the scatter of the curve cannot be judged.")
+        notes.append(
+            Finding(
+                "few-windows",
+                f"With {kept.sum()} window(s), the scatter of the curve cannot be judged.",
+            )
+        )
     if options.azimuth is not None:
         notes += measurement.orientation_warnings
     judged = {top: _judged(measurement, top) for top in {*reading.tops, reading.chosen}}
@@ -116,7 +122,12 @@ def measured_curve(measurement: Measurement, options: HVOptions) -> HVCurve:
     own = peaks[reading.chosen] if reading.chosen else None
     notes += peak_warnings(measurement, own, list(peaks.values()))
     if not _PLAUSIBLE_MEDIAN[0] < np.median(value) < _PLAUSIBLE_MEDIAN[1]:
-        notes.append(f"The median H/V is {np.median(value):.3g}: check the channels' gains.")
+        notes.append(
+            Finding(
+                "check-gain",
+                f"The median H/V is {np.median(value):.3g}: check the channels' gains.",
+            )
+        )
     window_peaks, sesame = judged[reading.chosen]
     f0_mean, f0_sigma, f0_std = _spread(window_peaks[kept])
     to_total = TO_TOTAL[measurement.options.convention]

@@ -11,6 +11,7 @@ from obspy import Inventory, Stream
 
 from ...core.curve import checked_frequency, log_frequencies
 from ...core.errors import InputError, RecordError
+from ...core.findings import Finding
 from ...core.frozen import FloatArray, Provenance
 from ...records.components import three_components
 from ...records.instrument import Instrument, instrument_of
@@ -121,7 +122,12 @@ class Measurement:
         if self.record.points_north or self._instrument.to_north_east_up is not None:
             return []
         first = self.record.channels[0].id
-        return [f"No orientation is known: azimuths count from {first}, not from north."]
+        return [
+            Finding(
+                "orientation-unknown",
+                f"No orientation is known: azimuths count from {first}, not from north.",
+            )
+        ]
 
     def provenance(self, options: HVOptions, **more: Any) -> Provenance:
         settings = options.model_dump(mode="json") | {
@@ -201,13 +207,18 @@ class Measurement:
             )
         if _exceeds(levels[:2], _SUSPECT_RATIO) and _exceeds(typical[:2], _SUSPECT_RATIO / 2):
             self.warnings.append(
-                f"The amplitudes of {names[0]} and {names[1]} differ by a factor of "
-                f"{levels[:2].max() / levels[:2].min():.3g}: check their gains and coupling."
+                Finding(
+                    "check-gain",
+                    f"The amplitudes of {names[0]} and {names[1]} differ by a factor of "
+                    f"{levels[:2].max() / levels[:2].min():.3g}: check their gains and coupling.",
+                )
             )
 
     def _reject_stray_peaks(self, spared: NDArray[np.bool_]) -> None:
         if (top := self.reading.chosen) is None:
-            self.warnings.append("The curve has no significant peak to reject windows by.")
+            self.warnings.append(
+                Finding("no-peak", "The curve has no significant peak to reject windows by.")
+            )
             return
         candidates = np.flatnonzero(self.kept)
         frequency = self.reading.window_peaks(top)[candidates]
@@ -223,17 +234,32 @@ class Measurement:
         )
         if self.windowing.common_time < 0.9 * whole:
             self.warnings.append(
-                f"Gaps or unequal spans: all three components are present for only "
-                f"{self.windowing.common_time:.0f} s of {whole:.0f} s."
+                Finding(
+                    "data-lost",
+                    f"Gaps or unequal spans: all three components are present for only "
+                    f"{self.windowing.common_time:.0f} s of {whole:.0f} s.",
+                )
             )
         for channel, flat, clipped in zip(
             channels, self.screening.flat, self.screening.clipped & self.kept, strict=True
         ):
             if flat.any():
-                self.warnings.append(f"{channel.id} drops out in {flat.sum()} windows, left out.")
+                self.warnings.append(
+                    Finding(
+                        "data-lost", f"{channel.id} drops out in {flat.sum()} windows, left out."
+                    )
+                )
             if clipped.any():
-                self.warnings.append(f"{channel.id} looks clipped in {clipped.sum()} kept windows.")
+                self.warnings.append(
+                    Finding(
+                        "clipped", f"{channel.id} looks clipped in {clipped.sum()} kept windows."
+                    )
+                )
         if self.kept.mean() < 0.5:
             self.warnings.append(
-                f"Only {self.kept.sum()} of {len(self.kept)} windows passed the rejection rules."
+                Finding(
+                    "few-windows",
+                    f"Only {self.kept.sum()} of {len(self.kept)} windows passed the rejection "
+                    "rules.",
+                )
             )

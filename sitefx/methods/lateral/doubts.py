@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...core.findings import Finding, advice
 from ...core.frozen import FloatArray
 from .result import LateralInversion
 from .surfaces import dip_of
@@ -19,16 +20,28 @@ def _warnings(result: LateralInversion, observed: FloatArray) -> Iterator[str]:
     unexplained = np.var(observed - np.log(result.predicted), axis=1).mean()
     left = unexplained / max(np.var(observed, axis=1).mean(), 1e-12)
     if not result._is_measured:
-        yield "No ratio differs from 1, as on level ground of any depth: these are not measured."
+        yield Finding(
+            "depths-not-measured",
+            "No ratio differs from 1, as on level ground of any depth: these are not measured.",
+        )
     elif left > _POOR_FIT and unexplained > _SLIGHT**2:
         yield (
-            f"The interface explains only {max(0, 1 - left):.0%} of the ratios' variation. Local "
-            "sources, coupling or changes of velocity may cause them: do not trust these depths."
+            Finding(
+                "data-unexplained",
+                f"The interface explains only {max(0, 1 - left):.0%} of the ratios' variation. "
+                "Local sources, coupling or changes of velocity may cause them: do not trust "
+                "these depths.",
+                "doubt",
+            )
         )
     if loose := [
         name for name, wide in zip(ratios.names, high > _UNCERTAIN * low, strict=True) if wide
     ]:
-        yield f"The depth under {', '.join(loose)} is poorly known; give reference_depth."
+        yield Finding(
+            "wide-interval",
+            f"The depth under {', '.join(loose)} is poorly known."
+            + advice("Give {reference_depth}."),
+        )
 
 
 def _slope_warnings(points: FloatArray, rounds: list[FloatArray]) -> Iterator[str]:
@@ -38,16 +51,26 @@ def _slope_warnings(points: FloatArray, rounds: list[FloatArray]) -> Iterator[st
     slopes = np.degrees(np.arctan(np.abs(depths[:, None] - depths) / apart))
     if np.any((slopes > _STEEP / 2) & (apart < np.maximum(depths[:, None], depths))):
         yield (
-            "The interface slopes between stations that are closer together than it is deep. "
-            "Ratios blur such relief: it may be several times larger, and outside these intervals."
+            Finding(
+                "relief-blurred",
+                "The interface slopes between stations that are closer together than it is deep. "
+                "Ratios blur such relief: it may be several times larger, and outside these "
+                "intervals.",
+            )
         )
     if len(rounds) == 1 and slopes.max() > _STEEP:
         yield (
-            f"The interface slopes by up to {slopes.max():.0f}°, where flat layers under each "
-            "station are a poor stand-in: use corrections."
+            Finding(
+                "steep-interface",
+                f"The interface slopes by up to {slopes.max():.0f}°, where flat layers under each "
+                "station are a poor stand-in." + advice("Set {corrections} to 2."),
+            )
         )
     if len(rounds) > 1 and (change := np.abs(depths / rounds[-2] - 1).max()) > _SETTLED:
-        yield f"The last correction still changed a depth by {change:.0%}: they have not settled."
+        yield Finding(
+            "steep-interface",
+            f"The last correction still changed a depth by {change:.0%}: they have not settled.",
+        )
 
 
 def _velocity_warnings(result: LateralInversion) -> Iterator[str]:
@@ -56,12 +79,19 @@ def _velocity_warnings(result: LateralInversion) -> Iterator[str]:
     plain = result.ensemble / result.vs_factors
     if result.dip[1] <= 0 < dip_of(result.ratios.points, np.median(plain, axis=0), plain)[1]:
         yield (
-            "The travel time through the soil changes across the array, but a dip cannot be told "
-            "from a change of velocity. If Vs is known to be uniform, lower velocity_change."
+            Finding(
+                "dip-or-velocity",
+                "The travel time through the soil changes across the array, but a dip cannot be "
+                "told from a change of velocity."
+                + advice("If Vs is known to be uniform, lower {velocity_change}."),
+            )
         )
     low, high = np.percentile(result.vs_factors / result.vs_factors[:, :1], [5, 95], axis=0)
     if changed := np.array(result.ratios.names)[(low > 1) | (high < 1)].tolist():
-        yield f"The soil's Vs under {', '.join(changed)} differs from that under the reference."
+        yield Finding(
+            "velocity-differs",
+            f"The soil's Vs under {', '.join(changed)} differs from that under the reference.",
+        )
 
 
 def doubts(
@@ -70,6 +100,8 @@ def doubts(
     """`likeliest` and `rounds` have depths at the model's own Vs."""
     yield from _warnings(result, observed)
     if np.isin(likeliest, result.provenance.settings["depth"]).any():
-        yield "A depth lies at the end of those searched; widen the option depth."
+        yield Finding(
+            "at-bounds", "A depth lies at the end of those searched." + advice("Widen {depth}.")
+        )
     yield from _velocity_warnings(result)
     yield from _slope_warnings(result.ratios.points, rounds)

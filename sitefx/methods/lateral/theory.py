@@ -11,6 +11,7 @@ from ...core.frozen import FloatArray
 from ...core.options import Choice
 from ...core.smoothing import Smoothing
 from ...inversion.choices import Choices, PluginOptions, as_choices, tuned
+from ...kinds import NOISE_HV, POWER_RATIO
 from ...model.layered import LayeredModel
 from ...model.volume import VolumeModel
 from ...plugin.prediction import predict_curve
@@ -19,8 +20,8 @@ from ...plugin.registry import Registry
 _FREQUENCY_STEP = 0.015  # in ln f
 # By the model that it takes: the usual plugin, what it must predict, and the column that is used.
 _ROLES = {
-    "layered": ("dfa-fullwave", "hv", "im_g33"),
-    "volume": ("power-ratio", "power-ratio", "im_g"),
+    "layered": ("dfa-fullwave", NOISE_HV.name, "im_g33"),
+    "volume": ("power-ratio", POWER_RATIO.name, "im_g"),
 }
 
 

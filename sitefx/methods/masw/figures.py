@@ -53,7 +53,7 @@ def _draw_image(ax: Axes, image: "ShotImage", shots: "ShotDispersion", modes: Cu
             "o",
             ms=3,
             mew=0.7,
-            mfc="white" if branch._is_mode_in_doubt else "#1d6f42",
+            mfc="white" if branch.mode is None else "#1d6f42",
             mec=INK,
             label=label,
             zorder=4,

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.errors import InputError, naming
+from ...core.findings import Finding
 from ...core.frozen import FloatArray, frozen_array
 from ...io.channel_naming import Source
 from ...io.shots import header_of, places_of
@@ -146,7 +147,13 @@ def _sides(blow: Blow, notes: list[str]) -> list[Blow]:
         )
     if all(map(len, sides)):
         used = "each side is used as a shot" if kept[1:] else "only its longer side is used"
-        notes.append(f"The source at {blow.source:g} m is inside the spread, so {used}.")
+        notes.append(
+            Finding(
+                "source-inside-spread",
+                f"The source at {blow.source:g} m is inside the spread, so {used}.",
+                "note",
+            )
+        )
     return [blow.only(side[np.argsort(blow.offsets[side])]) for side in kept]
 
 
@@ -211,7 +218,10 @@ def placed_blows(
         notes += said
     if overruled:
         notes.append(
-            f"The geometry given overrules other distances in the headers of {len(overruled)} "
-            f"shot(s), such as {overruled[0]}."
+            Finding(
+                "geometry-overruled",
+                f"The geometry given overrules other distances in the headers of {len(overruled)} "
+                f"shot(s), such as {overruled[0]}.",
+            )
         )
     return blows

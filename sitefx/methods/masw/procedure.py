@@ -14,6 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from ...core.curve import Curve, checked_frequency
 from ...core.errors import InputError, RecordError, emit
+from ...core.findings import Finding
 from ...core.frozen import FilePath, FloatArray, Provenance
 from ...core.keywords import documented
 from ...io.shots import read_geometry, shot_files
@@ -62,7 +63,12 @@ def _positions(blows: list[Blow], options: MaswOptions, notes: list[str]) -> lis
         if len(stack.first.channels) - len(stack.faults) < FEWEST_CHANNELS:
             faults = " or ".join(sorted(set(stack.faults.values())))
             faults = faults.replace("cut short", "cut short by the record's end")
-            notes.append(f"Most channels are {faults}, for the source at {group[0].source:g} m.")
+            notes.append(
+                Finding(
+                    "shot-left-out",
+                    f"Most channels are {faults}, for the source at {group[0].source:g} m.",
+                )
+            )
         else:
             positions.append(Beams(stack, frequency[bins], options))
     if not positions:
@@ -79,8 +85,12 @@ def _fault_warnings(positions: list[Beams]) -> Iterator[str]:
         found = [{c for c, fault in _faults(each).items() if fault == kind} for each in positions]
         if channels := sorted(set().union(*found)):
             yield (
-                f"Found {kind} and {remedy}, at {sum(map(bool, found))} of {len(found)} positions: "
-                f"channel{'s' * (len(channels) > 1)} {', '.join(map(str, channels))}."
+                Finding(
+                    "faulty-channels",
+                    f"Found {kind} and {remedy}, at {sum(map(bool, found))} of {len(found)} "
+                    f"positions: channel{'s' * (len(channels) > 1)} "
+                    f"{', '.join(map(str, channels))}.",
+                )
             )
 
 
@@ -108,9 +118,13 @@ def _reconciled(
         return branches
     who = "Forward and reverse shots" if len(views) == len({v for v, _ in views}) else "The spreads"
     notes.append(
-        f"{who} differ by up to {np.expm1(np.nanmax((high - low)[differs])):.0%}, from "
-        f"{grid[differs][0]:.3g} to {grid[differs][-1]:.3g} Hz. The ground may change along the "
-        "line, or the geometry be wrong; the curve is their mean, and its error covers both."
+        Finding(
+            "shots-disagree",
+            f"{who} differ by up to {np.expm1(np.nanmax((high - low)[differs])):.0%}, from "
+            f"{grid[differs][0]:.3g} to {grid[differs][-1]:.3g} Hz. The ground may change along "
+            "the line, or the geometry be wrong; the curve is their mean, and its error covers "
+            "both.",
+        )
     )
     # Where only one is seen, the other most likely differs as it does nearby.
     apart = np.interp(np.log(grid), np.log(grid[differs]), (high - low)[differs] / 2)
@@ -148,7 +162,9 @@ def _branch_curve(branch: Branch, grid: FloatArray, wave: str, steps: int) -> Cu
     points = branch.points
     band = f"{grid[points[0]]:.3g} to {grid[points[-1]]:.3g} Hz"
     modes = tuple(range(max(_FEWEST_CANDIDATES, steps + 2)))
-    doubt = f"The mode of the ridge from {band} is in doubt, as {branch.doubt}."
+    doubt = Finding(
+        "mode-in-doubt", f"The mode of the ridge from {band} is in doubt, as {branch.doubt}."
+    )
     return Curve(
         grid[points],
         np.exp(branch.logs[points]),
@@ -216,7 +232,7 @@ def masw(
     doubtful = [note for curve in curves for note in curve.warnings]
     notes += doubtful[:_MOST_NAMED]
     if rest := len(doubtful[_MOST_NAMED:]):
-        notes.append(f"The modes of {rest} more ridge(s) are in doubt.")
+        notes.append(Finding("mode-in-doubt", f"The modes of {rest} more ridge(s) are in doubt."))
     inputs = {
         ", ".join(blow.name for blow in group): hashlib.sha256(
             b"".join(blow.samples.tobytes() for blow in group)

@@ -74,10 +74,12 @@ class ShotDispersion(Curve, Result):
         wavelength = self.value / self.frequency
         return float(np.nanmin(wavelength)), float(np.nanmax(wavelength))
 
+    def _sources(self) -> tuple[str, ...]:
+        return ("shots",)
+
     def _named_branches(self) -> list[tuple[str, Curve]]:
         return [
-            ("Mode in doubt" if b._is_mode_in_doubt else "Higher mode, marked", b)
-            for b in self.branches
+            ("Mode in doubt" if b.mode is None else "Higher mode, marked", b) for b in self.branches
         ]
 
     def __str__(self) -> str:
@@ -92,7 +94,7 @@ class ShotDispersion(Curve, Result):
     def summary(self) -> dict[str, Any]:
         return super().summary() | {
             "positions": len(self.positions),
-            "doubtful_branches": sum(branch._is_mode_in_doubt for branch in self.branches),
+            "doubtful_branches": sum(branch.mode is None for branch in self.branches),
             "wavelengths": list(self.wavelengths),
         }
 

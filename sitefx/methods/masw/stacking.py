@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy import fft
 from scipy.ndimage import uniform_filter1d
 
+from ...core.findings import Finding
 from ...core.frozen import FloatArray
 from .geometry import Blow
 
@@ -143,7 +144,11 @@ def stacked(blows: list[Blow], size: int, bins: NDArray[np.intp], notes: list[st
     is_spoilt = counts > np.percentile(counts, 50, method="lower") + _SPOILT_BLOW
     for index in np.flatnonzero(is_spoilt):
         notes.append(
-            f"{blows[index].name} has {counts[index]} dead or clipped channels, and was left out."
+            Finding(
+                "shot-left-out",
+                f"{blows[index].name} has {counts[index]} dead or clipped channels, and was left "
+                "out.",
+            )
         )
     blows, faults = [blows[index] for index in np.flatnonzero(~is_spoilt)], faults[~is_spoilt]
     # The stack of a channel must have the same blows as its neighbours', or its phase would differ.
@@ -160,7 +165,10 @@ def stacked(blows: list[Blow], size: int, bins: NDArray[np.intp], notes: list[st
         kept = likeness >= _UNLIKE * np.median(likeness) * (len(blows) > 2)
         for name in np.array(names)[~kept]:
             notes.append(
-                f"{name} is unlike the other blows at {first.source:g} m, and was left out."
+                Finding(
+                    "shot-left-out",
+                    f"{name} is unlike the other blows at {first.source:g} m, and was left out.",
+                )
             )
         spectra, names = spectra[kept], np.array(names)[kept].tolist()
         jitter = float(np.abs(shifts[kept]).max())

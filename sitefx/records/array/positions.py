@@ -9,6 +9,7 @@ import numpy as np
 from obspy import Inventory, Trace
 
 from ...core.errors import InputError, naming
+from ...core.findings import Finding
 from ...core.frozen import FloatArray, frozen_array
 from ...io.coordinates import read_coordinates
 from ..components import inventory_channels
@@ -63,8 +64,11 @@ def _metres(degrees: FloatArray, notes: list[str]) -> FloatArray:
 def _note_rounding(metres: float, points: FloatArray, notes: list[str]) -> None:
     if metres > 0.03 * distances(points)[np.triu_indices(len(points), 1)].min():
         notes.append(
-            f"The coordinates round these positions to {metres:.2g} m, which can bias the "
-            "velocities: give more digits, in a file."
+            Finding(
+                "positions-rounded",
+                f"The coordinates round these positions to {metres:.2g} m, which can bias the "
+                "velocities: give more digits, in a file.",
+            )
         )
 
 
@@ -147,7 +151,12 @@ def _from_headers(traces: Sequence[Trace], notes: list[str]) -> FloatArray:
     _require_all(found, traces, "the records' headers")
     pairs = _pairs(found)
     if np.any(np.abs(pairs) > (90, 360)) or np.ptp(pairs, axis=0).max() > 1:
-        notes.append("The SAC headers stla and stlo are no degrees: took them as metres.")
+        notes.append(
+            Finding(
+                "input-assumed",
+                "The SAC headers stla and stlo are no degrees: took them as metres.",
+            )
+        )
         points, unit = pairs[:, ::-1], 1.0
     else:
         points, unit = _metres(pairs, notes), np.radians(_EQUATOR)

@@ -8,6 +8,7 @@ import numpy as np
 from obspy import Inventory, Stream, Trace, UTCDateTime
 
 from ...core.errors import InputError, RecordError
+from ...core.findings import Finding
 from ...core.frozen import FloatArray
 from ...core.options import unknown
 from ..components import (
@@ -73,7 +74,12 @@ def _verticals(traces: list[Trace], notes: list[str]) -> list[list[Trace]]:
             )
         groups.extend(found.values())
         if not found:
-            notes.append(f"{place.strip('.')} has no vertical channel, and was left out.")
+            notes.append(
+                Finding(
+                    "sensor-left-out",
+                    f"{place.strip('.')} has no vertical channel, and was left out.",
+                )
+            )
     return groups
 
 
@@ -90,8 +96,11 @@ def _require_common_time(sensors: Sensors, notes: list[str]) -> None:
         )
     if (common := ends[first] - starts[last]) < 0.5 * np.median(ends - starts):
         notes.append(
-            f"The sensors share only {common:.0f} s, from the start of {names[last]} to the end "
-            f"of {names[first]}."
+            Finding(
+                "data-lost",
+                f"The sensors share only {common:.0f} s, from the start of {names[last]} to the "
+                f"end of {names[first]}.",
+            )
         )
 
 
@@ -136,11 +145,18 @@ def array_sensors(
         segments, disputed = channel_segments(group, origin, use_calib)
         channels.append(Channel(group[0].id, segments))
         if disputed:
-            notes.append(f"Overlapping traces of {group[0].id} disagree: dropped {disputed:.3g} s.")
+            notes.append(
+                Finding(
+                    "data-lost",
+                    f"Overlapping traces of {group[0].id} disagree: dropped {disputed:.3g} s.",
+                )
+            )
         if any(segment.data.min() < segment.data.max() for segment in segments):
             alive.append(index)
         else:
-            notes.append(f"{group[0].id} is a dead channel, and was left out.")
+            notes.append(
+                Finding("sensor-left-out", f"{group[0].id} is a dead channel, and was left out.")
+            )
     require_enough(len(alive), notes, fewest)
     raw = tuple(removed_by_obspy(group[0]) != "response" for group in groups)
     sensors = Sensors(origin, tuple(channels), points, raw, use_calib).only(alive)

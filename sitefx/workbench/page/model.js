@@ -2,7 +2,7 @@
 import { button, card, check, failure, fill, h, input, legend, number, parsed, rounded, row, table } from "./dom.js";
 import { COLOURS, Plot, extent, frequencyAxis } from "./plot.js";
 import { settingsOf } from "./settings.js";
-import { ask, call, edit, say, store, turns } from "./store.js";
+import { ask, edit, say, store, turns } from "./store.js";
 
 const [THICKNESS, VS, VP, DENSITY] = [0, 1, 2, 3];
 const [THINNEST, SLOWEST, REACH] = [0.1, 30, 9]; // in m, m/s and pixels

@@ -61,7 +61,7 @@ def _coherency_image(array: ArrayDispersion) -> dict[str, Any]:
 
 def _curve(curve: Curve, name: str, trim: str | None) -> dict[str, Any]:
     """`trim` is the option that trims it, and `mode` is None if that is in doubt."""
-    mode = None if curve._is_mode_in_doubt else curve.forward_options.get("mode", 0)
+    mode = curve.mode
     return with_errors(curve) | {"name": name, "trim": trim, "mode": mode}
 
 

@@ -63,8 +63,7 @@ class Comparison:
         return {
             "hv": self._hv and with_errors(self._hv.curve),
             "dispersion": [
-                with_errors(curve)
-                | {"wave": mode_of(curve)[0], "isInDoubt": curve._is_mode_in_doubt}
+                with_errors(curve) | {"wave": mode_of(curve)[0], "isInDoubt": curve.mode is None}
                 for curve in self._curves
             ],
         }

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...inversion.result import Inversion
 from ...jobs.site.result import SiteResult
+from ...kinds import DISPERSION
 from ...report.ground import staircase
 from .numbers import listed, with_errors
 
@@ -46,11 +47,11 @@ def result_view(result: SiteResult | Inversion) -> dict[str, Any]:
             with_errors(fit.observed)
             | {
                 "label": fit.observed.label,
-                "isRatio": fit.observed.kind != "dispersion",
+                "isRatio": not DISPERSION.holds(fit.observed),
                 "predicted": listed(fit.predicted.value),
             }
             for fit in inversion.fits
-            if not fit.observed._is_mode_in_doubt
+            if fit.observed.mode is not None
         ],
         **_answer(inversion),
     }

@@ -6,8 +6,7 @@ from . import field, ranks, sites, speed
 
 def run(card):
     with pool() as workers:
-        sites.run(card, workers)
-        sites.run_stiff_and_hard(card, workers)
-        ranks.run(card, workers)
-        field.run(card, workers)
+        for part in (sites.run, sites.run_stiff, sites.run_hard, ranks.run, field.run):
+            with card.skippable():
+                part(card, workers)
     speed.run(card)

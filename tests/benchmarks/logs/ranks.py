@@ -4,8 +4,8 @@ import numpy as np
 from scipy.stats import kstest
 
 import sitefx
-from sitefx.inversion.coordinates import layered_model
-from sitefx.inversion.prior.ground import OpenGround
+from sitefx.inversion.batch import layered_model
+from sitefx.inversion.prior.transdimensional import TransdimensionalPrior
 
 TRIALS, DEPTHS = 100, np.array([3.0, 20.0])
 # The forward model, its frequencies, and the deviation of its independent errors.
@@ -41,9 +41,12 @@ class Gaussian:
 
 
 def ranks(trial):
-    rng, prior = np.random.default_rng(trial), OpenGround(BOTTOM, free_scale=trial % 2 == 0)
+    rng, prior = (
+        np.random.default_rng(trial),
+        TransdimensionalPrior(BOTTOM, free_scale=trial % 2 == 0),
+    )
     name, frequency, error = CURVES[trial % 2]
-    for array in prior.rescaled(prior.place(prior.draw(rng, 20)).arrays, rng):
+    for array in prior.rescaled(prior.transform(prior.draw(rng, 20)).arrays, rng):
         exact = sitefx.forward(name, truth := layered_model(array), frequency)
         if np.isfinite(exact.value).all():
             break

@@ -101,7 +101,7 @@ def report(card, data, names, scores):
         card.at_most("  median width", width, MAIN[data][1], "%")
     else:
         card.note("  depths to 30 m in the band", 100 * every.band.mean(), "%")
-        card.note("  converged", 100 * every.converged.mean(), "%")
+        card.at_least("  converged", 100 * every.converged.mean(), 90, "%")
         card.note("  median error", error, "%")
         card.note("  median width", width, "%")
     card.note("  logs alone: intervals that hold", 100 * held[is_log].mean(), "%")
@@ -109,8 +109,12 @@ def report(card, data, names, scores):
     card.note("  logs alone: median width", 100 * np.median(every.width[is_log]), "%")
     card.at_most("  graded unreliable", 100 * every.unreliable.mean(), 10, "%")
     outside = np.where(every.unreliable, 0, every.outside)
-    label = f"  furthest of the rest outside its interval, {names[outside.argmax()]}"
-    card.at_most(label, 100 * outside.max(), 20, "%")
+    card.at_most("  furthest of the rest outside its interval", 100 * outside.max(), 20, "%")
+    card.note(
+        f"  that is {names[outside.argmax()]}, whose error is",
+        100 * every.error[outside.argmax()],
+        "%",
+    )
 
 
 def run(card, pool, only=None):
@@ -122,7 +126,8 @@ def run(card, pool, only=None):
         report(card, data, list(sites)[some], list(pool.map(inverted, jobs[some])))
 
 
-def run_stiff_and_hard(card, pool):
+def run_stiff(card, pool):
+    field_file("profiles/bay_area.csv")
     sites = enumerate(real_ground.sites(SEED).values())
     jobs = [("ABIC", number, truth) for number, truth in sites if truth.vs30 > 450]
     scores, papers = zip(*pool.map(inverted, jobs), strict=True)
@@ -132,8 +137,10 @@ def run_stiff_and_hard(card, pool):
     card.note("  median signed error", 100 * np.median(stiff.error), "%")
     card.note("  that of the paper's own estimate", 100 * np.median(papers), "%")
     card.note("  intervals that hold Vs30", 100 * np.mean(stiff.outside == 0), "%")
+
+
+def run_hard(card, pool):
     for case, score in zip(CASES, pool.map(hard_case, CASES), strict=True):
-        label = (
-            f"{case.__name__}, {score.error:+.0%}{', unreliable' * score.unreliable}: outside by"
-        )
+        label = f"{case.__name__}, {score.error:+.0%}: outside by"
         card.at_most(label, 100 * score.outside * (not score.unreliable), 0, "%")
+        card.note("  unreliable", score.unreliable)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sitefx.inversion.prior.ground import OpenGround
+from sitefx.inversion.prior.transdimensional import TransdimensionalPrior
 from tests.support.shared import ROOT, WELLINGTON
 
 from ..scorecard import field_file, median_seconds
@@ -66,8 +66,10 @@ def run(card):
             card.at_most(
                 f"{label}: {now:.1f} s, over {RELEASE}'s {before:.1f} s", now / before, 0.5
             )
-        prior = OpenGround(400.0)
-        np.save(old / "draws.npy", prior.place(prior.draw(np.random.default_rng(0), 300)).arrays)
+        prior = TransdimensionalPrior(400.0)
+        np.save(
+            old / "draws.npy", prior.transform(prior.draw(np.random.default_rng(0), 300)).arrays
+        )
         now, before = (
             python(tree, "-c", KERNEL, old / "draws.npy").split() for tree in (ROOT, old)
         )

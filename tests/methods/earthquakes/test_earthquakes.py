@@ -119,7 +119,7 @@ def test_kiknet_after_miniseed(files, downloaded, tmp_path, channels, scaled):
     stream.write(tmp_path / "copy.mseed")
     result = sitefx.read_record(tmp_path / "copy.mseed").sitefx.earthquake_ratios()
     assert any("KiK-net's two sensors often differ" in note for note in result.warnings)
-    assert any("set sensor_depth" in note for note in result.warnings)
+    assert any("the option sensor_depth" in note for note in result.warnings)
     assert (result.hv is None) == (channels != "*")
     gain = 1 if scaled else (2940 / 6170270) / (7845 / 8223790)
     np.testing.assert_allclose(result.borehole.value, gain * downloaded.borehole.value, 1e-3)

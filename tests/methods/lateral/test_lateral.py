@@ -154,7 +154,7 @@ def test_3d_runs_correct_the_depths_over_a_steep_slope():
     before, after = (np.abs(each.depths / [20, 40] - 1).max() for each in (plain, corrected))
     assert after < 0.6 * before
     assert any("have not settled" in note for note in corrected.warnings)
-    assert any("use corrections" in note for note in plain.warnings)
+    assert any("Set the option corrections" in note for note in plain.warnings)
 
 
 def test_command_writes_a_report_and_a_whole_result(stream, ratios, tmp_path):

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from sitefx import FloatArray, InputError, LayeredModel
+from sitefx import Finding, FloatArray, InputError, LayeredModel
 
 from .._layered import Columns, LayeredSolver, ThreadOptions
 from ..fullwave import FullWave, FullWaveOptions
@@ -62,8 +62,11 @@ def _contrast_warnings(model: LayeredModel) -> tuple[str, ...]:
     if contrast <= _HIGHEST_CONTRAST * (1 + 1e-9):
         return ()
     return (
-        f"The impedance ratio is {contrast:.3g}. Above {_HIGHEST_CONTRAST:g} the cap layer can "
-        "double H/V well below the peak; dfa-fullwave is exact, and faster.",
+        Finding(
+            "cap-layer-inexact",
+            f"The impedance ratio is {contrast:.3g}. Above {_HIGHEST_CONTRAST:g} the cap layer can "
+            "double H/V well below the peak; dfa-fullwave is exact, and faster.",
+        ),
     )
 
 
@@ -80,9 +83,12 @@ def _departure_warnings(model: LayeredModel, columns: Columns) -> tuple[str, ...
     if abs(ratio[worst] - 1) <= _WORST_DEPARTURE:
         return ()
     return (
-        f"At {frequency[worst]:.3g} Hz the cap layer gives {ratio[worst]:.2g} times the full "
-        "wave's H/V. More modes help near the peak, and a deeper cap below it; dfa-fullwave is "
-        "exact.",
+        Finding(
+            "cap-layer-inexact",
+            f"At {frequency[worst]:.3g} Hz the cap layer gives {ratio[worst]:.2g} times the full "
+            "wave's H/V. More modes help near the peak, and a deeper cap below it; dfa-fullwave is "
+            "exact.",
+        ),
     )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from obspy import Inventory, Trace
 
 from ....core.errors import InputError, emit
+from ....core.findings import Finding
 from ....core.frozen import FloatArray
 from ....core.options import unknown
 from ....io.coordinates import read_coordinates
@@ -31,13 +32,21 @@ class Line:
 
     def warnings(self, names: Sequence[str], from_epicentre: float) -> Iterator[str]:
         for index in np.flatnonzero(np.abs(self.offsets) > _OFF_LINE * np.ptp(self.x)).tolist():
-            yield f"{names[index]} lies {abs(self.offsets[index]):.0f} m off the line."
+            yield Finding(
+                "off-line", f"{names[index]} lies {abs(self.offsets[index]):.0f} m off the line."
+            )
         if (distance := self.epicentral_distance) > _FARTHEST:
-            yield f"The epicentre is {distance / 1000:,.0f} km away: check its coordinates."
+            yield Finding(
+                "check-epicentre",
+                f"The epicentre is {distance / 1000:,.0f} km away: check its coordinates.",
+            )
         if (turn := abs((self.azimuth - from_epicentre + 180) % 360 - 180)) > _OFF_RADIAL:
             yield (
-                f"The line is {turn:.0f}° from the direction of the waves, so they seem faster "
-                "along it than they are, and the interfaces too shallow."
+                Finding(
+                    "off-line",
+                    f"The line is {turn:.0f}° from the direction of the waves, so they seem faster "
+                    "along it than they are, and the interfaces too shallow.",
+                )
             )
 
 

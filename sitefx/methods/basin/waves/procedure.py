@@ -9,6 +9,7 @@ import numpy as np
 from obspy import Inventory, Stream
 
 from ....core.errors import InputError, RecordError, emit
+from ....core.findings import Finding
 from ....core.frozen import Provenance
 from ....core.keywords import documented
 from ....core.options import unknown
@@ -63,15 +64,18 @@ def love_waves(
         try:
             motions.append(station_motion(own, origin, time, inventory, settings))
         except RecordError as error:
-            notes.append(f"{name} was left out: {error}.")
+            notes.append(Finding("sensor-left-out", f"{name} was left out: {error}."))
     if len(motions) < 2:
         raise RecordError(" ".join(["a line needs at least 2 usable stations.", *notes]))
     if len({motion.is_calibrated for motion in motions}) > 1:
         raise RecordError("only some stations are calibrated; give an inventory, or units")
     if not motions[0].is_calibrated:
         notes.append(
-            "The records' units are unknown, so all were taken as velocity with equal gains, "
-            "after any calib. Amplitudes are fitted: give an inventory, or units."
+            Finding(
+                "units-unknown",
+                "The records' units are unknown, so all were taken as velocity with equal gains, "
+                "after any calibration factor. Amplitudes are fitted: give an inventory, or units.",
+            )
         )
     source = inventory if coordinates is None else coordinates
     line, doubts = line_of([motion.traces[0] for motion in motions], source, epicentre, settings)
@@ -89,7 +93,9 @@ def love_waves(
     depth = header_depth(traces[0]) if settings.focal_depth is None else settings.focal_depth
     nearest = np.min(x, where=x > 0, initial=np.inf)
     if 0 < (depth or 0) < _SHALLOWEST or any(0 < far < nearest for far in settings.reach.values()):
-        notes.append("focal_depth or reach is very small: both are in metres.")
+        notes.append(
+            Finding("check-units", "focal_depth or reach is very small: both are in metres.")
+        )
     result = LoveWaves(
         names,
         x,

@@ -8,6 +8,7 @@ from obspy import Inventory, Stream
 
 from ....core.curve import Curve
 from ....core.errors import InputError, emit
+from ....core.findings import Finding, advice
 from ....core.frozen import FloatArray, Provenance
 from ....core.keywords import documented
 from ....core.options import unknown
@@ -125,11 +126,17 @@ def power_ratios(
 
 def _warnings(stations: list[StationRatio], blocks: int, options: RatioOptions) -> Iterator[str]:
     if len(stations) * 2.0 ** (1 - blocks) > options.level:
-        yield "The record is too short for the test to find any difference; use shorter windows."
+        yield Finding(
+            "few-windows",
+            "The record is too short for the test to find any difference; use shorter windows.",
+        )
     logs = {station.name: np.log(station.vertical.value) for station in stations}
     offset = [name for name, v in logs.items() if max(v.min(), -v.max()) > np.log(_OFFSET)]
     if offset and options.equal_gains:
         yield (
-            f"The ratio of {', '.join(offset)} stays far from 1 at every frequency, as a wrong "
-            "gain would make it: give an inventory, or turn off equal_gains."
+            Finding(
+                "check-gain",
+                f"The ratio of {', '.join(offset)} stays far from 1 at every frequency, as a wrong "
+                "gain would make it: give an inventory." + advice("Or turn off {equal_gains}."),
+            )
         )

@@ -5,6 +5,7 @@ Arrays of power are (block, station, frequency).
 
 import numpy as np
 
+from ....core.findings import Finding
 from ....core.frozen import FloatArray
 
 _FLIPS = 19_999
@@ -52,7 +53,10 @@ def flatness_warnings(power: FloatArray, names: list[str], points: FloatArray) -
         return []
     listed = ", ".join(names[index] for index in uneven.tolist())
     return [
-        f"The ground may not be flat: across the band, the vertical power of {listed} over that of "
-        f"{names[centre]} swings by up to a factor of {swings[uneven].max():.1f}. Nearby sources "
-        "do that too; `sitefx lateral` shows more."
+        Finding(
+            "ground-not-flat",
+            f"The ground may not be flat: across the band, the vertical power of {listed} over "
+            f"that of {names[centre]} swings by up to a factor of {swings[uneven].max():.1f}. "
+            "Nearby sources do that too; the job for lateral changes shows more.",
+        )
     ]

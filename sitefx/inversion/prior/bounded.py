@@ -5,43 +5,29 @@ and H/V's trade-off between velocity and thickness is a straight ridge. Constrai
 from the top down: each quantity is confined to the interval that those before it leave open.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.errors import InputError
-from ..core.frozen import FloatArray
-from ..model.layered import LEAST_VP_OVER_VS, LIMITS, LayeredModel
-from ..model.relations import VP_RELATIONS, density_from_vs, kitsunezaki_vp, vp_from_poisson
-from ..plugin.interfaces import Move
-from .space import ModelSpace
+from ...core.errors import InputError
+from ...core.frozen import FloatArray
+from ...model.layered import LEAST_VP_OVER_VS, LIMITS
+from ...model.relations import VP_RELATIONS, density_from_vs, kitsunezaki_vp, vp_from_poisson
+from ..batch import ModelBatch
+from ..space import ModelSpace
+from .parameterisation import SHARE_AT_EDGE, Parameterisation
 
 _Bounds = tuple[float, float]
 _SLACK = 1e-9
 _THINNEST_SPLIT = 1e-4  # m; a water table closer than this to an interface lies on it
 _DRAW_ROUNDS = 50
-_EDGE, SHARE_AT_EDGE = 0.05, 0.4  # of a range, and of the posterior, where a bound binds
+_EDGE = 0.05  # of a range
 
 
 @dataclass(frozen=True)
-class Placement:
-    """Where a batch of points lands."""
-
-    points: FloatArray  # moved to meet the constraints
-    arrays: FloatArray  # (point, layer, 4), perhaps padded with layers of no thickness
-    valid: NDArray[np.bool_]  # false where no such move exists
-    damping: FloatArray | None = None  # where Q is unknown: see `materials.damping`
-
-    def __getitem__(self, rows: Any) -> "Placement":
-        damping = None if self.damping is None else self.damping[rows]
-        return Placement(self.points[rows], self.arrays[rows], self.valid[rows], damping)
-
-
-@dataclass(frozen=True)
-class _Constrained(Placement):
+class _Constrained(ModelBatch):
     log_prior: FloatArray = field(kw_only=True)  # of the points as given
 
 
@@ -91,11 +77,10 @@ def _last_free(bounds: list[_Bounds], total: _Bounds | None) -> int:
     return free[-1] if free and total and total[0] == total[1] else -1
 
 
-class Coordinates:
-    moves: Sequence[Move] = ()
-
+class BoundedPrior(Parameterisation):
     def __init__(self, space: ModelSpace) -> None:
-        self._space = space
+        super().__init__(space)
+        self._space, self.settings = space, space.model_dump(mode="json", exclude_none=True)
         self._thickness = [layer.thickness or (0.0, 0.0) for layer in space.layers[:-1]]
         self._vs = np.array([layer.vs for layer in space.layers])
         for index, layer in enumerate(space.layers):
@@ -113,27 +98,20 @@ class Coordinates:
         if not self.names:
             raise InputError("the space fixes every quantity: there is nothing to invert for")
 
-    def place(self, points: FloatArray, *, spread: bool = False) -> _Constrained:
+    def transform(self, points: FloatArray, *, spread: bool = False) -> _Constrained:
         """With `spread`, a coordinate spans its open interval instead of being clipped to it."""
         walk = _Walk(points, spread)
         arrays = self._arrays(walk)
         log_prior = np.where(walk.valid, walk.log_prior, -np.inf)
         return _Constrained(walk.points, arrays, walk.valid, log_prior=log_prior)
 
-    def log_prior(self, points: FloatArray) -> FloatArray:
-        return self.place(points).log_prior
+    def _log_density(self, points: FloatArray) -> FloatArray:
+        return self.transform(points).log_prior
 
-    def rescaled(self, arrays: FloatArray, _rng: np.random.Generator) -> FloatArray:
-        return arrays
-
-    def traits(self, points: FloatArray) -> FloatArray:
-        return points
-
-    def contradictions(self, _samples: FloatArray) -> Iterator[str]:
-        return iter(())
+    def monitored(self, points: FloatArray) -> dict[str, FloatArray]:
+        return dict(zip(self.names, points.T, strict=True)) | super().monitored(points)
 
     def binding(self, samples: FloatArray) -> Iterator[str]:
-        """The bounds and constraints that much of the posterior lies against."""
         space, shares = self._space, dict(zip(self.names, samples.T, strict=True))
         shares = {n: s for n, s in shares.items() if n.startswith(("vs", "thickness", "depth"))}
         walk = _Walk(samples, spread=False)
@@ -148,17 +126,13 @@ class Coordinates:
             if max(np.mean(share < _EDGE), np.mean(share > 1 - _EDGE)) > SHARE_AT_EDGE:
                 yield name
 
-    @property
-    def settings(self) -> dict[str, Any]:
-        return self._space.model_dump(mode="json", exclude_none=True)
-
-    def draw(self, rng: np.random.Generator, count: int) -> FloatArray:
+    def _draw(self, rng: np.random.Generator, count: int) -> FloatArray:
         """Points spread through the constrained region, though not exactly as the prior is."""
         found = np.empty((0, len(self.names)))
         for attempt in range(_DRAW_ROUNDS):
             # Plain rejection follows the prior; spreading finds points in a tight region.
             spread = attempt >= _DRAW_ROUNDS // 2
-            placed = self.place(rng.random((max(count, 5000), len(self.names))), spread=spread)
+            placed = self.transform(rng.random((max(count, 5000), len(self.names))), spread=spread)
             inside = placed.valid if spread else np.isfinite(placed.log_prior)
             found = np.concatenate([found, placed.points[inside]])
             if len(found) >= count:
@@ -262,12 +236,3 @@ def _saturated(arrays: FloatArray, table: FloatArray, wettable: NDArray[np.bool_
     wet = (row >= (split + 1 + all_dry - all_wet)[:, None]) & wettable[source]
     result[wet, 1] = np.maximum(result[wet, 1], kitsunezaki_vp(result[wet, 2]))
     return result
-
-
-def layered_model(array: FloatArray) -> LayeredModel:
-    """The model of one array, with identical neighbouring layers joined and no padding."""
-    array = array[: np.count_nonzero(array[:, 0]) + 1]
-    starts = np.r_[True, np.any(array[1:, 1:] != array[:-1, 1:], axis=1)]
-    starts[-1] = True
-    thickness = np.add.reduceat(array[:, 0], np.flatnonzero(starts))
-    return LayeredModel(thickness, *array[starts, 1:].T)

@@ -1,29 +1,29 @@
-"""The prior as optimizers see it: a density on the unit cube, with moves of its own."""
+"""Ground of any number of layers on the unit cube, with the moves of reversible-jump MCMC."""
 
 import math
 from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from ...core.errors import InputError
+from ...core.findings import Finding
 from ...core.frozen import FloatArray
-from ...plugin.interfaces import Move
-from ..coordinates import SHARE_AT_EDGE, Placement
+from ...plugin.interfaces import Prior
+from ..batch import ModelBatch
 from . import materials, moves
 from .knowledge import Knowledge
 from .layering import SHALLOWEST, STIFFEST, Layering, softest
+from .parameterisation import SHARE_AT_EDGE, Parameterisation
 from .profiles import ABSENT, MOST_INTERFACES, Profiles
 
 _LN_VS = math.log(16.0), math.log(5500.0)
 _PRESENT = 0.98  # the coordinate of the deepest interface; an absent one is at 1
 _POOL, _MOST_DRAWS, _SETTLING_ROUNDS = 3000, 100, 8
 _REGIONAL = 0.15  # in the logarithm of every depth and velocity
-_TRAIT_DEPTHS = np.array([5.0, 15.0, 30.0])
 
 
-class OpenGround:
+class TransdimensionalPrior(Parameterisation):
     """A point holds the materials' coordinates, then ln depths, then ln Vs.
 
     `anchor`, a known depth, and `rayleigh`, whether such waves are fitted, only shape the moves.
@@ -38,10 +38,14 @@ class OpenGround:
         anchor: float | None = None,
         rayleigh: bool = False,
         free_scale: bool = False,
+        prior: Prior | None = None,
     ) -> None:
+        super().__init__(prior or Prior())
+        self.settings = {"name": self.prior.name, "deepest interface": bottom}
+        self.settings["water_table"] = water_table or "unknown"
         self._layering, self._known, self._water_table = Layering(bottom), known, water_table
         self.bottom, self._damped, self._rayleigh = bottom, damped, rayleigh
-        self._free_scale = free_scale
+        self._free_scale = free_scale and not self.is_weighted
         own = materials.NAMES + materials.DAMPING_NAMES * damped
         self.names = (
             *own,
@@ -53,11 +57,11 @@ class OpenGround:
         self._velocities = slice(self._depths.stop, None)
         self._span = math.log(bottom / SHALLOWEST) / _PRESENT
         layered = [
-            partial(self._change_layers, change) for change in moves.changes(self._layering, anchor)
+            partial(self._change_layers, change) for change in moves.sweep(self._layering, anchor)
         ]
         table = partial(self._change_materials, slice(1))
         rest = [slice(1, len(materials.NAMES)), *[slice(len(materials.NAMES), len(own))] * damped]
-        self.moves: Sequence[Move] = [
+        self.moves = [
             *layered,
             table,
             *(partial(self._change_materials, columns) for columns in rest),
@@ -101,7 +105,7 @@ class OpenGround:
     def _table(self, points: FloatArray) -> FloatArray:
         return materials.water_table(points[:, 0], self._water_table)
 
-    def log_prior(self, points: FloatArray) -> FloatArray:
+    def _log_density(self, points: FloatArray) -> FloatArray:
         depths = points[:, self._depths]
         allowed = (points.min(axis=1) >= 0) & (points.max(axis=1) <= 1) & (depths[:, 0] <= _PRESENT)
         allowed &= np.all(depths[:, 1:] >= depths[:, :-1], axis=1)
@@ -110,7 +114,7 @@ class OpenGround:
         result[allowed] = sum(factors, self._layering.log_density(profiles))
         return result
 
-    def place(self, points: FloatArray) -> Placement:
+    def transform(self, points: FloatArray) -> ModelBatch:
         """Interfaces are put in order, and one is kept at least."""
         points = np.clip(points, 0, 1)
         depths = points[:, self._depths]
@@ -121,26 +125,26 @@ class OpenGround:
         # Interfaces that coincide would end a padded model early.
         valid = np.all((np.diff(profiles.tops) > 1e-4) | ~profiles.present, axis=1)
         damping = materials.damping(shares[:, len(materials.NAMES) :]) if self._damped else None
-        return Placement(points, materials.model_arrays(profiles, table, shares), valid, damping)
+        return ModelBatch(points, materials.model_arrays(profiles, table, shares), valid, damping)
 
-    def draw(self, rng: np.random.Generator, count: int) -> FloatArray:
+    def _draw(self, rng: np.random.Generator, count: int) -> FloatArray:
         """Exactly from the prior, unless something is known: then by a short Markov chain."""
         points = np.empty((0, len(self.names)))
         for _ in range(_MOST_DRAWS):
             profiles = self._layering.draw(rng, max(count, _POOL * bool(self._known)))
             for knowledge in self._known:
-                profiles = knowledge.imposed(profiles, rng)
+                profiles = knowledge.conditioned(profiles, rng)
             more = self._points(rng.random((len(profiles), self._shares.stop)), profiles)[:count]
             more[:, self._velocities].clip(0, 1, out=more[:, self._velocities])
-            points = np.vstack([points, more[np.isfinite(self.log_prior(more))]])[:count]
+            points = np.vstack([points, more[np.isfinite(self._log_density(more))]])[:count]
             if len(points) == count:
                 break
         else:
             raise InputError("no ground agrees with both the depth and the starting model")
-        density = self.log_prior(points)
+        density = self._log_density(points)
         for move in list(self.moves) * _SETTLING_ROUNDS if self._known else ():
             trials, ratio = move(points, 0.25 * rng.standard_normal(count), rng)
-            tried = self.log_prior(trials)
+            tried = self._log_density(trials)
             taken = np.log(rng.random(count)) < tried - density + ratio
             points[taken], density[taken] = trials[taken], tried[taken]
         return points
@@ -162,19 +166,11 @@ class OpenGround:
         factor = np.exp(_REGIONAL * rng.standard_normal((len(arrays), 1, 1)).clip(-2.5, 2.5))
         return arrays * factor ** np.array([1, 1, 1, 0])
 
-    def traits(self, points: FloatArray) -> FloatArray:
-        """ln travel time to a few depths. A layer's own number means nothing in another model."""
-        profiles = self._profiles(points).trimmed()
-        below = np.maximum(_TRAIT_DEPTHS - profiles.tops[..., None], 0)
-        steps = np.diff(np.exp(-profiles.ln_vs), prepend=0)
-        return np.log(np.matmul(steps[:, None], below)[:, 0])
-
-    def contradictions(self, samples: FloatArray) -> Iterator[str]:
+    def contradictions(self, samples: FloatArray) -> Iterator[Finding]:
         for knowledge in self._known:
             yield from knowledge.contradictions(self._profiles(samples))
 
     def binding(self, samples: FloatArray) -> Iterator[str]:
-        """The limits that much of the posterior lies against."""
         profiles = self._profiles(samples)
         is_layer = np.column_stack([np.ones(len(samples), bool), profiles.present])
         deepest = np.max(profiles.ln_depth * profiles.present, axis=1)
@@ -187,7 +183,3 @@ class OpenGround:
         if self._damped:
             pressed["q"] = np.abs(samples[:, len(materials.NAMES)] - 0.5) > 0.48
         return (name for name, flags in pressed.items() if flags.mean() > SHARE_AT_EDGE)
-
-    @property
-    def settings(self) -> dict[str, Any]:
-        return {"deepest interface": self.bottom, "water_table": self._water_table or "unknown"}

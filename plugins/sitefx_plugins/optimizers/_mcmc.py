@@ -11,15 +11,16 @@ import numpy as np
 
 from sitefx import FloatArray, Problem, Search
 
-from ._tempering import GROUPS, diagnose, next_power, resampled
+from ._convergence import MISSED_MODE, diagnose, misses_a_mode, monitored
+from ._tempering import GROUPS, next_beta, resample_in_groups
 
-_KEPT = 0.7  # effective share of the walkers at each rise in the likelihood's power
-_STEPS_PER_POWER, _MOST_POWERS = 8, 200
+_TARGET_ESS = 0.7  # effective share of the walkers at each rise in beta
+_STEPS_PER_STAGE, _MOST_STAGES = 8, 200
 _STEPS_PER_CHECK, _MOST_CHECKS = 50, 2000
 _MOST_STORED = 20_000_000  # coordinates of the chain
 _TEMPERING_SHARE = 0.2  # of the progress bar
-_CONVERGED, _AMPLE = (1.1, 100), (1.03, 500)  # largest R-hat, smallest effective sample size
-_MISSED_MODE = 6.0  # in log-likelihood
+_LEAST_MIXING, _AMPLE = 0.2, (1.03, 0.75)  # the latter an R-hat, and a share of mixing
+_STEPS_JUDGED, _USUAL_EVALUATIONS = 40, 100_000
 
 
 class _Sampler(emcee.EnsembleSampler):  # type: ignore[misc]
@@ -34,16 +35,16 @@ class _Sampler(emcee.EnsembleSampler):  # type: ignore[misc]
         ]
         super().__init__(walkers, size, None, moves=moves)
         self.random_state = np.random.RandomState(rng.integers(2**32)).get_state()
-        self.problem, self.power, self.evaluations, self.highest = problem, 0.0, 0, -math.inf
+        self.problem, self.beta, self.evaluations = problem, 0.0, 0
+        self.families = np.arange(walkers)  # the first ancestor of each
 
     def compute_log_prob(self, coords: FloatArray) -> tuple[FloatArray, None]:
         log_probability = self.problem.log_prior(coords)
         allowed = np.isfinite(log_probability)
-        if self.power and allowed.any():
+        if self.beta and allowed.any():
             likelihood = self.problem.log_likelihood(coords[allowed])
-            log_probability[allowed] += self.power * likelihood
+            log_probability[allowed] += self.beta * likelihood
             self.evaluations += len(likelihood)
-            self.highest = max(self.highest, likelihood.max())
         return log_probability, None
 
     def advance(self, state: emcee.State, steps: int, *, store: bool = False) -> emcee.State:
@@ -52,17 +53,18 @@ class _Sampler(emcee.EnsembleSampler):  # type: ignore[misc]
 
 def _temper(sampler: _Sampler, rng: np.random.Generator) -> emcee.State:
     problem = sampler.problem
-    state = sampler.advance(emcee.State(problem.draw(rng, sampler.nwalkers)), 3 * _STEPS_PER_POWER)
+    state = sampler.advance(emcee.State(problem.draw(rng, sampler.nwalkers)), 3 * _STEPS_PER_STAGE)
     likelihood = problem.log_likelihood(state.coords)
-    for stage in range(1, _MOST_POWERS + 1):
-        power = next_power(sampler.power, likelihood, _KEPT) if stage < _MOST_POWERS else 1.0
-        chosen = resampled((power - sampler.power) * likelihood, rng)
-        points, sampler.power = state.coords[chosen], power
-        log_probability = problem.log_prior(points) + power * likelihood[chosen]
-        state = sampler.advance(emcee.State(points, log_prob=log_probability), _STEPS_PER_POWER)
-        likelihood = (state.log_prob - problem.log_prior(state.coords)) / power
-        problem.progress(_TEMPERING_SHARE * power**0.3)
-        if power == 1:
+    for stage in range(1, _MOST_STAGES + 1):
+        beta = next_beta(sampler.beta, likelihood, _TARGET_ESS) if stage < _MOST_STAGES else 1.0
+        chosen = resample_in_groups((beta - sampler.beta) * likelihood, rng)
+        points, sampler.beta = state.coords[chosen], beta
+        sampler.families = sampler.families[chosen]
+        log_probability = problem.log_prior(points) + beta * likelihood[chosen]
+        state = sampler.advance(emcee.State(points, log_prob=log_probability), _STEPS_PER_STAGE)
+        likelihood = (state.log_prob - problem.log_prior(state.coords)) / beta
+        problem.progress(_TEMPERING_SHARE * beta**0.3)
+        if beta == 1:
             break
     return state
 
@@ -83,28 +85,22 @@ def sample(
             if spent == 1:
                 break
         chain = sampler.get_chain(discard=sampler.iteration // 4)
-        r_hat, effective = diagnose(chain)
-        if spent == 1 or (r_hat < _AMPLE[0] and effective > max(_AMPLE[1], 2 * walkers)):
+        judged = chain[:: math.ceil(len(chain) / _STEPS_JUDGED)]
+        found = diagnose([monitored(problem, step) for step in judged], sampler.families)
+        if spent == 1 or (found.passes(_AMPLE[1]) and found.r_hat < _AMPLE[0]):
             break
 
-    # Walkers that never move already count as one sample each.
-    complaint, needed = "", max(_CONVERGED[1], 1.25 * walkers)
-    if not (r_hat < _CONVERGED[0] and effective > needed):
-        complaint = (
-            f"R-hat is {r_hat:.2f} (it should be under {_CONVERGED[0]}) and the effective sample "
-            f"size {effective:.0f} (over {needed:.0f})"
-        )
-    elif problem.log_likelihood(problem.best[None])[0] > sampler.highest + _MISSED_MODE:
-        complaint = "no walker came near the best model's likelihood"
     pooled = chain.reshape(-1, chain.shape[-1])
+    chosen = rng.choice(len(pooled), min(samples, len(pooled)), replace=False)
+    points, posterior = pooled[chosen], sampler.get_log_prob(discard=sampler.iteration // 4).ravel()
+    has_missed = misses_a_mode(problem, points, posterior[chosen] - problem.log_prior(points))
     return Search(
-        samples=pooled[rng.choice(len(pooled), min(samples, len(pooled)), replace=False)],
+        samples=points,
         diagnostics={
-            "converged": not complaint,
-            "r_hat": r_hat,
-            "effective_samples": effective,
+            "converged": found.passes(_LEAST_MIXING) and not has_missed,
+            **found.as_diagnostics(max(4 * evaluations, _USUAL_EVALUATIONS)),
             "steps": int(sampler.iteration),
             "acceptance": float(sampler.acceptance_fraction.mean()),
         },
-        warnings=(f"In mcmc, {complaint}.",) if complaint else (),
+        warnings=(MISSED_MODE,) * has_missed,
     )

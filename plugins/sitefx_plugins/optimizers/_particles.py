@@ -1,4 +1,4 @@
-"""A population of Markov chains that share a temperature, and move by the problem's own moves."""
+"""The particles of `smc`: Markov chains that share a beta, and move by the problem's own moves."""
 
 import math
 
@@ -6,29 +6,30 @@ import numpy as np
 
 from sitefx import FloatArray, Problem, SolverError
 
-from ._tempering import resampled
+from ._tempering import resample_in_groups
 
-_MOVES_WITHOUT_ANY = 8  # in a round
+_MOVES_WITHOUT_ANY = 8  # in a sweep
 _MOST_DRAWS = 30
 _ACCEPTANCE, _STEPS = 0.25, (1e-4, 1.0)
 
 
-def _along_a_difference(
+def _differential_evolution(
     points: FloatArray, steps: FloatArray, rng: np.random.Generator
 ) -> tuple[FloatArray, float]:
-    """For a problem with no moves of its own."""
+    """After ter Braak (2006), for a problem with no moves of its own."""
     first, second = (points[rng.permutation(len(points))] for _ in range(2))
     return points + steps[:, None] * (first - second), 0.0
 
 
-class Walkers:
+class Particles:
     """They start from the prior. `likelihood` is the problem's quick estimate, in logarithms."""
 
     def __init__(self, problem: Problem, count: int, rng: np.random.Generator) -> None:
         self._problem, self._rng = problem, rng
         self._estimate = getattr(problem, "estimate_log_likelihood", problem.log_likelihood)
-        self._traits = getattr(problem, "traits", np.asarray)
-        self._moves = getattr(problem, "moves", ()) or [_along_a_difference] * _MOVES_WITHOUT_ANY
+        self._moves = (
+            getattr(problem, "moves", ()) or [_differential_evolution] * _MOVES_WITHOUT_ANY
+        )
         self._steps = np.full(len(self._moves), 0.4)
         # Only ground with a prediction can start, and for a higher mode that may be little of it.
         points, likelihood = np.empty((0, len(problem.names))), np.empty(0)
@@ -45,23 +46,24 @@ class Walkers:
             problem.log_prior(self.points),
             math.log(len(usable) / len(points)),
         )
-        self.power, self.evaluations, self.accepted = 0.0, len(points), 0
+        self.families = np.arange(count)  # the first ancestor of each
+        self.beta, self.evaluations, self.accepted = 0.0, len(points), 0
 
-    def traits(self) -> FloatArray:
-        """What convergence is judged by."""
-        return np.column_stack([self._traits(self.points), self.likelihood])
-
-    def raise_power(self, power: float) -> None:
+    def temper(self, beta: float) -> None:
         # An exact prediction lets the problem know of a good model, in case of an interrupt.
         self._problem.log_likelihood(self.points[None, self.likelihood.argmax()])
-        log_weights = (power - self.power) * self.likelihood
-        chosen = resampled(log_weights, self._rng)
+        log_weights = (beta - self.beta) * self.likelihood
+        chosen = resample_in_groups(log_weights, self._rng)
         self.log_evidence += float(np.logaddexp.reduce(log_weights)) - math.log(len(chosen))
-        self.points, self.power = self.points[chosen], power
+        self.points, self.beta = self.points[chosen], beta
+        self.families = self.families[chosen]
         self._prior, self.likelihood = self._prior[chosen], self.likelihood[chosen]
 
-    def round(self) -> None:
-        """Each move once. The prior judges first, so that what it refuses costs no prediction."""
+    def sweep(self) -> None:
+        """Each move once, with delayed acceptance (Christen and Fox 2005).
+
+        The prior judges first, so that what it refuses costs no prediction.
+        """
         rng, size = self._rng, len(self.points)
         for index, move in enumerate(self._moves):
             spread = self._steps[index] * np.exp(rng.uniform(-1, 1, size))
@@ -69,9 +71,7 @@ class Walkers:
             prior = self._problem.log_prior(trials)
             rows = np.flatnonzero(np.log(rng.random(size)) < prior - self._prior + ratio)
             likelihood = self._estimate(trials[rows]) if len(rows) else np.empty(0)
-            taken = np.log(rng.random(len(rows))) < self.power * (
-                likelihood - self.likelihood[rows]
-            )
+            taken = np.log(rng.random(len(rows))) < self.beta * (likelihood - self.likelihood[rows])
             moved = rows[taken]
             self.points[moved], self._prior[moved] = trials[moved], prior[moved]
             self.likelihood[moved] = likelihood[taken]

@@ -1,0 +1,130 @@
+"""The work of `smc`: a sequential Monte Carlo sampler (Del Moral, Doucet and Jasra 2006).
+
+Particles are tempered from the prior to the posterior, and then move on until they have converged.
+If they do not in a fair time, it all starts again with more of them and slower tempering. They move
+by the solvers' quick estimates, and importance weights from the exact likelihood correct for that.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from sitefx import FloatArray, Problem, Search, SolverError
+
+from ._convergence import (
+    MISSED_MODE,
+    Diagnosis,
+    diagnose,
+    misses_a_mode,
+    monitored,
+    nested_r_hat,
+)
+from ._particles import Particles
+from ._tempering import GROUPS, next_beta, systematic_resample
+
+_TARGET_ESS, _MOST_STAGES = 0.6, 100  # the effective share of the particles at each rise in beta
+_SWEEPS_PER_STAGE = 6
+_FIRST_CHECK, _SWEEPS_PER_CHECK, _PATIENCE = 21, 6, 75  # in sweeps
+_AMPLE_R_HAT, _LEAST_MIXING = 1.05, 0.05
+_LEAST_IMPORTANCE_ESS = 0.1  # as a share of the samples
+_USUAL_EVALUATIONS = 1_000_000
+_Report = Callable[[float], None]
+
+
+class _Run:
+    """One population, from the prior to a verdict."""
+
+    def __init__(self, problem: Problem, walkers: Particles, budget: int, slowness: float) -> None:
+        self._problem, self.walkers = problem, walkers
+        self._budget, self._slowness = budget, slowness
+        self._history: list[tuple[FloatArray, FloatArray, Mapping[str, FloatArray]]] = []
+        self.diagnosis = Diagnosis()
+
+    @property
+    def _is_spent(self) -> bool:
+        return self.walkers.evaluations >= self._budget
+
+    @property
+    def converged(self) -> bool:
+        return len(self._history) >= _FIRST_CHECK and self.diagnosis.passes(_LEAST_MIXING)
+
+    def temper(self, report: _Report) -> None:
+        walkers = self.walkers
+        for _ in range(_MOST_STAGES):
+            beta = next_beta(walkers.beta, walkers.likelihood, _TARGET_ESS)
+            if beta == 1 or self._is_spent:
+                break
+            walkers.temper(beta)
+            for _ in range(round(_SWEEPS_PER_STAGE * self._slowness)):
+                report(0.6 * beta**0.3)
+                if not self._is_spent:
+                    walkers.sweep()
+        walkers.temper(1.0)
+
+    def settle(self, report: _Report) -> None:
+        walkers, history, patience = self.walkers, self._history, _PATIENCE * self._slowness
+        while True:
+            walkers.sweep()
+            points = walkers.points.copy()
+            history.append((points, walkers.likelihood.copy(), monitored(self._problem, points)))
+            report(1 - 0.4 * math.exp(-len(history) / _FIRST_CHECK))
+            is_last, beyond = (
+                self._is_spent or len(history) >= patience,
+                len(history) - _FIRST_CHECK,
+            )
+            if is_last or (beyond >= 0 and beyond % _SWEEPS_PER_CHECK == 0):
+                _, likelihoods, quantities = zip(*self._after_warm_up, strict=True)
+                found = diagnose(list(quantities), walkers.families)
+                # The likelihood gets no interval, but shows a group that lies in a poorer mode.
+                r_hat = max(found.r_hat, nested_r_hat(np.array(likelihoods)))
+                self.diagnosis = replace(found, r_hat=r_hat)
+                if is_last or (self.converged and r_hat < _AMPLE_R_HAT):
+                    return
+
+    @property
+    def _after_warm_up(self) -> list[tuple[FloatArray, FloatArray, Mapping[str, FloatArray]]]:
+        return self._history[len(self._history) // 4 :]
+
+    def models(self, count: int, rng: np.random.Generator) -> tuple[FloatArray, FloatArray]:
+        """With their estimated likelihoods."""
+        points, likelihoods, _ = zip(*self._after_warm_up, strict=True)
+        chosen = rng.choice(size := np.size(likelihoods), min(count, size), replace=False)
+        return np.vstack(points)[chosen], np.concatenate(likelihoods)[chosen]
+
+
+def sample(
+    problem: Problem, walkers: int, evaluations: int, samples: int, rng: np.random.Generator
+) -> Search:
+    walkers, slowness = GROUPS * math.ceil(walkers / GROUPS), 1.0
+    enough = max(4 * evaluations, _USUAL_EVALUATIONS)
+    while True:
+        run = _Run(problem, Particles(problem, walkers, rng), evaluations, slowness)
+        run.temper(problem.progress)
+        run.settle(problem.progress)
+        evaluations -= run.walkers.evaluations
+        if run.converged or evaluations < 2 * run.walkers.evaluations:
+            break
+        walkers, slowness = 2 * walkers, 2 * slowness
+
+    points, estimated = run.models(samples, rng)
+    log_weights = (exact := problem.log_likelihood(points)) - estimated
+    if not np.isfinite(log_weights).any():
+        raise SolverError("no model that was sampled has a prediction at every fitted frequency")
+    weights = np.exp(log_weights - log_weights.max())
+    weighed = float(weights.sum() ** 2 / np.sum(weights**2) / len(weights))
+    has_missed = misses_a_mode(problem, points, exact)
+    return Search(
+        samples=points[rng.permutation(systematic_resample(log_weights, len(points), rng))],
+        warnings=(MISSED_MODE,) * has_missed,
+        diagnostics={
+            "converged": run.converged and weighed > _LEAST_IMPORTANCE_ESS and not has_missed,
+            **run.diagnosis.as_diagnostics(enough),
+            "effective_samples": min(run.diagnosis.ess, weighed * len(points)),
+            "walkers": walkers,
+            "acceptance": run.walkers.accepted / run.walkers.evaluations,
+            "weighed": weighed,
+            "log_evidence": run.walkers.log_evidence,
+        },
+    )

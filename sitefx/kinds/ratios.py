@@ -1,0 +1,103 @@
+"""Spectral ratios: H/V of noise and of earthquakes, transfer functions, ellipticity and power."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..core.curve import Curve
+from ..core.data_kind import Axis, DataKind, TheoryErrors
+from ..model.column import Column
+
+if TYPE_CHECKING:
+    from ..inversion.ensemble import Ensemble
+
+# Real noise is not quite diffuse, nor real ground flat and elastic. Ratios suffer most from that.
+_OF_NOISE = TheoryErrors(0.15, smooth=0.11, rough=0.025, level=(0.05, 0.3), end=0.6, peak=0.09)
+_OF_EARTHQUAKES = replace(_OF_NOISE, overall=0.2, smooth=0.15, rough=0.06)
+_UNDER_RESONANCE = 1.25  # a peak shows the ground so far below the layers that resonate
+_WITH_NO_PEAK = 3.0  # times the lowest frequency: a peak above that would have shown
+
+
+class _Ratio(DataKind):
+    remedy = "Look for machines or a bad sensor, or fit a narrower band."
+
+    def value_axis(self, curve: Curve) -> Axis:
+        return Axis(
+            self.label(curve), curve.horizontal or "", "log" if curve.lognormal else "linear"
+        )
+
+
+class _Response(_Ratio):
+    """Its peaks show how long waves take to cross the ground that resonates."""
+
+    most_points = 80
+
+    def reach(self, curve: Curve, peak: float | None, models: "Ensemble") -> float:
+        quarter = 0.25 / (peak or _WITH_NO_PEAK * curve.frequency[0])
+        depths = [Column.of(each[:, 0], each[:, 2]).depth_after(quarter) for each in models.arrays]
+        return _UNDER_RESONANCE * float(np.percentile(depths, 95 if peak else 5))
+
+
+class NoiseHV(_Response):
+    name = "hv"
+    description = "The ratio of horizontal to vertical ambient noise."
+    quantity = Axis("H/V")
+    errors = _OF_NOISE
+    scale_free = resonant = ambient = True
+
+    def forward_model(self, curve: Curve) -> str:
+        return "dfa-fullwave"
+
+
+class EarthquakeHV(_Response):
+    name = "earthquake-hv"
+    description = "The ratio of horizontal to vertical motion in earthquakes."
+    quantity = Axis("earthquake H/V")
+    errors = _OF_EARTHQUAKES
+    scale_free = resonant = True
+
+    def forward_model(self, curve: Curve) -> str:
+        return "ehvsr"
+
+
+def _sensor_depth(curve: Curve) -> float:
+    """Of a transfer function's reference; 0 if there is none."""
+    return float(curve.forward_options.get("depth") or 0)
+
+
+class Transfer(_Response):
+    name = "transfer"
+    description = "Motion at the surface over that in a borehole, or on an outcrop."
+    errors = _OF_EARTHQUAKES
+
+    def label(self, curve: Curve) -> str:
+        is_within = curve.forward_options.get("reference") == "within"
+        return "surface/borehole ratio" if is_within else "amplification"
+
+    def forward_model(self, curve: Curve) -> str:
+        return "sh-transfer"
+
+    def scale_from(self, curve: Curve) -> str | None:
+        return "known depth" if _sensor_depth(curve) else None
+
+    def felt_depth(self, curve: Curve) -> float:
+        return _sensor_depth(curve) or super().felt_depth(curve)
+
+    def reach(self, curve: Curve, peak: float | None, models: "Ensemble") -> float:
+        return _sensor_depth(curve) or super().reach(curve, peak, models)
+
+
+class Ellipticity(_Ratio):
+    name = "ellipticity"
+    description = "Horizontal over vertical motion of a Rayleigh mode."
+    errors = _OF_NOISE
+
+    def value_axis(self, curve: Curve) -> Axis:
+        """A signed one passes through infinity where the vertical vanishes."""
+        return Axis(self.label(curve), scale="log" if curve.lognormal else "symlog")
+
+
+class PowerRatio(_Ratio):
+    name = "power-ratio"
+    description = "The power of noise at one station over that at another."
