@@ -3,15 +3,28 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 OLDEST_TESTS := tests/io/test_samples.py tests/io/test_layouts.py tests/io/test_results.py \
 	tests/records/test_instrument.py tests/plugins/test_kernel_cache.py tests/report/test_report.py
+# Full inversions, simulations, servers and browsers.
+SLOW_TESTS := tests/server tests/workbench tests/docs tests/jobs tests/cli tests/report \
+	tests/methods/abic tests/methods/basin tests/methods/lateral tests/methods/hv/test_field_data.py \
+	tests/inversion/test_real_ground.py tests/plugin/test_plugin_authors.py tests/io/test_fuzz.py \
+	tests/io/test_peer_formats.py tests/plugins/test_fd_3d.py tests/plugins/test_fd_sh.py \
+	tests/plugins/test_fullwave.py tests/plugins/test_modes.py tests/plugins/test_kernel_cache.py \
+	tests/io/test_field_files.py tests/methods/array/test_three_components.py
+# The workers fill the cores, so more BLAS threads would only spin.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 .PHONY: demo quick test test-oldest lint docs bench stubs
 
 demo: $(VENV)/.installed
 	$(BIN)/sitefx demo --overwrite
 
-# The workers fill the cores, so more BLAS threads would only spin.
+quick: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(PYTEST) $(addprefix --ignore ,$(SLOW_TESTS))
+
 test: $(VENV)/.installed-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(PYTEST)
 
 test-oldest: $(VENV)/.installed-dev
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(VENV)/oldest

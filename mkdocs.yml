@@ -52,6 +52,7 @@ nav:
       - fd-sh.md
       - fd-3d.md
   - Reference:
+      - findings.md
       - formats.md
       - api.md
       - validation.md

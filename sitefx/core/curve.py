@@ -137,9 +137,13 @@ class Curve(Stored):
         """What its `kind` names. One that no plugin registers is a spectrum that fixes no scale."""
         return kind_named(self.kind)
 
-    @cached_property
+    @property
     def axes(self) -> tuple[Axis, Axis]:
         """Of `frequency` and of `value`."""
+        return self._axes
+
+    @cached_property
+    def _axes(self) -> tuple[Axis, Axis]:
         return self.data_kind.axis, self.data_kind.value_axis(self)
 
     @property
@@ -155,7 +159,7 @@ class Curve(Stored):
 
     def _kept(self) -> tuple[str, ...]:
         """Without its plugin, it would be drawn as a spectrum."""
-        return (*super()._kept(), *["axes"] * (self.axes[0] != FREQUENCY_AXIS))
+        return (*super()._kept(), *["_axes"] * (self.axes[0] != FREQUENCY_AXIS))
 
     def _sources(self) -> tuple[str, ...]:
         """What measured it, such as "shots"; nothing if that is unknown."""

@@ -59,14 +59,18 @@ class Stored(Shown):
 
     stored_as: ClassVar[str]
 
-    @cached_property
+    @property
     def findings(self) -> tuple[Finding, ...]:
         """All that its reader should know, each with a code and a severity. They are stored."""
+        return self._findings
+
+    @cached_property
+    def _findings(self) -> tuple[Finding, ...]:
         return as_findings(vars(self).get("warnings", ()))
 
     def _kept(self) -> tuple[str, ...]:
         """The cached properties to store with its fields, so that no later rule can change them."""
-        return ("findings",)
+        return ("_findings",)
 
     def _curve(self) -> "Stored":
         """What stands for it where a curve is wanted."""

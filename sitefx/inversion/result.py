@@ -74,16 +74,15 @@ class Inversion(Result):
     warnings: tuple[str, ...]
 
     @cached_property
-    def findings(self) -> tuple[Finding, ...]:
-        """All that its reader should know, with the doubts first. The grade follows from them."""
+    def _findings(self) -> tuple[Finding, ...]:
         return appraised(self)
 
     def _kept(self) -> tuple[str, ...]:
-        return *super()._kept(), "resolved_depth", "_reach"
+        return *super()._kept(), "_resolved_depth", "_reach"
 
     @property
     def grade(self) -> Literal["measured", "estimated", "unreliable"]:
-        """How far Vs30 can be believed.
+        """How far Vs30 can be believed, which follows from the `findings`.
 
         It is "measured" if the data resolve the top 30 m, and "estimated" if it rests on a depth,
         a log or the prior. If it is "unreliable", `doubts` says why, and it must not be used.
@@ -121,7 +120,7 @@ class Inversion(Result):
         curves = (fit.observed for fit in self.fits)
         return [(c, depths) for c in curves if (depths := c.data_kind.measured_depths(c))]
 
-    @cached_property
+    @property
     def resolved_depth(self) -> float:
         """How deep the data measure Vs, in m; NaN if no curve does, as H/V does not.
 
@@ -129,6 +128,10 @@ class Inversion(Result):
         it is less: the deepest z where the 90% interval of the mean Vs from z/2 to z spans under a
         factor of two. A thin layer higher up may be less certain, and has no say.
         """
+        return self._resolved_depth
+
+    @cached_property
+    def _resolved_depth(self) -> float:
         if not (bottom := max((depths[1] for _, depths in self._measuring), default=0)):
             return math.nan
         times = self.ensemble.travel_time

@@ -31,7 +31,11 @@ MAX_RESULT_BYTES = 2 * 2**30
 # From a version to the function that changes its result, in place, into the next version's.
 # Version 2 only adds fields, which an older result has empty: peaks, machines and believed bands.
 _MIGRATIONS: dict[int, Callable[[Any], object]] = {1: lambda _: None, 2: add_findings}
-_KEPT = {"resolved_depth": Number, "_reach": Number, "axes": tuple[Axis, Axis]}  # and the findings
+_KEPT = {
+    "_resolved_depth": Number,
+    "_reach": Number,
+    "_axes": tuple[Axis, Axis],
+}  # and the findings
 
 _Kind = TypeVar("_Kind", bound=Stored)
 
@@ -77,7 +81,7 @@ def _restore(item: Stored, stored: dict[str, Any]) -> None:
     if "findings" in stored:
         findings = tuple(Finding(**each) for each in stored["findings"])
         coded: dict[str, str] = {finding: finding for finding in findings}
-        item._set(findings=findings)
+        item._set(_findings=findings)
         if warnings := vars(item).get("warnings"):
             item._set(warnings=tuple(coded.get(text, text) for text in warnings))
 

@@ -18,7 +18,7 @@ def test_every_kind_of_result_comes_back_equal(site_result, tmp_path):
     no_peak = sitefx.hvsr(white(70))
     for result in (predicted, no_peak, site_result.by_time, site_result.inversion, unsampled):
         result.write(tmp_path / "a.json")
-        assert strict_json(tmp_path / "a.json")["format_version"] == 2
+        assert strict_json(tmp_path / "a.json")["format_version"] == 3
         assert sitefx.read_result(tmp_path / "a.json") == result
 
 
@@ -51,7 +51,7 @@ def test_results_are_immutable_and_carry_their_provenance(site_result):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format_version": 2', '"format_version": 99', "upgrade"),
+        ('"format_version": 3', '"format_version": 99', "upgrade"),
         ('"format": "sitefx"', '"format": "other"', "not a result stored by sitefx"),
         ('"value"', '"valu"', "damaged"),
         ("}\n}", "", "truncated"),

@@ -36,3 +36,61 @@ def test_an_emptied_or_unwritable_cache(tmp_path):
         file.write_bytes(b"")
         run()
         assert file.stat().st_size
+
+
+def test_a_kernel_is_compiled_again_only_when_what_it_imports_changes(tmp_path):
+    (package := tmp_path / "solvers").mkdir()
+    for name, text in {
+        "__init__": "",
+        "deep": "NUMBER = 2",
+        "helper": "from .deep import NUMBER",
+        "other": "NUMBER = 5",
+        "main": "from sitefx_plugins._jit import entry_point, kernel\nfrom . import helper\n"
+        "@kernel\ndef number():\n    return helper.NUMBER\nprint(entry_point(number, 'it')())",
+    }.items():
+        (package / f"{name}.py").write_text(text)
+
+    def run():
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        command = [sys.executable, "-B", "-c", "import solvers.main"]
+        done = subprocess.run(
+            command, cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
+        return done.stdout, "Compiling" in done.stderr
+
+    assert run() == ("2\n", True)
+    (package / "other.py").write_text("NUMBER = 6")
+    assert run() == ("2\n", False)
+    (package / "deep.py").write_text("NUMBER = 3")
+    assert run() == ("3\n", True)
+
+
+def test_the_solvers_do_not_share_their_sources():
+    from sitefx_plugins._jit import sources_of
+    from sitefx_plugins.forward.fd_sh._kernel import _advance
+    from sitefx_plugins.forward.modes._roots import _find_roots
+
+    folders = [{path.parent.name for path in sources_of(each)} for each in (_advance, _find_roots)]
+    assert folders[0] & folders[1] <= {"forward", "sitefx_plugins"}
+    assert "_secular.py" in [path.name for path in sources_of(_find_roots)]
+
+
+def test_kernels_run_without_numbas_private_hooks(tmp_path):
+    gone = """
+from numba.core import cpu
+cpu.CPUTargetOptions = object
+import sitefx_plugins._jit as jit
+import numba, types
+def opaque(**options):
+    return lambda function: (lambda *arguments: numba.njit(**options)(function)(*arguments))
+jit.numba = types.SimpleNamespace(njit=opaque, none=numba.none)
+"""
+    (script := tmp_path / "script.py").write_text(
+        gone
+        + SCRIPT.replace("@kernel", "@stencil_part").replace(
+            "entry_point, kernel", "entry_point, stencil_part"
+        )
+    )
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    done = subprocess.run([sys.executable, script], env=environment, capture_output=True, text=True)
+    assert done.stdout == "42\n", done.stderr

@@ -63,6 +63,7 @@ def class_lines(kind, seen):
     )
     yield f"class {kind.__name__}({', '.join(declared)})"
     inherited = {*dir(sitefx.Options), *dir(Exception), *declared, *INTERNAL}
+    inherited |= set(dir(str) if issubclass(kind, str) else ())
     for name in (name for name in dir(kind) if name[0] != "_" and name not in inherited):
         member = getattr(kind, name)
         yield f"{kind.__name__}.{name}{signature(member) if inspect.isroutine(member) else ''}"

@@ -1,20 +1,37 @@
 import json
+import math
 from pathlib import Path
 
 import pytest
 
 import sitefx
-from sitefx.io.results import format_result, stored_kinds
+from sitefx.io.results import format_result, parse_result, stored_kinds
 
 from .surface import PINNED, lines
 
 STORED = Path(__file__).with_name("stored")
+FILLED = {"findings", "resolved_depth", "reach"}  # by format 3; the last tests check them
+# The grade, the codes of the doubts and the resolved depth, as the release of format 2 showed them.
+SHOWN = {
+    "abic": ("estimated", [], 19.0),
+    "inversion": ("unreliable", ["not-converged"], math.nan),
+    "site": ("unreliable", ["not-converged"], 179.5364280108569),
+    "2/dispersion-inversion": ("unreliable", ["curve-missed", "not-converged"], 46.21527517527603),
+    "2/inversion-measured": ("measured", [], 37.988786356817336),
+    "2/inversion-shallow": ("estimated", [], 10.238915781285417),
+    "2/inversion-not-converged": (
+        "unreliable",
+        ["curve-missed", "not-converged"],
+        20.187972289536958,
+    ),
+    "2/inversion-peak-missed": ("unreliable", ["peak-missed", "curve-missed"], math.nan),
+}
 
 
 def assert_holds(now, before):
-    """All that was stored is there. Fields that came later are empty."""
+    """All that was stored is there. Later fields are empty, unless a migration fills them."""
     if isinstance(before, dict):
-        assert not any(now[key] for key in now.keys() - before.keys())
+        assert not any(now[key] for key in now.keys() - before.keys() - FILLED)
         for key in before:
             assert_holds(now[key], before[key])
     elif isinstance(before, list) and before and isinstance(before[0], dict):
@@ -59,7 +76,32 @@ def test_each_kind_of_stored_result_opens_whole(kind, name):
     assert_holds(json.loads(format_result(result))["result"], json.loads(stored)["result"])
 
 
-@pytest.mark.parametrize("path", sorted(STORED.glob("2/*.json")), ids=lambda path: path.stem)
-def test_results_of_format_2_open_whole(path):
+@pytest.mark.parametrize("path", sorted(STORED.glob("[23]/*.json")), ids=lambda path: path.stem)
+def test_results_of_later_formats_open_whole(path):
     again = json.loads(format_result(sitefx.read_result(path)))
     assert_holds(again["result"], json.loads(path.read_text())["result"])
+
+
+@pytest.mark.parametrize("name", SHOWN)
+def test_an_older_result_keeps_its_grade_whatever_the_rules_become(name, monkeypatch):
+    monkeypatch.setattr("sitefx.inversion.result.appraised", None)
+    monkeypatch.setattr("sitefx.inversion.result._RESOLVED_FACTOR", 1)
+    opened = sitefx.read_result(STORED / f"{name}.json")
+    for result in (opened, parse_result(format_result(opened))):
+        inversion = getattr(result, "inversion", result)
+        grade, codes, depth = SHOWN[name]
+        assert (inversion.grade, [doubt.code for doubt in inversion.doubts]) == (grade, codes)
+        assert inversion.resolved_depth == pytest.approx(depth, nan_ok=True)
+        assert set(inversion.doubts) <= set(result.findings)
+        assert name != "site" or result.abic.grade == "measured"
+
+
+@pytest.mark.parametrize(
+    "path",
+    sorted({*STORED.rglob("*.json")} - {*STORED.glob("project/*")}),
+    ids=lambda path: path.stem,
+)
+def test_every_older_warning_gets_a_code(path):
+    result = sitefx.read_result(path)
+    assert set(result.warnings) <= set(result.findings)
+    assert [finding for finding in result.findings if finding.code == "uncoded"] == []

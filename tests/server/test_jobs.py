@@ -1,6 +1,7 @@
 """Jobs: their results, their stopping, and their survival."""
 
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ import pytest
 import sitefx
 from sitefx.cli import main
 from sitefx_server import encoding
+from sitefx_server.service import Service
 from sitefx_server.store import Store
 from sitefx_server.stubs import sitefx_pb2 as pb
 from tests.methods.masw.test_geometry import segy
@@ -15,6 +17,7 @@ from tests.methods.masw.test_masw import OFFSETS, TRACES
 from tests.support.arrays import plane_waves, ring
 from tests.support.records import CONVERGING, QUICK, TWO_LAYERS
 from tests.support.server import Refused, Server, wait_until
+from tests.support.shared import ROOT
 from tests.support.shots import blow
 
 from . import requests
@@ -43,11 +46,46 @@ def test_an_inversion_is_the_librarys(server, tmp_path):
     curve = sitefx.forward("dfa-fullwave", TWO_LAYERS, FREQUENCY)
     own = sitefx.invert(curve, optimizer=QUICK, **options)
     assert (result.vs30.grade, tuple(result.vs30.doubts)) == (own.grade, own.doubts)
+    served = [(f.code, f.severity, f.text, f.subject) for f in result.findings]
+    assert served == [(f.code, f.severity, f.text, f.subject) for f in own.findings]
+    assert result.HasField("design") == (not own.doubts)
     np.testing.assert_allclose(result.best.vs, own.best.vs, rtol=1e-12)
     assert (result.vs30.low, result.vs30.high) == pytest.approx(own.vs30_interval())
     (tmp_path / "result.json").write_text(result.stored)
     assert sitefx.read_result(tmp_path / "result.json").best == own.best
     assert not server.grpc("GetJob", id=job).result.stored
+
+
+def test_a_job_of_an_earlier_release_gains_its_findings_and_design(tmp_path):
+    stored, store = ROOT / "tests/promises/stored/2/inversion-shallow.json", Store(tmp_path)
+    job = store.add(pb.SubmitJobRequest(invert={})).id
+    old = pb.Result(stored=stored.read_text(encoding="utf-8")).SerializeToString()
+    store.move(job, pb.JOB_STATE_QUEUED, pb.JOB_STATE_SUCCEEDED, result=old)
+    service = Service(SimpleNamespace(store=store, described=lambda job: job), 1)
+    result = service.get_job(pb.GetJobRequest(id=job), lambda: True).result
+    assert {"shallow-data", "vs30-estimated"} <= {finding.code for finding in result.findings}
+    assert (len(result.design.site_classes), result.stored) == (6, "")
+
+
+def assert_design_is_served(result, inversion):
+    design = result.design
+    for served in design.site_classes:
+        own = inversion.site_class(served.code)
+        probability = served.probability if served.HasField("probability") else None
+        assert (served.name, probability, tuple(served.notes)) == (
+            own.name,
+            own.probability,
+            own.notes,
+        )
+    shares = {c.code: {s.name: s.probability for s in c.shares} for c in design.site_classes}
+    assert shares == inversion.site_classes()
+    for name in ("h800", "site_period"):
+        served, own = getattr(design, name), inversion.measures()[name]
+        assert (served.value, served.low, served.high) == pytest.approx(
+            (own.value, own.low, own.high)
+        )
+    for served, own in zip(design.profiles, inversion.profiles(), strict=True):
+        np.testing.assert_allclose([served.vs, served.qs], [own.vs, own.qs])
 
 
 def test_the_other_kinds_of_job(server, record, site_result, tmp_path):
@@ -64,6 +102,7 @@ def test_the_other_kinds_of_job(server, record, site_result, tmp_path):
         site={"records": {"traces": requests.samples(record)}, "search": search, "options": options}
     )
     assert site.vs30.value == pytest.approx(site_result.inversion.vs30)
+    assert_design_is_served(site, site_result.inversion)
     abic = result(abic={"curves": [requests.curve("dispersion")]})
     own = sitefx.invert_abic(sitefx.forward("dispersion", TWO_LAYERS, FREQUENCY))
     assert abic.vs30.value == pytest.approx(own.vs30)

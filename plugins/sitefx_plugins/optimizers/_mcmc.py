@@ -98,7 +98,7 @@ def sample(
         samples=points,
         diagnostics={
             "converged": found.passes(_LEAST_MIXING) and not has_missed,
-            **found.as_diagnostics(max(4 * evaluations, _USUAL_EVALUATIONS)),
+            **found.as_diagnostics(max(2 * evaluations, _USUAL_EVALUATIONS)),
             "steps": int(sampler.iteration),
             "acceptance": float(sampler.acceptance_fraction.mean()),
         },

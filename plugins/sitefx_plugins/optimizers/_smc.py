@@ -98,7 +98,7 @@ def sample(
     problem: Problem, walkers: int, evaluations: int, samples: int, rng: np.random.Generator
 ) -> Search:
     walkers, slowness = GROUPS * math.ceil(walkers / GROUPS), 1.0
-    enough = max(4 * evaluations, _USUAL_EVALUATIONS)
+    enough = max(2 * evaluations, _USUAL_EVALUATIONS)
     while True:
         run = _Run(problem, Particles(problem, walkers, rng), evaluations, slowness)
         run.temper(problem.progress)

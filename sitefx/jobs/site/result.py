@@ -64,7 +64,7 @@ class SiteResult(Result):
         return self.arrays or ((self.abic.array,) if self.abic and self.abic.array else ())
 
     @cached_property
-    def findings(self) -> tuple[Finding, ...]:
+    def _findings(self) -> tuple[Finding, ...]:
         """Those of its inversion, and then of its measurements."""
         return as_findings([*self.inversion.findings, *self.warnings])
 

@@ -64,9 +64,9 @@ class AbicInversion(Inversion):
         return min(rivals, default=math.inf) - self.chosen.abic
 
     @cached_property
-    def resolved_depth(self) -> float:
+    def _resolved_depth(self) -> float:
         """The table's half-spaces are fixed, so only a sampler resolves anything in them."""
-        return min(super().resolved_depth, self.best.depth if self.converged is None else math.inf)
+        return min(super()._resolved_depth, self.best.depth if self.converged is None else math.inf)
 
     def best_trials(self) -> list[AbicTrial]:
         """For each wavefield and layering, the trial with the best λ²."""
