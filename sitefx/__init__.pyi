@@ -24,8 +24,6 @@ from .inversion.space import Layer as Layer
 from .inversion.space import ModelSpace as ModelSpace
 from .inversion.space_file import read_space as read_space
 from .inversion.target import Target as Target
-from .inversion.validation import Validation as Validation
-from .inversion.validation import validate as validate
 from .io.curves import read_curve as read_curve
 from .io.curves import read_curves as read_curves
 from .io.dinver import write_target as write_target
@@ -37,6 +35,8 @@ from .io.sections import read_section as read_section
 from .jobs.site.procedure import site as site
 from .jobs.site.result import SiteResult as SiteResult
 from .jobs.site.synthetic import synthetic_record as synthetic_record
+from .jobs.site.validation import Validation as Validation
+from .jobs.site.validation import validate as validate
 from .jobs.site.without_hv import DispersionInversion as DispersionInversion
 from .jobs.site.without_hv import invert_dispersion as invert_dispersion
 from .jobs.survey.procedure import SurveyResult as SurveyResult

@@ -2,6 +2,7 @@
 
 import ast
 import copy
+import json
 import pickle
 import re
 from dataclasses import replace
@@ -17,6 +18,7 @@ from sitefx.core.findings import Interface, about, advice, using
 from sitefx.io import old_sentences
 from sitefx.io.results import format_result, parse_result
 from sitefx.methods.basin.options import BasinOptions
+from sitefx.methods.basin.waves.options import LineOptions
 from sitefx.report.result import report_of
 from sitefx.workbench.running import CONTROLS
 from tests.support import shots
@@ -62,7 +64,7 @@ def test_every_remedy_names_an_option_that_can_be_given():
     ]
     named = {name for sentence in sentences for name in re.findall(r"{(\w+)}", sentence)}
     assert len(named) > 10
-    assert named - flags - BasinOptions.model_fields.keys() == set()
+    assert named - flags - {*BasinOptions.model_fields, *LineOptions.model_fields} == set()
 
 
 def test_the_workbenchs_remedies_name_its_own_controls():
@@ -184,6 +186,28 @@ def test_the_grade_follows_from_the_findings(site_result):
     )
     assert (doubted.grade, doubted.doubts) == ("unreliable", ("It is tilted.",))
     assert replace(inversion, converged=False, warnings=()).doubts[0].code == "not-converged"
+
+
+def test_no_loss_of_its_words_makes_a_result_reliable(short_waves):
+    doubt = sitefx.Finding("mine.tilted", "It is tilted.", "doubt")
+    polished = sitefx.invert(
+        replace(short_waves, warnings=(doubt,)), optimizer="levenberg-marquardt"
+    )
+    for result in (polished, parse_result(text := format_result(polished))):
+        assert replace(result).doubts[0].code == "mine.tilted"
+        assert replace(result, warnings=()).grade == "unreliable"
+    for findings in ([], {}, "", [{"code": "a"}]):
+        document = json.loads(text)
+        document["result"]["findings"] = findings
+        with pytest.raises(sitefx.InputError, match="is damaged"):
+            parse_result(json.dumps(document))
+
+
+def test_a_user_may_still_overrule_the_test_of_convergence(short_waves):
+    result = sitefx.invert(short_waves, plugin_options=BRIEF)
+    codes = [{d.code for d in r.doubts} for r in (result, replace(result, converged=True))]
+    assert codes[0] - codes[1] == {"not-converged"}
+    assert {type(doubt) for doubt in result.summary()["doubts"]} == {str}
 
 
 def test_the_first_page_says_that_the_codes_were_read_second_hand(site_result):

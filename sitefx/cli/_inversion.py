@@ -20,7 +20,7 @@ from ._flags import Numbers, flags_of, given
 from ._output import report_line
 
 if TYPE_CHECKING:
-    from sitefx import Inversion, SiteResult
+    from sitefx import Curve, Inversion, SiteResult
 
 set_flag = click.option(
     "--set",
@@ -112,6 +112,13 @@ def by_abic(curves: list[Any], arguments: dict[str, Any], reason: str) -> "Inver
         [arguments[role]] = arguments[role]
     own = tuning.pop("abic", {})
     return designed(sitefx.invert_abic(curves, **arguments, **own, plugin_options=tuning), design)
+
+
+def merged(curves: list[Any]) -> "Curve":
+    """For an output that is one curve."""
+    if not all(map(DISPERSION.holds, curves)):
+        raise InputError("--curve is for an inversion, so give a folder with -o")
+    return sitefx.merge_dispersion(curves) if curves[1:] else curves[0]
 
 
 def without_hv(curves: list[Any], arguments: dict[str, Any]) -> "Inversion":

@@ -29,6 +29,7 @@ from ._inversion import (
     finish,
     inversion_arguments,
     inversion_flags,
+    merged,
     without_hv,
 )
 from ._output import require_writable
@@ -95,7 +96,7 @@ def command(
         curves = [curve, *further, *arguments.pop("dispersion", ())]
         announce(curves)
         if is_curve:
-            (sitefx.merge_dispersion(curves) if curves[1:] else curve).write(output)
+            merged(curves).write(output)
             return 0
         if not no_hv and (channels := central_station(stream, curve, station)):
             arguments |= {"dispersion": curves, "channels": channels, "name": name}

@@ -7,10 +7,12 @@ import sitefx
 
 from ..core.errors import InputError, emit, naming
 from ..core.findings import Interface, using
+from ..core.options import Options
 from ..methods.basin.options import BasinOptions
 from ..methods.basin.procedure import BasinJob
 from ..methods.basin.project import EXAMPLE_FILES, Project, read_project, write_example
 from ..methods.basin.result import BASIN_FILES
+from ..methods.basin.waves.options import LineOptions
 from ..report.result import save
 from . import EXIT_INTERRUPTED
 from ._flags import overwrite_flag
@@ -50,6 +52,13 @@ def command(
         click.echo(f"Wrote a synthetic project. Run: sitefx basin {path / EXAMPLE_FILES[0]}")
         return 0
     project = read_project(path)
+    tables: dict[str, type[Options]] = {"selection": LineOptions, "inversion": BasinOptions}
+    keys = {
+        key: f"{key} under [{table}] in {path.name}"
+        for table, own in tables.items()
+        for key in own.model_fields
+    }
+    click.get_current_context().with_resource(using(Interface(keys, "")))
     folder = output or Path(project.output)
     if folder.suffix.lower() == ".json":
         raise InputError(f"{folder}: the output must be a folder, which also holds the checkpoint")
@@ -68,11 +77,7 @@ def command(
         return 0
     if checkpoint.exists():
         click.echo(f"Resuming from {checkpoint}", err=True)
-    in_file = {
-        name: f"{name} under [inversion] in {path.name}" for name in BasinOptions.model_fields
-    }
-    with using(Interface(in_file, "")):
-        result = job.run(checkpoint, not quiet)
+    result = job.run(checkpoint, not quiet)
     emit(result.warnings)
     save(result, folder, project.name)
     click.echo(f"{result}\nReport: {folder / 'report.html'}")

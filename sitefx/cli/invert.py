@@ -8,6 +8,7 @@ import sitefx
 from ..core.curve import TO_TOTAL
 from ..core.errors import InputError, naming
 from ..inversion.result import INVERSION_FILES
+from ..inversion.target import in_band
 from ..io.curves import read_observed
 from ..io.geopsy_model import format_geopsy_model
 from ..kinds import DISPERSION
@@ -54,7 +55,7 @@ def command(
     for path in curves:
         found = read_observed(path, horizontal=horizontal, kind=DISPERSION.name if abic else None)
         with naming(path):
-            targets += [sitefx.Target(curve, band=band) for curve in found]
+            targets += in_band(found, band)
     result = (
         by_abic(targets, arguments, "--abic makes its own choices")
         if abic

@@ -11,7 +11,14 @@ from ..methods.masw.options import MaswOptions
 from ._field_day import announce, measured
 from ._flags import config_flag, flags_of, given, overwrite_flag
 from ._headings import HeadedCommand
-from ._inversion import curve_flags, finish, inversion_arguments, inversion_flags, without_hv
+from ._inversion import (
+    curve_flags,
+    finish,
+    inversion_arguments,
+    inversion_flags,
+    merged,
+    without_hv,
+)
 from ._output import require_writable
 
 
@@ -50,9 +57,8 @@ def command(shots: tuple[str, ...], output: Path | None, overwrite: bool, **valu
     announce(curves)
     if output and not is_curve:
         return finish(without_hv(curves, arguments), output, name or "Shots")
-    merged = sitefx.merge_dispersion(curves) if curves[1:] else curve
     if output:
-        merged.write(output)
+        merged(curves).write(output)
     else:
-        click.echo(CURVE_WRITERS[".csv"](merged), nl=False)
+        click.echo(CURVE_WRITERS[".csv"](merged(curves)), nl=False)
     return 0

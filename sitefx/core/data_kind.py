@@ -37,8 +37,9 @@ class TheoryErrors:
     by `overall`. Its likelihood has a `smooth` and a `rough` error, one of the `level` (as a rule,
     and when contaminated), one at a contaminated `end`, and a share of each `peak`'s prominence.
 
-    A root-mean-square miss over `poor_fit` is a warning, and over `worst_fit` a doubt. If
-    `proportional`, errors follow each value's size, and no wrong gain can excuse a miss.
+    A root-mean-square miss over `poor_fit` is a warning. One over `worst_fit` is a doubt, after a
+    shift of the whole curve by up to `gain`. If `proportional`, errors follow each value's size
+    even in a curve that is not lognormal.
     """
 
     overall: float = 0.05
@@ -48,9 +49,14 @@ class TheoryErrors:
     level: tuple[float, float] = (0.03, 0.15)
     end: float = 0.2
     peak: float = 0.0
-    poor_fit: float = 0.25
-    worst_fit: float = 0.4
+    poor_fit: float = 0.1
+    worst_fit: float = 0.15
+    gain: float = 0.0
     proportional: bool = False
+
+
+# For ratios, and for curves of which nothing is known.
+LENIENT_ERRORS = TheoryErrors(poor_fit=0.25, worst_fit=0.4, gain=0.3)
 
 
 class DataKind:
@@ -94,7 +100,7 @@ class DataKind:
 
     def scale_from(self, curve: "Curve") -> str | None:
         """If it fixes the velocity scale, what the report says that the scale comes from."""
-        return None
+        return self.label(curve) if self.measured_depths(curve) else None
 
     def measured_depths(self, curve: "Curve") -> tuple[float, float] | None:
         """If it measures Vs itself, the depths in m between which it does."""

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..core.findings import Finding, advice, as_findings
+from ..core.findings import UNCODED, Finding, advice, as_findings
 from ..core.frozen import FloatArray
 from ..core.peaks import significant_peaks
 from .fit import Fit
@@ -14,10 +14,8 @@ from .fit import Fit
 if TYPE_CHECKING:
     from .result import Inversion
 
-ESTIMATED = "vs30-estimated"
 _VS30_DEPTH, _THICKEST_UNSEEN = 30.0, 10.0  # m
 _WIDEST_MEASURED, _WIDE_INTERVAL = 1.35, 2.5  # between the ends of Vs30's 90% interval
-_GAIN_ERROR = 0.3  # a ratio may be off by this much as a whole
 _UNJUDGED_END = 0.1  # the share of the points at each end
 _CLEAR_PEAK = math.log(1.6)  # its prominence above the curve on both sides, within an octave
 _PEAK_REACH, _PEAK_SHIFT = 0.7, 0.2  # in ln f
@@ -49,9 +47,7 @@ def _misses(fit: Fit) -> Iterator[Finding]:
     stated = np.zeros(len(core)) if observed.sigma is None else observed.sigma[core]
     if observed.lognormal:
         residuals = np.log(np.abs(predicted) / value)
-        residuals -= np.clip(residuals.mean(), -_GAIN_ERROR, _GAIN_ERROR) * (
-            not kind.errors.proportional
-        )
+        residuals -= np.clip(residuals.mean(), -kind.errors.gain, kind.errors.gain)
     else:
         size = np.abs(value) if kind.errors.proportional else _rms(value)
         residuals, stated = (predicted - value) / size, stated / size
@@ -87,26 +83,22 @@ def _misses_peak(fit: Fit, f0: float | None) -> Iterator[Finding]:
         seen, modelled = (_prominence(np.log(values), offset) for values in curves)
         if seen > _CLEAR_PEAK and not modelled > _LEAST_PROMINENCE_SHARE * seen:
             text = (
-                f"The models do not reproduce the {observed.label} peak at {peak:.3g} Hz. If a "
-                "machine or a thin skin causes it, choose a band with the site's own peak; "
-                "otherwise check the depth, log, bounds or other data given."
-            )
+                f"The models do not reproduce the {observed.label} peak at {peak:.3g} Hz. Check "
+                "the depth, log, bounds or other data given."
+            ) + advice("If a machine or a thin skin causes it, leave it out with {fit_band}.")
             yield Finding("peak-missed", text, "doubt", observed.label)
 
 
 def _of_the_search(result: "Inversion") -> Iterator[Finding]:
     if result.converged is False:
-        runs = [
-            (n, d)
-            for n, d in result.diagnostics.items()
-            if isinstance(d, dict) and "least_settled" in d
-        ]
         text = "The search has not converged, so another run could give other numbers."
+        runs = [
+            (n, d) for n, d in result.diagnostics.items() if isinstance(d, dict) and "retry" in d
+        ]
         for name, run in runs[-1:]:
-            text += f" The least settled is {run['least_settled']}."
+            text += f" {run['remark']}"
             text += advice(
-                "Let it try more models, as with "
-                f"{{{name}.evaluations={run['evaluations_to_try']}}}."
+                *(f"Try again with {{{name}.{k}={v}}}." for k, v in run["retry"].items())
             )
         yield Finding("not-converged", f"{text} It helps to give more of what is known.", "doubt")
     if not len(result.ensemble):
@@ -123,25 +115,27 @@ def _of_the_search(result: "Inversion") -> Iterator[Finding]:
 def _of_resolution(result: "Inversion") -> Iterator[Finding]:
     low, high = result.vs30_interval()
     if measuring := result._measuring:
-        curves, tops = [curve for curve, _ in measuring], [depths[0] for _, depths in measuring]
-        shallower, deeper = curves[0].data_kind.to_see_more(curves)
+        curves, (tops, bottoms) = [c for c, _ in measuring], np.transpose([d for _, d in measuring])
+        shallowest, deepest = curves[tops.argmin()], curves[bottoms.argmax()]
         assumed = "so Vs30 rests partly on assumptions."
         if result.resolved_depth < _VS30_DEPTH:
-            text = f"The profile is resolved to only {result.resolved_depth:.0f} m, {assumed}"
-            yield Finding("shallow-data", f"{text} {deeper}")
-        if min(tops) > _THICKEST_UNSEEN:
-            text = f"The top {min(tops):.0f} m are not resolved, {assumed}"
-            yield Finding("top-unresolved", f"{text} {shallower}")
+            text = f"The {deepest.label} resolves the profile to only {result.resolved_depth:.0f} m"
+            text += f", {assumed} {deepest.data_kind.to_see_more(curves)[1]}"
+            yield Finding("shallow-data", text, subject=deepest.label)
+        if tops.min() > _THICKEST_UNSEEN:
+            text = f"The {shallowest.label} does not resolve the top {tops.min():.0f} m"
+            text += f", {assumed} {shallowest.data_kind.to_see_more(curves)[0]}"
+            yield Finding("top-unresolved", text, subject=shallowest.label)
     if result.scale_from == "prior":
+        is_free = all(fit.observed.data_kind.scale_free for fit in result.fits)
+        why = " H/V stays the same when all velocities and thicknesses change by one factor."
         yield Finding(
             "scale-from-prior",
             "Vs30 and the depths come from the prior, not from the data, so no site class is "
-            "given. H/V alone cannot fix the velocity scale: multiplying all velocities and "
-            "thicknesses by one factor leaves it unchanged. Do not design on them. Add shots, an "
-            "array or a dispersion curve."
+            f"given.{why * is_free} Do not design on them. Add shots, an array or a dispersion "
+            "curve."
             + advice(
-                "Or give the depth that causes a fitted peak with {depth}.",
-                "Or give a log with {start}.",
+                "Or set {depth} to the depth that causes a peak.", "Or give a log with {start}."
             ),
         )
     elif high > _WIDE_INTERVAL * low:
@@ -156,8 +150,14 @@ def _derived(result: "Inversion") -> Iterator[Finding]:
     if result.interrupted:
         text = "The search was interrupted: this is the best model so far. Let it run to its end."
         yield Finding("interrupted", text, "doubt")
-    for text in result.diagnostics.get("contradictions", ()):
-        yield text if isinstance(text, Finding) else Finding("data-contradict", text, "doubt")
+    coded = {each.text: each.code for each in as_findings(result.warnings)}  # which JSON has lost
+    for text in (
+        *result.diagnostics.get("contradictions", ()),
+        *result.diagnostics.get("doubts", ()),
+    ):
+        yield (
+            text if isinstance(text, Finding) else Finding(coded.get(text, UNCODED), text, "doubt")
+        )
     for fit, f0 in result._fits_and_peaks:
         if fit.observed.mode is not None:
             yield from _misses_peak(fit, f0) if fit.observed.data_kind.resonant else ()
@@ -168,7 +168,7 @@ def _derived(result: "Inversion") -> Iterator[Finding]:
 def _why_estimated(result: "Inversion", codes: set[str]) -> str:
     """Empty if Vs30 is measured."""
     low, high = result.vs30_interval()
-    if not result._measuring:
+    if not result._measuring or result.scale_from == "prior":
         return f"it rests on the {result.scale_from}"
     if codes & {"shallow-data", "top-unresolved"}:
         return "the data do not resolve all of the top 30 m"
@@ -179,12 +179,17 @@ def _why_estimated(result: "Inversion", codes: set[str]) -> str:
 
 def appraised(result: "Inversion") -> tuple[Finding, ...]:
     """Its warnings, and whatever follows from its fields that those do not say; doubts first."""
-    given = as_findings(result.warnings)
+    lifted = {"not-converged": result.converged is not False, "interrupted": not result.interrupted}
+    given = [Finding(f.code, f) if lifted.get(f.code) else f for f in as_findings(result.warnings)]
     said = {(each.code, each.severity, each.subject) for each in given}
     derived = [f for f in _derived(result) if (f.code, f.severity, f.subject) not in said]
     found = as_findings(sorted([*derived, *given], key=lambda each: each.severity != "doubt"))
     if any(each.severity == "doubt" for each in found):
         return found
-    reason = _why_estimated(result, {each.code for each in found})
-    note = Finding(ESTIMATED, f"Vs30 is estimated, and not measured: {reason}.", "note")
-    return (*found, note) if reason else found
+    if reason := _why_estimated(result, {each.code for each in found}):
+        return *found, Finding(
+            "vs30-estimated", f"Vs30 is estimated, not measured: {reason}.", "note"
+        )
+    return *found, Finding(
+        "vs30-measured", "Vs30 is measured: the data resolve the top 30 m.", "note"
+    )

@@ -7,12 +7,11 @@ import numpy as np
 
 from ..core.errors import InputError
 from ..core.findings import Finding
-from ..kinds import NOISE_HV
+from ..kinds import DISPERSION, NOISE_HV
 from ..model.layered import LayeredModel
-from .dispersion_space import reach_of
 from .options import DesignOptions, SiteKnowledge
 from .space import ModelSpace
-from .target import Target, peaks_of
+from .target import Target, fitted_points, peaks_of
 
 # The widest reasonable Vs in m/s: of the top layer, the deepest layer, and the half-space.
 _TOP_VS, _DEEP_VS, _HALF_SPACE_VS = (50.0, 1000.0), (100.0, 2000.0), (200.0, 3500.0)
@@ -90,30 +89,40 @@ def depth_warnings(
 
 def _from_curves(targets: Sequence[Target], known: SiteKnowledge) -> ModelSpace:
     hv = next((target for target in targets if NOISE_HV.holds(target.curve)), None)
-    reach = reach_of(targets)
-    if hv is None and reach is None:
+    waves = [fitted_points(target) for target in targets if DISPERSION.holds(target.curve)]
+    if hv is None and not waves:
         raise InputError(
             "fixed layers can be chosen only from an H/V or a dispersion curve: give one, or a "
             "start, or leave the layers and the optimizer to their defaults"
         )
-    f0 = hv.peak if hv else None
-    f0 = None if f0 and reach and reach.sees_beneath(f0) else f0
+    f0, shortest, fastest = hv.peak if hv else None, 0.0, math.inf
     depth = _DEPTH_WITHOUT_PEAK if f0 is None else tuple(vs / (4 * f0) for vs in _AVERAGE_VS)
-    depth = known.depth or (reach.depths(f0) if reach else depth)
+    if waves:
+        frequency, velocity = np.abs(np.hstack([[each.frequency, each.value] for each in waves]))
+        shortest, longest, fastest = (
+            min(velocity / frequency),
+            max(velocity / frequency),
+            max(velocity),
+        )
+        if f0 is None or f0 > 1.5 * frequency.min():  # they see beneath the cause of the peak
+            f0, depth = None, (longest / 6, longest)
+        else:
+            depth = 0.6 * velocity.min() / (4 * f0), min(2.5 * fastest, 2500.0) / (4 * f0)
+    depth = known.depth or depth
     if known.depth:
         checked_peaks(targets, known.depth)
     has_scale = known.depth and f0 is not None and fixes_scale(known.depth)
-    count = known.layers or _DEFAULT_LAYERS + bool(reach)
+    count = known.layers or _DEFAULT_LAYERS + bool(waves)
     # With no resonance to place it, a large contrast may lie anywhere.
-    max_step = known.max_step or (_FREE_STEP if reach and f0 is None else _USUAL_STEP)
+    max_step = known.max_step or (_FREE_STEP if waves and f0 is None else _USUAL_STEP)
     # Layers thicken with depth, as resolution falls. Each interface moves only within its own
     # rung of this ladder, which spares the sampler from layers that trade places.
     middle = math.sqrt(depth[0] * depth[1])
     top = min(middle / 2**count * 1.5, _THICKEST_TOP)
-    top = min(max(top, reach.shortest / 6), middle / count) if reach else top
+    top = min(max(top, shortest / 6), middle / count) if waves else top
     rungs = np.diff(np.geomspace(middle, top, count)[::-1], prepend=0) / middle
     vs = np.geomspace(_TOP_VS, _DEEP_VS, count) if count > 1 else [(_TOP_VS[0], _DEEP_VS[1])]
-    vs = vs if known.depth or reach else np.maximum(vs, _ORDINARY_SOFTEST)
+    vs = vs if known.depth or waves else np.maximum(vs, _ORDINARY_SOFTEST)
     layers = [
         {"thickness": (rung / _RUNG_FACTOR, rung * _RUNG_FACTOR), "vs": bounds}
         for rung, bounds in zip(rungs, vs, strict=True)
@@ -121,22 +130,14 @@ def _from_curves(targets: Sequence[Target], known: SiteKnowledge) -> ModelSpace:
     layers[-1]["thickness"] = rungs[-1]  # only proportions matter
     water_table = known.water_table or (min(0.5, depth[1] / 10), min(depth[1], 100.0))
     return ModelSpace(
-        layers=[
-            *layers,
-            {
-                "vs": (
-                    min(_HALF_SPACE_VS[0], reach.fastest) if reach else _HALF_SPACE_VS[0],
-                    _HALF_SPACE_VS[1],
-                )
-            },
-        ],
+        layers=[*layers, {"vs": (min(_HALF_SPACE_VS[0], fastest), _HALF_SPACE_VS[1])}],
         poisson=_DRY_POISSON,
         water_table=water_table if water_table[0] <= depth[1] else None,
         step=(1 / max_step if known.reversals else _MILD_REVERSAL, max_step),
         contrast=(1.0 if f0 is None else _LEAST_CONTRAST, _MOST_CONTRAST),
         depth=depth,
         stretch=True,
-        basis="dispersion curve" if reach else "known depth" if has_scale else "prior",
+        basis="dispersion curve" if waves else "known depth" if has_scale else "prior",
     )
 
 

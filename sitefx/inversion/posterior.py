@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ..core.findings import Finding
+from ..core.findings import Finding, advice, as_findings
 from ..core.frozen import Provenance
 from ..plugin.interfaces import Search
 from ..plugin.registry import Registry
 from .batch import ModelBatch, layered_model, unpadded
 from .ensemble import Ensemble
 from .fit import Fit
+from .planning import Plan
 from .problem import JointProblem
 from .result import Inversion
 from .target import CurveData
@@ -56,7 +57,7 @@ def beside_full_wave(result: Inversion, terms: list[Term], registry: Registry) -
                 Finding(
                     "cap-layer-inexact",
                     "The best model's full-wave H/V differs from the cap layer's by up to a "
-                    f"factor of {np.exp(gap):.1f}: fit it with the forward model dfa-fullwave.",
+                    f"factor of {np.exp(gap):.1f}." + advice("Set {forward} to dfa-fullwave."),
                 )
             )
     return replace(result, fits=tuple(fits), warnings=tuple(notes))
@@ -88,14 +89,14 @@ def _damping(terms: list[Term], best: ModelBatch, sampled: ModelBatch | None) ->
 
 
 def inversion_of(
-    scale_from: str,
+    plan: Plan,
     problem: JointProblem,
-    terms: list[Term],
     searches: list[tuple[str, Search]],
     interrupted: bool,
     provenance: Provenance,
     rng: np.random.Generator,
 ) -> Inversion:
+    terms = plan.terms
     search = next((s for _, s in reversed(searches) if s.samples is not None), Search())
     sampled = None if search.samples is None else problem.transform(search.samples)
     ensemble = Ensemble(
@@ -114,7 +115,7 @@ def inversion_of(
         diagnostics["narrowing"] = _narrowing(prior, ensemble)
         diagnostics["binding"] = list(problem.prior.binding(sampled.points))
         diagnostics["contradictions"] = list(problem.prior.contradictions(sampled.points))
-    notes = [note for _, each in searches for note in each.warnings]
+    notes = [*plan.findings, *(note for _, each in searches for note in each.warnings)]
     notes += [
         note for term in terms for note in term.findings(best.arrays[0], (some or best).arrays)
     ]
@@ -123,12 +124,14 @@ def inversion_of(
         notes.append(
             Finding("no-prediction", f"{counts} models had no prediction and were passed over.")
         )
+    if doubts := [note for note in as_findings(notes) if note.severity == "doubt"]:
+        diagnostics["doubts"] = doubts  # so that no edit of the warnings can lift them
     return Inversion(
         best=layered_model(best.arrays[0]),
         misfit=problem.best_misfit,
         ensemble=ensemble,
         fits=tuple(_fit(term, best, some, tried) for term in terms),
-        scale_from=scale_from,
+        scale_from=plan.scale_from,
         converged=search.diagnostics.get("converged"),
         interrupted=interrupted,
         diagnostics=diagnostics | {name: dict(each.diagnostics) for name, each in searches},

@@ -21,7 +21,7 @@ from ..model.layered import LayeredModel
 from ..model.site_class import CODES, checked_foundation, code_named
 from ..report.result import FOLDER_FILES, Result
 from ..report.section import Section
-from .appraisal import ESTIMATED, appraised
+from .appraisal import appraised
 from .design.amplification import (
     FREQUENCY,
     PROFILES,
@@ -89,7 +89,7 @@ class Inversion(Result):
         """
         if self.doubts:
             return "unreliable"
-        return "estimated" if any(each.code == ESTIMATED for each in self.findings) else "measured"
+        return "measured" if "vs30-measured" in (f.code for f in self.findings) else "estimated"
 
     @property
     def doubts(self) -> tuple[Finding, ...]:
@@ -287,7 +287,7 @@ class Inversion(Result):
         vs30 = {"vs30": self.vs30, "vs30_5_percent": low, "vs30_95_percent": high}
         return {
             "grade": self.grade,
-            "doubts": list(self.doubts),
+            "doubts": [doubt.text for doubt in self.doubts],
             **(dict.fromkeys(vs30) if self.doubts else vs30),
             "scale_from": self.scale_from,
             "resolved_depth": self.resolved_depth,
@@ -323,7 +323,7 @@ class Inversion(Result):
 def concluded(result: _Result, *more: str) -> _Result:
     """With these and all its other findings among its warnings, but for the note of its grade."""
     findings = replace(result, warnings=(*result.warnings, *more)).findings
-    return replace(result, warnings=tuple(each for each in findings if each.code != ESTIMATED))
+    return replace(result, warnings=tuple(f for f in findings if not f.code.startswith("vs30-")))
 
 
 def designed(result: _Result, options: Mapping[str, Any]) -> _Result:

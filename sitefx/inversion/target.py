@@ -1,12 +1,15 @@
 """An observed curve made ready for fitting, so that predictions compare like with like."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..core.curve import TO_TOTAL, Curve
+from ..core.data_kind import FREQUENCY_AXIS
 from ..core.errors import InputError
 from ..core.frozen import FloatArray, Provenance, frozen_array
 from ..core.options import Choice, as_choice
@@ -78,6 +81,11 @@ class Target:
         """Of an H/V curve within the band: its own f0, or else its highest significant peak."""
         kind = self.curve.data_kind
         return next(iter(peaks_of(self)), None) if kind.resonant and kind.ambient else None
+
+
+def in_band(curves: Sequence[Curve], band: Any) -> list[Target]:
+    """A band in Hz is for the spectra among them."""
+    return [Target(c, band=band if c.axes[0] == FREQUENCY_AXIS else None) for c in curves]
 
 
 def fitted_points(target: Target) -> Curve:

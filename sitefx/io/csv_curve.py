@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..core.curve import Curve
-from ..core.data_kind import FREQUENCY_AXIS
+from ..core.data_kind import FREQUENCY_AXIS, DataKind
 from ..core.errors import InputError
 from ..core.findings import Finding
 from ..core.frozen import FloatArray
@@ -220,6 +220,8 @@ def parse_csv_curve(
         raise InputError(
             f"a curve needs a column named frequency or period and one named hv, velocity or "
             f"value; found {', '.join(labels)[:200]}"
+            + f". No installed plugin knows its kind, {stated.name:.60}"
+            * (type(stated) is DataKind)
         )
     if kind and not any(name_and_unit(label, UNITS)[0].startswith("hv") for label in labels):
         found.setdefault("kind", kind)

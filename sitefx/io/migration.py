@@ -17,7 +17,6 @@ from ..core.frozen import FloatArray
 from ..core.peaks import significant_peaks
 from ..kinds import DISPERSION, EARTHQUAKE_HV, NOISE_HV
 from ..model.layered import thickness_above
-from ..plugin.registry import kind_named
 from .old_sentences import recognised
 
 _Json = dict[str, Any]
@@ -99,7 +98,7 @@ def _resolution(inversion: _Json) -> tuple[float, bool]:
     wavelengths = [
         abs(velocity) / frequency
         for curve in curves
-        if kind_named(curve["kind"]) is DISPERSION
+        if curve["kind"] == DISPERSION.name
         and not isinstance(curve["forward_options"].get("mode"), list)
         for frequency, velocity in zip(curve["frequency"], curve["value"], strict=True)
     ]
@@ -137,17 +136,19 @@ def add_findings(stored: Any) -> tuple[Finding, ...]:
     }
     if not (isinstance(stored, dict) and isinstance(stored.get("warnings"), list)):
         return ()
-    found = [*inner.get("inversion", ())]
+    found, notes = [*inner.get("inversion", ())], []
     if stored.keys() >= {"ensemble", "fits", "scale_from", "converged"}:
         found += _doubts(stored)
         resolved, is_measured = _resolution(stored)
         stored["resolved_depth"] = None if math.isnan(resolved) else resolved
-        if not (found or is_measured):
-            found.append(Finding("vs30-estimated", "Vs30 is estimated, and not measured.", "note"))
+        if not found:
+            grade = "measured" if is_measured else "estimated"
+            notes = [Finding(f"vs30-{grade}", f"Vs30 is {grade}.", "note")]
     # A sentence that was only shown, and that the rules did not give, never changed the grade.
-    is_graded = bool(found) or "resolved_depth" in stored or "inversion" in stored
+    is_graded = "resolved_depth" in stored or "inversion" in stored
     for each in map(recognised, stored["warnings"]):
         is_idle = is_graded and each.severity == "doubt"
         found.append(Finding(each.code, each) if is_idle else each)
+    found += notes
     stored["findings"] = [each._as_json() for each in as_findings(found)]
     return as_findings(found)

@@ -8,7 +8,7 @@ from ..core.findings import UNCODED, Finding, Severity
 _PATTERNS: dict[Severity, dict[str, str]] = {
     "doubt": {
         "interrupted": r"^The (search|run) was interrupted",
-        "not-converged": r"^The sampler has not converged",
+        "not-converged": r"^The sampler has not converged|^In mcmc, ",
         "peak-missed": r"^The models do not reproduce the .* peak at",
         "curve-missed": r"^The models do not reproduce",
         "depth-contradicted": r"^The data contradict the depth",
@@ -39,7 +39,6 @@ _PATTERNS: dict[Severity, dict[str, str]] = {
         "at-bounds": r"press against the bounds|as far as max_change|end of those searched",
         "no-prediction": r"models had no prediction",
         "not-sampled": r"no estimate of uncertainty|alone has no uncertainty",
-        "sampler-stalled": r"^In mcmc, ",
         "fixed-layers": r"fixes the number of layers",
         "depth-implausible": r"imply a mean Vs of",
         "cap-layer-inexact": r"cap layer",

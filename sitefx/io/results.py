@@ -5,7 +5,7 @@ A change to any stored field needs a new version and a step in `_MIGRATIONS`.
 
 import json
 from collections.abc import Callable, Iterator
-from dataclasses import fields, is_dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from functools import cache
 from importlib import import_module
 from pathlib import Path
@@ -18,7 +18,7 @@ from .._version import __version__
 from ..core.curve import Curve
 from ..core.data_kind import Axis
 from ..core.errors import InputError, PluginError, naming
-from ..core.findings import Finding
+from ..core.findings import Finding, Severity
 from ..core.frozen import FilePath, Number
 from ..core.options import explain
 from ..core.shown import Stored
@@ -38,6 +38,14 @@ _KEPT = {
 }  # and the findings
 
 _Kind = TypeVar("_Kind", bound=Stored)
+
+
+@dataclass
+class _Row:
+    code: str
+    text: str
+    severity: Severity
+    subject: str
 
 
 @cache
@@ -76,14 +84,18 @@ def _parts(item: Any, stored: Any) -> Iterator[tuple[Stored, dict[str, Any]]]:
 def _restore(item: Stored, stored: dict[str, Any]) -> None:
     """Gives it what it kept beside its fields. Its warnings get their codes back."""
     for name, kind in _KEPT.items():
-        if (key := name.lstrip("_")) in stored:
+        if hasattr(type(item), name) and (key := name.lstrip("_")) in stored:
             item._set(**{name: _adapter(kind).validate_python(stored[key])})
     if "findings" in stored:
-        findings = tuple(Finding(**each) for each in stored["findings"])
+        findings = tuple(
+            Finding(**vars(f)) for f in _adapter(list[_Row]).validate_python(stored["findings"])
+        )
         coded: dict[str, str] = {finding: finding for finding in findings}
-        item._set(_findings=findings)
-        if warnings := vars(item).get("warnings"):
-            item._set(warnings=tuple(coded.get(text, text) for text in warnings))
+        if not coded.keys() >= set(warnings := vars(item).get("warnings", ())):
+            raise ValueError("some of its findings are missing")
+        item._set(
+            _findings=findings, **{"warnings": tuple(map(coded.get, warnings))} if warnings else {}
+        )
 
 
 def format_result(result: Stored) -> str:
@@ -136,7 +148,7 @@ def parse_result(text: str) -> Stored:
     except ValidationError as error:
         raise InputError(f"the stored result is damaged: {explain(error)}") from error
     except (TypeError, ValueError, LookupError) as error:
-        raise InputError(f"the stored result is damaged: {error}") from error
+        raise InputError("the stored result is damaged: its parts do not agree") from error
     return result
 
 

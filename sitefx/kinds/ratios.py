@@ -6,20 +6,23 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..core.curve import Curve
-from ..core.data_kind import Axis, DataKind, TheoryErrors
+from ..core.data_kind import LENIENT_ERRORS, Axis, DataKind
 from ..model.column import Column
 
 if TYPE_CHECKING:
     from ..inversion.ensemble import Ensemble
 
 # Real noise is not quite diffuse, nor real ground flat and elastic. Ratios suffer most from that.
-_OF_NOISE = TheoryErrors(0.15, smooth=0.11, rough=0.025, level=(0.05, 0.3), end=0.6, peak=0.09)
+_OF_NOISE = replace(
+    LENIENT_ERRORS, overall=0.15, smooth=0.11, rough=0.025, level=(0.05, 0.3), end=0.6, peak=0.09
+)
 _OF_EARTHQUAKES = replace(_OF_NOISE, overall=0.2, smooth=0.15, rough=0.06)
 _UNDER_RESONANCE = 1.25  # a peak shows the ground so far below the layers that resonate
 _WITH_NO_PEAK = 3.0  # times the lowest frequency: a peak above that would have shown
 
 
 class _Ratio(DataKind):
+    errors = LENIENT_ERRORS
     remedy = "Look for machines or a bad sensor, or fit a narrower band."
 
     def value_axis(self, curve: Curve) -> Axis:

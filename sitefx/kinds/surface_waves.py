@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..core.curve import Curve
-from ..core.data_kind import Axis, DataKind, TheoryErrors
+from ..core.data_kind import LENIENT_ERRORS, Axis, DataKind, TheoryErrors
 from ..core.frozen import FloatArray
 
 _SHALLOWEST, _DEEPEST = 1 / 3, 1 / 2  # in wavelengths
@@ -104,6 +104,7 @@ class Dispersion(_SurfaceWaves):
 class Coherency(_SurfaceWaves):
     name = "coherency"
     description = "The coherency of vertical noise at two sensors, averaged over azimuth."
+    errors = LENIENT_ERRORS
 
     def label(self, curve: Curve) -> str:
         radius = curve.forward_options.get("radius")

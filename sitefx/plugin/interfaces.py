@@ -172,6 +172,12 @@ class Prior:
     name: ClassVar[str] = "default"
     description: ClassVar[str] = "Ground of any number of layers, from peat to hard rock."
 
+    def __init_subclass__(cls, **options: Any) -> None:
+        """No report may call another prior the default."""
+        super().__init_subclass__(**options)
+        if cls.name == Prior.name:
+            cls.name = cls.__name__
+
     def log_weight(self, models: "Ensemble") -> FloatArray:
         """For each model, ln of how much likelier it is than by default; -inf rules it out."""
         return np.zeros(len(models))

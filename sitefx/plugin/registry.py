@@ -13,7 +13,7 @@ import pluggy
 
 from .. import kinds
 from .._version import __version__
-from ..core.data_kind import DataKind
+from ..core.data_kind import LENIENT_ERRORS, DataKind
 from ..core.errors import InputError, PluginError, SitefxWarning, naming
 from ..core.findings import Finding
 from ..core.options import Choice, Options, as_choice, unknown
@@ -197,5 +197,5 @@ def kind_named(name: str) -> DataKind:
         installed_registry()
     if (kind := _KNOWN_KINDS.get(name)) is None:
         kind = DataKind()
-        kind.name = name
+        kind.name, kind.errors = name, LENIENT_ERRORS
     return kind

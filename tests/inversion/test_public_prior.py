@@ -54,7 +54,7 @@ def test_a_weighted_prior_is_the_default_times_its_weight():
         {name: staticmethod(m) if callable(m := getattr(weighted, name)) else m for name in names},
     )()
     problem.log_likelihood, problem.progress = lambda points: np.zeros(len(points)), lambda _: None
-    problem.best = weighted.plain_point()
+    problem.best = weighted.plain_point(None)
     smc = sitefx.Registry().optimizers["smc"]
     samples = smc.run(problem, smc.options(), np.random.default_rng(1)).samples
     found = np.log(sitefx.Ensemble(unpadded(weighted.transform(samples).arrays)).vs30)
@@ -76,7 +76,11 @@ def test_a_prior_reaches_the_site_job_and_is_named_in_its_report(record):
 @pytest.mark.parametrize(
     ("given", "cause", "used"),
     [
-        ({"plugin_options": SHORT_MCMC}, "An option of differential-evolution", "4 layers over"),
+        (
+            {"plugin_options": SHORT_MCMC},
+            "An option of differential-evolution or mcmc",
+            "4 layers over",
+        ),
         ({"plugin_options": SHORT_MCMC, "start": TWO_LAYERS}, "An option of", "starting model's"),
         ({"optimizer": Choice("annealing", steps=2)}, "The optimizer annealing", "4 layers over"),
         ({"misfit": "em", "start": TWO_LAYERS}, "The misfit em", "starting model's"),
@@ -117,3 +121,7 @@ def test_a_broken_prior_is_named(hv, weight, error, message):
     broken = type("Broken", (sitefx.Prior,), {"name": "mine", "log_weight": staticmethod(weight)})
     with pytest.raises(error, match=f"'mine'.*{message}"):
         sitefx.invert(hv, prior=broken())
+
+
+def test_a_prior_with_no_name_is_not_called_the_default():
+    assert type("Mine", (sitefx.Prior,), {}).name == "Mine"

@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from scipy.special import j0
 
 import sitefx
+from sitefx.inversion.target import in_band
 from sitefx.plugin import registry
 from sitefx.report.result import report_of
 from tests.support.records import TWO_LAYERS
@@ -125,6 +126,43 @@ def test_an_installed_kind_and_prior_work_from_the_command(
     stored = json.loads((tmp_path / "a.json").read_text(encoding="utf-8"))
     assert stored["summary"]["scale_from"] == "downhole test"
     assert stored["result"]["inversion"]["provenance"]["settings"]["prior"]["name"] == "soft-plain"
+
+
+def test_a_band_in_hertz_leaves_depths_alone(downhole):
+    hv = sitefx.Curve([1, 2, 3, 4, 20], [1, 2, 3, 2, 1], horizontal="total")
+    assert [len(target.usable) for target in in_band([hv, downhole], (0.5, 15))] == [4, len(DEPTHS)]
+
+
+def test_data_that_fix_the_scale_are_forgiven_no_wrong_gain(downhole, example):
+    space = sitefx.ModelSpace(layers=[{"thickness": 20, "vs": (250, 260)}, {"vs": 1000}])
+    result = sitefx.invert(downhole, space, optimizer="levenberg-marquardt", registry=example)
+    assert [(doubt.code, doubt.subject) for doubt in result.doubts] == [
+        ("curve-missed", "travel time")
+    ]
+
+
+def test_site_refuses_a_second_hv(record):
+    with pytest.raises(sitefx.InputError, match="and not H/V"):
+        sitefx.site(record, dispersion=record.sitefx.hvsr())
+
+
+def test_a_survey_takes_other_kinds_in_its_column_of_curves(
+    with_plugins, record, downhole, tmp_path
+):
+    record.write(tmp_path / "a.mseed", "MSEED")
+    downhole.write(tmp_path / "a.csv")
+    (tmp_path / "sites.csv").write_text(
+        "name,records,curves,prior\nA,a.mseed,a.csv,soft-plain\nB,a.mseed,,"
+    )
+    line = "survey sites.csv -o out --job site --window 20 --workers 1 --set smc.evaluations=500"
+    command = [sys.executable, "-m", "sitefx", *line.split()]
+    subprocess.run(command, cwd=tmp_path, env=os.environ | with_plugins, check=True)
+    given, bare = (sitefx.read_result(tmp_path / "out/sites" / name).inversion for name in "AB")
+    assert (given.scale_from, given.provenance.settings["prior"]["name"]) == (
+        "downhole test",
+        "soft-plain",
+    )
+    assert any("set the column depth" in finding for finding in bare.findings)
 
 
 def test_a_kind_must_be_an_instance_and_may_not_take_a_built_in_name():

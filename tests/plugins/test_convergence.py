@@ -86,7 +86,7 @@ def test_a_whole_population_that_is_stuck_in_one_mode_has_not_converged():
     problem.best = np.full(2, 0.75)
     search = run("smc", problem)
     assert search.samples.max() < 0.4
-    assert (search.diagnostics["converged"], search.warnings[0].code) == (False, "sampler-stalled")
+    assert (search.diagnostics["converged"], [*search.diagnostics["retry"]]) == (False, ["walkers"])
 
 
 def test_one_quantity_that_does_not_settle_is_enough_and_is_named():
@@ -95,6 +95,13 @@ def test_one_quantity_that_does_not_settle_is_enough_and_is_named():
     problem.monitored = lambda points: {"the top": points[:, 0], "the deep": points[:, 1]}
     found = run("smc", problem, evaluations=100_000).diagnostics
     assert (found["converged"], found["least_settled"]) == (False, "the deep")
+
+
+def test_draws_that_are_clones_are_one_family():
+    problem = Toy(2, None, lambda points: np.zeros(len(points)))
+    problem.moves = [short_steps]
+    problem.draw = lambda rng, count: np.resize(rng.uniform(0.4, 0.6, (12, 2)), (count, 2))
+    assert not run("smc", problem, evaluations=30_000).diagnostics["converged"]
 
 
 def test_every_quantity_with_an_interval_is_monitored():

@@ -100,7 +100,7 @@ def test_mcmc_owns_up_to_a_mode_that_it_missed():
     problem = Toy(3, None, lambda p: 50.0 * (np.abs(p - 0.5).max(axis=1) < 1e-6))
     search = run("mcmc", problem, evaluations=10_000)
     assert not search.diagnostics["converged"]
-    assert "no walker came near" in search.warnings[0]
+    assert "missed another kind of profile" in search.diagnostics["remark"]
 
 
 def test_smc_weighs_separate_modes_and_gives_the_evidence():

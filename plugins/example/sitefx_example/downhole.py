@@ -13,7 +13,7 @@ class Downhole(sitefx.DataKind):
     axis = sitefx.Axis("depth", "m", downward=True)
     quantity = sitefx.Axis("travel time", "s")
     errors = sitefx.TheoryErrors(
-        overall=0.03, smooth=0.02, rough=0.01, poor_fit=0.08, worst_fit=0.12, proportional=True
+        overall=0.03, smooth=0.02, rough=0.01, level=(0.01, 0.03), end=0.05
     )
     remedy = "Check the picks, and that the times were corrected for the source's offset."
 

@@ -14,19 +14,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sitefx import Finding, FloatArray, Problem
+from sitefx import FloatArray, Problem
 
 from ._tempering import GROUPS
 
 MOST_R_HAT = 1.1
 LEAST_ESS = 50  # each end of a 90% interval is then good to a tenth of its width
-_MOST_EVALUATIONS = 20_000_000
+_USUAL_EVALUATIONS, _MOST_EVALUATIONS, _MOST_WALKERS = 1_000_000, 20_000_000, 4096
 _FAR_BETTER = 6.0  # in log-likelihood
-MISSED_MODE = Finding(
-    "sampler-stalled",
-    "Another kind of profile fits as well or better, but no walker came near it, so the intervals "
-    "leave it out.",
-)
+_OTHER_PROFILES = "It missed another kind of profile, which fits as well or better."
 
 
 @dataclass(frozen=True)
@@ -41,14 +37,21 @@ class Diagnosis:
     def passes(self, least_mixing: float) -> bool:
         return self.r_hat < MOST_R_HAT and self.ess > LEAST_ESS and self.mixing > least_mixing
 
-    def as_diagnostics(self, enough: int) -> dict[str, Any]:
-        """`enough` is a number of evaluations to suggest, should it not pass."""
+    def as_diagnostics(self, budget: int, walkers: int, has_missed: bool) -> dict[str, Any]:
+        """With what to tell a user if it has not converged, and which options to try then."""
+        more = min(max(2 * budget, _USUAL_EVALUATIONS), _MOST_EVALUATIONS)
+        retry = (
+            {"walkers": min(2 * walkers, _MOST_WALKERS)} if has_missed else {"evaluations": more}
+        )
         return {
             "r_hat": min(self.r_hat, 1e9),
             "effective_samples": self.ess,
             "mixing": self.mixing,
             "least_settled": self.least_settled,
-            "evaluations_to_try": min(enough, _MOST_EVALUATIONS),
+            "remark": _OTHER_PROFILES
+            if has_missed
+            else f"The least settled is {self.least_settled}.",
+            "retry": {} if retry == {"evaluations": budget} else retry,
         }
 
 
@@ -59,6 +62,11 @@ def monitored(problem: Problem, points: FloatArray) -> Mapping[str, FloatArray]:
     if traits := getattr(problem, "traits", None):
         return {f"quantity {n}": row for n, row in enumerate(np.array(traits(points)).T, 1)}
     return dict(zip(problem.names, points.T.copy(), strict=True))
+
+
+def founders(points: FloatArray) -> NDArray[np.intp]:
+    """The first families. A narrow prior can give the same draw many times."""
+    return np.unique(points, axis=0, return_inverse=True)[1].ravel()
 
 
 def _normal_scores(chain: NDArray[np.float32]) -> FloatArray:
@@ -79,23 +87,23 @@ def nested_r_hat(chain: FloatArray) -> float:
 def diagnose(history: list[Mapping[str, FloatArray]], families: NDArray[np.intp]) -> Diagnosis:
     """From each step's monitored quantities. One whose interval has no width is not judged."""
     shares = np.bincount(families) / len(families)
-    found = {}
+    freedom, found = max(1 - float(shares @ shares), 1e-9), {}  # Bessel's correction
     for name in history[0]:
         chain = np.array(
             [step[name] for step in history], dtype=np.float32
         )  # without rounding error
+        chain[np.isnan(chain)] = np.inf
         if np.equal(*np.percentile(chain, [5, 95], method="nearest")):
             continue
         scores = _normal_scores(chain)
         means = scores.mean(axis=0)
-        error = np.sum((np.bincount(families, means) / len(means)) ** 2) / (1 - shares @ shares)
+        error = np.sum((np.bincount(families, means) / len(means)) ** 2) / freedom
         found[name] = nested_r_hat(scores), 1 / max(float(error), 1 / chain.size), 1 - means.var()
-    if not found:
+    if not found or shares.max() == 1:
         return Diagnosis()
     r_hat, ess, mixing = np.transpose(list(found.values()))
-    return Diagnosis(
-        float(r_hat.max()), float(ess.min()), float(mixing.min()), [*found][ess.argmin()]
-    )
+    worst = r_hat.argmax() if r_hat.max() > MOST_R_HAT else (ess * np.minimum(mixing, 0.2)).argmin()
+    return Diagnosis(float(r_hat.max()), float(ess.min()), float(mixing.min()), [*found][worst])
 
 
 def misses_a_mode(problem: Problem, samples: FloatArray, likelihood: FloatArray) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 
 from sitefx import FloatArray, Problem, Search
 
-from ._convergence import MISSED_MODE, diagnose, misses_a_mode, monitored
+from ._convergence import diagnose, founders, misses_a_mode, monitored
 from ._tempering import GROUPS, next_beta, resample_in_groups
 
 _TARGET_ESS = 0.7  # effective share of the walkers at each rise in beta
@@ -20,7 +20,7 @@ _STEPS_PER_CHECK, _MOST_CHECKS = 50, 2000
 _MOST_STORED = 20_000_000  # coordinates of the chain
 _TEMPERING_SHARE = 0.2  # of the progress bar
 _LEAST_MIXING, _AMPLE = 0.2, (1.03, 0.75)  # the latter an R-hat, and a share of mixing
-_STEPS_JUDGED, _USUAL_EVALUATIONS = 40, 100_000
+_STEPS_JUDGED = 40
 
 
 class _Sampler(emcee.EnsembleSampler):  # type: ignore[misc]
@@ -53,7 +53,8 @@ class _Sampler(emcee.EnsembleSampler):  # type: ignore[misc]
 
 def _temper(sampler: _Sampler, rng: np.random.Generator) -> emcee.State:
     problem = sampler.problem
-    state = sampler.advance(emcee.State(problem.draw(rng, sampler.nwalkers)), 3 * _STEPS_PER_STAGE)
+    sampler.families = founders(first := problem.draw(rng, sampler.nwalkers))
+    state = sampler.advance(emcee.State(first), 3 * _STEPS_PER_STAGE)
     likelihood = problem.log_likelihood(state.coords)
     for stage in range(1, _MOST_STAGES + 1):
         beta = next_beta(sampler.beta, likelihood, _TARGET_ESS) if stage < _MOST_STAGES else 1.0
@@ -98,9 +99,8 @@ def sample(
         samples=points,
         diagnostics={
             "converged": found.passes(_LEAST_MIXING) and not has_missed,
-            **found.as_diagnostics(max(2 * evaluations, _USUAL_EVALUATIONS)),
+            **found.as_diagnostics(evaluations, walkers, has_missed),
             "steps": int(sampler.iteration),
             "acceptance": float(sampler.acceptance_fraction.mean()),
         },
-        warnings=(MISSED_MODE,) * has_missed,
     )

@@ -6,6 +6,7 @@ import numpy as np
 
 from sitefx import FloatArray, Problem, SolverError
 
+from ._convergence import founders
 from ._tempering import resample_in_groups
 
 _MOVES_WITHOUT_ANY = 8  # in a sweep
@@ -46,7 +47,7 @@ class Particles:
             problem.log_prior(self.points),
             math.log(len(usable) / len(points)),
         )
-        self.families = np.arange(count)  # the first ancestor of each
+        self.families = founders(self.points)  # the first ancestor of each
         self.beta, self.evaluations, self.accepted = 0.0, len(points), 0
 
     def temper(self, beta: float) -> None:

@@ -14,7 +14,6 @@ import numpy as np
 from sitefx import FloatArray, Problem, Search, SolverError
 
 from ._convergence import (
-    MISSED_MODE,
     Diagnosis,
     diagnose,
     misses_a_mode,
@@ -29,7 +28,10 @@ _SWEEPS_PER_STAGE = 6
 _FIRST_CHECK, _SWEEPS_PER_CHECK, _PATIENCE = 21, 6, 75  # in sweeps
 _AMPLE_R_HAT, _LEAST_MIXING = 1.05, 0.05
 _LEAST_IMPORTANCE_ESS = 0.1  # as a share of the samples
-_USUAL_EVALUATIONS = 1_000_000
+_POOR_ESTIMATE = {
+    "remark": "The solver's quick estimate is too inexact on this ground: fit a narrower band.",
+    "retry": {},
+}
 _Report = Callable[[float], None]
 
 
@@ -98,7 +100,7 @@ def sample(
     problem: Problem, walkers: int, evaluations: int, samples: int, rng: np.random.Generator
 ) -> Search:
     walkers, slowness = GROUPS * math.ceil(walkers / GROUPS), 1.0
-    enough = max(2 * evaluations, _USUAL_EVALUATIONS)
+    budget = evaluations
     while True:
         run = _Run(problem, Particles(problem, walkers, rng), evaluations, slowness)
         run.temper(problem.progress)
@@ -117,10 +119,10 @@ def sample(
     has_missed = misses_a_mode(problem, points, exact)
     return Search(
         samples=points[rng.permutation(systematic_resample(log_weights, len(points), rng))],
-        warnings=(MISSED_MODE,) * has_missed,
         diagnostics={
             "converged": run.converged and weighed > _LEAST_IMPORTANCE_ESS and not has_missed,
-            **run.diagnosis.as_diagnostics(enough),
+            **run.diagnosis.as_diagnostics(budget, walkers, has_missed),
+            **(_POOR_ESTIMATE if run.converged and weighed <= _LEAST_IMPORTANCE_ESS else {}),
             "effective_samples": min(run.diagnosis.ess, weighed * len(points)),
             "walkers": walkers,
             "acceptance": run.walkers.accepted / run.walkers.evaluations,

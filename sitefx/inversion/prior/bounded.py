@@ -81,6 +81,7 @@ class BoundedPrior(Parameterisation):
     def __init__(self, space: ModelSpace) -> None:
         super().__init__(space)
         self._space, self.settings = space, space.model_dump(mode="json", exclude_none=True)
+        self.scale_from = space.basis
         self._thickness = [layer.thickness or (0.0, 0.0) for layer in space.layers[:-1]]
         self._vs = np.array([layer.vs for layer in space.layers])
         for index, layer in enumerate(space.layers):
@@ -107,6 +108,10 @@ class BoundedPrior(Parameterisation):
 
     def _log_density(self, points: FloatArray) -> FloatArray:
         return self.transform(points).log_prior
+
+    def plain_point(self, rng: np.random.Generator) -> FloatArray:
+        centre = self.transform(np.full((1, len(self.names)), 0.5))
+        return (centre if centre.valid[0] else self.transform(self.draw(rng, 1))).points[0]
 
     def monitored(self, points: FloatArray) -> dict[str, FloatArray]:
         return dict(zip(self.names, points.T, strict=True)) | super().monitored(points)

@@ -51,8 +51,7 @@ def any_layers(
     start: LayeredModel | None,
     known: SiteKnowledge,
     damped: bool,
-) -> tuple[TransdimensionalPrior, str]:
-    """With what fixes the scale, if no curve does."""
+) -> TransdimensionalPrior:
     if not isinstance(start, LayeredModel | None):
         raise InputError(f"start must be a LayeredModel, not {type(start).__name__}")
     curves, knowledge = [fitted_points(target) for target in targets], list[Knowledge]()
@@ -70,7 +69,7 @@ def any_layers(
         knowledge.append(KnownDepth(known.depth, peaks, main_ratio(targets)))
         depths.append(2 * known.depth[1])
         basis = "known depth" if peaks and fixes_scale(known.depth) else basis
-    return TransdimensionalPrior(
+    ground = TransdimensionalPrior(
         min(max(depths), _DEEPEST_BOTTOM),
         knowledge,
         water_table,
@@ -79,4 +78,6 @@ def any_layers(
         rayleigh=any(curve.data_kind.feels_water_table(curve) for curve in curves),
         free_scale=not (knowledge or water_table) and all(c.data_kind.scale_free for c in curves),
         prior=prior,
-    ), basis
+    )
+    ground.scale_from = basis
+    return ground

@@ -32,6 +32,7 @@ class Parameterisation(ABC):
     names: tuple[str, ...]
     moves: Sequence[Move] = ()
     settings: dict[str, Any]
+    scale_from = "prior"  # what fixes the velocity scale, if no curve does
     bottom = 30.0  # m, down to which the profile is monitored
 
     def __init__(self, prior: Prior) -> None:
@@ -43,6 +44,10 @@ class Parameterisation(ABC):
     def _log_density(self, points: FloatArray) -> FloatArray: ...
     @abstractmethod
     def _draw(self, rng: np.random.Generator, count: int) -> FloatArray: ...
+    @abstractmethod
+    def plain_point(self, rng: np.random.Generator) -> FloatArray:
+        """One to start from, whose model every solver can predict."""
+
     @abstractmethod
     def binding(self, samples: FloatArray) -> Iterator[str]:
         """The limits that much of the posterior lies against."""

@@ -149,8 +149,8 @@ class TransdimensionalPrior(Parameterisation):
             points[taken], density[taken] = trials[taken], tried[taken]
         return points
 
-    def plain_point(self) -> FloatArray:
-        """Soil on rock: a model that every solver can predict."""
+    def plain_point(self, rng: np.random.Generator) -> FloatArray:
+        """Soil on rock."""
         ln_depth = np.r_[math.log(self.bottom / 3), np.full(MOST_INTERFACES - 1, ABSENT)]
         ln_vs = np.log(np.r_[300, np.full(MOST_INTERFACES, 1000)])
         shares = np.full((1, self._shares.stop), 0.5)

@@ -13,7 +13,7 @@ from ...inversion.choices import as_choices
 from ...inversion.options import SiteKnowledge
 from ...inversion.result import Inversion, concluded
 from ...inversion.target import Target
-from ...kinds import DISPERSION
+from ...kinds import DISPERSION, NOISE_HV
 from ...methods.abic.procedure import invert_abic, suits_abic
 from ...methods.abic.result import DECISIVE, AbicInversion
 from ...methods.array.merging import merge_dispersion
@@ -36,6 +36,10 @@ def checked_curves(*given: Any) -> list[Curve]:
         raise InputError(
             "dispersion and curves must each be one curve or a list of them, as array_dispersion, "
             "masw and read_curve give"
+        )
+    if any(NOISE_HV.holds(curve) for curve in curves):
+        raise InputError(
+            "dispersion must be a dispersion curve, and not H/V; invert fits any curve"
         )
     return curves
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from ...inversion.page import inversion_section
-from ...inversion.validation_figures import validation_figure
 from ...methods.abic.page import abic_section
 from ...methods.earthquakes.page import events_section
 from ...methods.hv.page import measurement_section
@@ -13,6 +12,7 @@ from ...report.pages import section
 from ...report.section import Section
 from .dispersion_page import dispersion_sections
 from .figures import draw_change
+from .validation_figures import validation_figure
 
 if TYPE_CHECKING:
     from .result import SiteResult

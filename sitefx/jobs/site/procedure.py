@@ -18,7 +18,6 @@ from ...inversion.procedure import invert
 from ...inversion.result import Inversion
 from ...inversion.target import Target
 from ...inversion.term import frees_q
-from ...inversion.validation import Validation, validate
 from ...kinds import DISPERSION
 from ...methods.array.result import ArrayDispersion
 from ...methods.array.stations import central_station, other_stations
@@ -41,6 +40,7 @@ from .options import OwnKeywords, SearchKeywords, SiteKeywords
 from .position import position_of
 from .presets import with_preset
 from .result import SiteResult
+from .validation import Validation, validate
 
 
 def _array_of(curves: list[Curve]) -> ArrayDispersion | None:

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 from ...core.errors import withheld
 from ...core.findings import Finding, as_findings
 from ...inversion.result import Inversion
-from ...inversion.validation import Validation
 from ...io.csv_curve import format_csv_curve
 from ...methods.abic.result import AbicInversion
 from ...methods.array.merging import merge_dispersion, mode_of
@@ -20,6 +19,7 @@ from ...methods.masw.result import ShotDispersion
 from ...model.layered import LayeredModel
 from ...report.result import Result
 from ...report.section import Section
+from .validation import Validation
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

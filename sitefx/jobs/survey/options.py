@@ -24,6 +24,7 @@ class SurveyKeywords(HVKeywords, SiteKnowledgeKeywords, total=False):
     start: FilePath | None
     space: FilePath | None
     dispersion: _Files
+    curves: _Files
     preset: str | None
     moderate_depth: float | None
     fit_band: Collection[float] | None

@@ -34,7 +34,7 @@ from .site_list import ListedSite, SiteList
 READING = {"inventory", "components", "sampling_rate"}
 SEARCH = {
     *("start", "space", "dispersion", "forward", "misfit", "optimizer", "plugin_options"),
-    *("prior", "shots", "seed", "fit_band", *SiteKnowledge.model_fields),
+    *("prior", "curves", "shots", "seed", "fit_band", *SiteKnowledge.model_fields),
 }
 JOBS = {
     "hv": {*READING, "frequency", *HVOptions.model_fields},
@@ -45,8 +45,12 @@ JOBS = {
     "invert": {*SEARCH, "horizontal"} - {"shots"},  # its records are curves
 }
 OPTIONS = set().union(*JOBS.values())
-FILES = ("records", "inventory", "coordinates", "start", "space", "dispersion", "shots", "geometry")
-_SEVERAL_FILES, _LISTS = ("records", "dispersion", "shots"), ("source", "receivers", "skip")
+FILES = (
+    *("records", "inventory", "coordinates", "start", "space"),
+    *("dispersion", "curves", "shots", "geometry"),
+)
+_SEVERAL_FILES = ("records", "dispersion", "curves", "shots")
+_LISTS = ("source", "receivers", "skip")
 POSITIONS = {"latitude": 90, "longitude": 360, "x": 1e9, "y": 1e9}  # and the largest of each
 NO_COLUMNS = {"code", "position"}  # lists use these words for other things
 _TEXT = {"components", "channels", "exclude", "reject", "prior", *FILES}
@@ -62,7 +66,14 @@ class Work:
     options: dict[str, Any]
     patterns: dict[str, tuple[str, Path]]  # of each kind of file, with the folder they count from
     folder: Path  # for the results
-    interface: Interface = field(default_factory=INTERFACE.get)  # in whose words to give remedies
+    plugin_option: str = field(default_factory=lambda: INTERFACE.get().plugin_option)
+
+    @property
+    def interface(self) -> Interface:
+        """A remedy for one site is a cell of its row."""
+        return Interface(
+            {name: f"the column {name}" for name in JOBS[self.job]}, self.plugin_option
+        )
 
     def files(self) -> dict[str, list[str]]:
         found = {}
@@ -78,8 +89,8 @@ class Work:
         """Of contents, not dates or folders, so that a survey can be copied elsewhere."""
         facts: list[Any] = [self.name, self.job, self.options, __version__, FORMAT_VERSION]
         if self.job != "hv":
-            catalogues = installed_registry().catalogues
-            facts.append(sorted((name, c.origin(name)) for c in catalogues for name in c.plugins))
+            listings = installed_registry()._listings
+            facts.append(sorted((name, c.origin(name)) for c in listings for name in c.plugins))
         for kind, names in sorted(files.items()):
             for path, chosen in map(split_name, names):
                 facts.append([kind, chosen, [_checksum(file) for file in _read_with(path)]])

@@ -145,12 +145,13 @@ def _warnings(rows: list[dict[str, Any]], copied: list[str], crs: str | None) ->
             Finding(
                 "crs-mismatch",
                 "Some sites have latitude and longitude but no x and y, so the GeoJSON cannot "
-                f"place them in {crs}; leave out crs, or give x and y for all.",
+                f"place them in {crs}; give x and y for all." + advice("Or leave out {crs}."),
             )
             if any(row["x"] is not None for row in rows)
             else Finding(
                 "crs-mismatch",
-                "crs is for the columns x and y, so the GeoJSON is in latitude and longitude.",
+                "The coordinate system is for the columns x and y, so the GeoJSON is in latitude "
+                "and longitude.",
             )
         )
     if any(row["scale_from"] == "prior" for row in rows):

@@ -17,6 +17,7 @@ from ...core.errors import InputError, MachineFault, SitefxError, SitefxWarning,
 from ...core.findings import Finding, as_findings, joined, using
 from ...inversion.options import DesignOptions
 from ...inversion.result import INVERSION_FILES, designed
+from ...inversion.target import in_band
 from ...io.curves import read_observed
 from ...io.files import readable, remove_unfinished, sync_folder, write_files
 from ...io.obspy_formats import read_inventory
@@ -62,7 +63,7 @@ def _array(stream: Any, name: str, options: dict[str, Any]) -> Any:
 def _inverted(paths: list[str], options: dict[str, Any]) -> Any:
     horizontal, band = options.pop("horizontal", None), options.pop("fit_band", None)
     curves = [curve for path in paths for curve in read_observed(path, horizontal=horizontal)]
-    targets = [sitefx.Target(curve, band=band) for curve in curves]
+    targets = in_band(curves, band)
     return sitefx.invert([*targets, *options.pop("dispersion", ())], progress=False, **options)
 
 
@@ -80,6 +81,9 @@ def _result(work: Work, files: dict[str, list[str]]) -> Any:
         options["dispersion"] = [
             c for path in paths for c in read_observed(path, kind=DISPERSION.name)
         ]
+    if paths := files.get("curves"):
+        others = (curve for path in paths for curve in read_observed(path))
+        options["dispersion"] = [*options.get("dispersion", ()), *others]
     if paths := files.get("shots"):
         options["dispersion"] = [*options.get("dispersion", ()), sitefx.masw(paths)]
     if work.job == "masw":

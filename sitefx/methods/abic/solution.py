@@ -9,13 +9,13 @@ import numpy as np
 
 from ...core.curve import Curve
 from ...core.frozen import FloatArray
-from ...inversion.least_squares import LeastSquares
 from ...inversion.term import Term
 from ...model.layered import LIMITS
 from ...model.relations import MAX_VS_OF_RELATIONS
 from ...plugin.interfaces import Optimizer
 from ...plugin.registry import Configured
 from ...plugin.search import run_optimizer
+from .least_squares import LeastSquares
 from .prior import Layering
 
 PROVISIONAL_ERROR = 0.1  # of the data and of the prior, relative to their values

@@ -9,7 +9,7 @@ import numpy as np
 from obspy import Inventory, Stream
 
 from ....core.errors import InputError, RecordError, emit
-from ....core.findings import Finding
+from ....core.findings import Finding, advice
 from ....core.frozen import Provenance
 from ....core.keywords import documented
 from ....core.options import unknown
@@ -74,7 +74,8 @@ def love_waves(
             Finding(
                 "units-unknown",
                 "The records' units are unknown, so all were taken as velocity with equal gains, "
-                "after any calibration factor. Amplitudes are fitted: give an inventory, or units.",
+                "after any calibration factor. Amplitudes are fitted: give an inventory."
+                + advice("If they are already scaled, set {units}."),
             )
         )
     source = inventory if coordinates is None else coordinates
@@ -94,7 +95,7 @@ def love_waves(
     nearest = np.min(x, where=x > 0, initial=np.inf)
     if 0 < (depth or 0) < _SHALLOWEST or any(0 < far < nearest for far in settings.reach.values()):
         notes.append(
-            Finding("check-units", "focal_depth or reach is very small: both are in metres.")
+            Finding("check-units", "The focal depth or a reach is very small: both are in metres.")
         )
     result = LoveWaves(
         names,

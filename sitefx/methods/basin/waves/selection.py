@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....core.errors import InputError
-from ....core.findings import Finding
+from ....core.findings import Finding, advice
 from ....core.frozen import FloatArray
 from .filters import analytic_band, e_value, polarisation, strong_motion
 from .options import LineOptions
@@ -28,7 +28,7 @@ def losses(segments: Sequence[LoveSegment], reference: int) -> Iterator[str]:
                 "segments-lost",
                 f"Rayleigh or scattered waves have cost {lost} of {len(reasons)} segments, since "
                 "the motion is not transverse. Use an earthquake that sends stronger Love waves "
-                "along the line, or set windows that leave the radial arrivals out.",
+                "along the line." + advice("Or leave the radial arrivals out with {windows}."),
             )
         )
 

@@ -3,16 +3,16 @@
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-from ..core.curve import Curve
-from ..core.errors import InputError
-from ..core.frozen import Number
-from ..core.options import Choice
-from ..core.shown import Shown
-from ..model.layered import LayeredModel
-from ..plugin.registry import Registry, installed_registry
-from .choices import resolved_targets
-from .target import CurveData, Target
-from .term import Term
+from ...core.curve import Curve
+from ...core.errors import InputError
+from ...core.frozen import Number
+from ...core.options import Choice
+from ...core.shown import Shown
+from ...inversion.choices import resolved_targets
+from ...inversion.target import CurveData, Target
+from ...inversion.term import Term
+from ...model.layered import LayeredModel
+from ...plugin.registry import Registry, installed_registry
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..core.frozen import FloatArray
+from ...core.frozen import FloatArray
 
 _DIFFERENCE_STEP = 1e-5
 

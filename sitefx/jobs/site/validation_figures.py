@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from matplotlib.axes import Axes
 
-from ..report.axes import (
+from ...report.axes import (
     BLUE,
     ORANGE,
     draw_line,
@@ -13,7 +13,7 @@ from ..report.axes import (
     limits_of,
     value_axis,
 )
-from ..report.figures import WIDTH, one_panel
+from ...report.figures import WIDTH, one_panel
 
 if TYPE_CHECKING:
     from .validation import Validation
