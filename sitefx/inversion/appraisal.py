@@ -92,13 +92,11 @@ def _misses_peak(fit: Fit, f0: float | None) -> Iterator[Finding]:
 def _of_the_search(result: "Inversion") -> Iterator[Finding]:
     if result.converged is False:
         text = "The search has not converged, so another run could give other numbers."
-        runs = [
-            (n, d) for n, d in result.diagnostics.items() if isinstance(d, dict) and "retry" in d
-        ]
-        for name, run in runs[-1:]:
-            text += f" {run['remark']}"
-            text += advice(
-                *(f"Try again with {{{name}.{k}={v}}}." for k, v in run["retry"].items())
+        runs = {n: d for n, d in result.diagnostics.items() if isinstance(d, dict) and "retry" in d}
+        for name, run in [*runs.items()][-1:]:
+            settings = (f"{name}.{option}={value}" for option, value in run["retry"].items())
+            text += f" {run.get('remark', '')}" + advice(
+                *(f"Try again with {{{s}}}." for s in settings)
             )
         yield Finding("not-converged", f"{text} It helps to give more of what is known.", "doubt")
     if not len(result.ensemble):
@@ -151,13 +149,10 @@ def _derived(result: "Inversion") -> Iterator[Finding]:
         text = "The search was interrupted: this is the best model so far. Let it run to its end."
         yield Finding("interrupted", text, "doubt")
     coded = {each.text: each.code for each in as_findings(result.warnings)}  # which JSON has lost
-    for text in (
-        *result.diagnostics.get("contradictions", ()),
-        *result.diagnostics.get("doubts", ()),
-    ):
-        yield (
-            text if isinstance(text, Finding) else Finding(coded.get(text, UNCODED), text, "doubt")
-        )
+    for key in ("contradictions", "doubts"):
+        for text in result.diagnostics.get(key, ()):
+            is_coded = isinstance(text, Finding)
+            yield text if is_coded else Finding(coded.get(text, UNCODED), text, "doubt")
     for fit, f0 in result._fits_and_peaks:
         if fit.observed.mode is not None:
             yield from _misses_peak(fit, f0) if fit.observed.data_kind.resonant else ()
@@ -187,9 +182,7 @@ def appraised(result: "Inversion") -> tuple[Finding, ...]:
     if any(each.severity == "doubt" for each in found):
         return found
     if reason := _why_estimated(result, {each.code for each in found}):
-        return *found, Finding(
-            "vs30-estimated", f"Vs30 is estimated, not measured: {reason}.", "note"
-        )
-    return *found, Finding(
-        "vs30-measured", "Vs30 is measured: the data resolve the top 30 m.", "note"
-    )
+        note = Finding("vs30-estimated", f"Vs30 is estimated, not measured: {reason}.", "note")
+    else:
+        note = Finding("vs30-measured", "Vs30 is measured: the data resolve the top 30 m.", "note")
+    return *found, note

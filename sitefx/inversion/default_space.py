@@ -78,12 +78,10 @@ def depth_warnings(
             ground, vs = (
                 ("peat or very soft clay", high) if high < _AVERAGE_VS[0] else ("rock", low)
             )
-            yield (
-                Finding(
-                    "depth-implausible",
-                    f"The depth and the peak at {peaks[0]:.3g} Hz imply a mean Vs of {vs:.0f} m/s "
-                    f"above the bedrock. If that ground is not {ground}, check the depth.",
-                )
+            yield Finding(
+                "depth-implausible",
+                f"The depth and the peak at {peaks[0]:.3g} Hz imply a mean Vs of {vs:.0f} m/s "
+                f"above the bedrock. If that ground is not {ground}, check the depth.",
             )
 
 

@@ -29,7 +29,7 @@ _RANK_OF_SCALE = {"known depth": 2, "prior": 3}
 
 
 class Plan:
-    """`optimizer` and `tuning` are the user's own choices."""
+    """`choose_prior` sets `prior`, its `first` point, the `terms` and `scale_from`."""
 
     def __init__(
         self,

@@ -1,7 +1,10 @@
 """Tables of data along another axis than frequency, such as travel time against depth."""
 
 import re
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from ..core.data_kind import Axis, DataKind
 from ..core.errors import InputError
@@ -19,26 +22,30 @@ def _plain(text: str) -> str:
 
 
 def parse_axis_table(sheet: Sheet, kind: DataKind) -> dict[str, Any]:
-    """The arguments of Curve. The first column is the axis, and the second the value."""
-    axes = kind.axis, kind.quantity
-    wanted = f"{axes[0]} and {Axis(axes[1].label or kind.name, axes[1].unit)}"
-    labels = sheet.header(lambda label: _plain(label).startswith(_plain(kind.axis.label)))
-    if not labels or len(labels) < 2:
-        raise InputError(f"a {kind.name} table needs a header that begins with {wanted}")
-    for label, axis in zip(labels, axes, strict=False):
-        name, unit = name_and_unit(label, [_plain(axis.unit)])
-        if name not in (_plain(axis.label or kind.name), "value") or unit not in (
-            "",
-            _plain(axis.unit),
-        ):
-            raise InputError(f"a {kind.name} table begins with the columns {wanted}, not {label!r}")
-    found: dict[str, Any] = {"kind": kind.name, "frequency": sheet.column(0, len(labels))}
-    found["value"], unused = sheet.column(1, len(labels)), []
-    for index, label in enumerate(labels[2:], 2):
-        name, unit = name_and_unit(label, [_plain(axes[1].unit)])
-        is_own = name in _DEVIATIONS and unit in ("", _plain(axes[1].unit))
-        if "sigma" not in found and (is_own or name == "sigmaln"):
-            found |= {"sigma": sheet.column(index, len(labels)), "lognormal": not is_own}
-        else:
-            unused.append(label)
+    """The arguments of Curve. Columns are found by name, and must be in the kind's own units."""
+    along, quantity = kind.axis, replace(kind.quantity, label=kind.quantity.label or kind.name)
+    # From a column's name to its argument and its unit.
+    roles = dict.fromkeys(_DEVIATIONS, ("sigma", quantity.unit)) | {"sigmaln": ("sigma", "")}
+    roles |= dict.fromkeys(("value", _plain(quantity.label)), ("value", quantity.unit))
+    roles[_plain(along.label)] = "frequency", along.unit
+    units = [_plain(along.unit), _plain(quantity.unit)]
+    needs = f"a {kind.name} table needs the columns {along} and {quantity}"
+    labels = sheet.header(lambda label: name_and_unit(label, units)[0] in roles) or []
+    found: dict[str, Any] = {"kind": kind.name}
+    unused = []
+    for index, label in enumerate(labels):
+        name, unit = name_and_unit(label, units)
+        if name not in roles:
+            unused += [label] * bool(label)
+            continue
+        role, own = roles[name]
+        if role in found or unit not in ("", _plain(own)):
+            raise InputError(f"{needs}, once each and in those units; it has {label!r}")
+        found[role] = sheet.column(index, len(labels))
+        found |= {"lognormal": name == "sigmaln"} if role == "sigma" else {}
+    if not found.keys() >= {"frequency", "value"}:
+        raise InputError(needs)
+    if np.isnan(found["frequency"]).any():
+        line = sheet.data[np.isnan(found["frequency"]).argmax()].line
+        raise InputError(f"line {line}: no {along.label}")
     return found | {"warnings": ignored(unused)}

@@ -31,11 +31,8 @@ MAX_RESULT_BYTES = 2 * 2**30
 # From a version to the function that changes its result, in place, into the next version's.
 # Version 2 only adds fields, which an older result has empty: peaks, machines and believed bands.
 _MIGRATIONS: dict[int, Callable[[Any], object]] = {1: lambda _: None, 2: add_findings}
-_KEPT = {
-    "_resolved_depth": Number,
-    "_reach": Number,
-    "_axes": tuple[Axis, Axis],
-}  # and the findings
+# What a result may keep beside its fields and its findings.
+_KEPT = {"_resolved_depth": Number, "_reach": Number, "_axes": tuple[Axis, Axis]}
 
 _Kind = TypeVar("_Kind", bound=Stored)
 

@@ -165,13 +165,11 @@ def _doubtful_headers(firsts: list[Trace], removed: Removed) -> Iterator[str]:
     headers = [trace.stats for trace in firsts]
     if removed == "nothing":
         if any("sac" in h for h in headers) and len({h.calib for h in headers}) > 1:
-            yield (
-                Finding(
-                    "check-gain",
-                    f"Multiplied the channels by their SAC scales, "
-                    f"{', '.join(f'{h.calib:g}' for h in headers)}. If those are sensitivities, as "
-                    "some data centres write them, H/V is wrong: give an inventory.",
-                )
+            yield Finding(
+                "check-gain",
+                f"Multiplied the channels by their SAC scales, "
+                f"{', '.join(f'{h.calib:g}' for h in headers)}. If those are sensitivities, as "
+                "some data centres write them, H/V is wrong: give an inventory.",
             )
         if any(h.get("response") != headers[0].get("response") for h in headers):
             yield Finding(

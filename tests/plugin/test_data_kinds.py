@@ -99,16 +99,16 @@ def test_its_table_is_written_and_read_by_its_own_columns(downhole, tmp_path):
     np.testing.assert_allclose(
         [again.frequency, again.value, again.sigma], [DEPTHS, TIMES, downhole.sigma]
     )
-    path.write_text("Depth (m);Travel time (s);Error (s);Remark\n2;0,01;0,001;a\n4;0,02;0,001;b\n")
+    path.write_text("Travel time (s);Depth (m);Error (s);Remark\n0,01;2;0,001;a\n0,02;4;0,001;b\n")
     typed = sitefx.read_curve(path, kind="downhole")
     assert (typed.value.tolist(), typed.lognormal) == ([0.01, 0.02], False)
     assert [finding.code for finding in typed.findings] == ["input-ignored"]
 
 
 @pytest.mark.parametrize(
-    "header", ["depth (ft),travel time", "depth,travel time (ms)", "travel time,depth", "1,2"]
+    "header", ["depth (ft),travel time", "depth,travel time (ms)", "depth,depth", "1,2"]
 )
-def test_a_table_in_other_units_or_order_is_refused(example, tmp_path, header):
+def test_a_table_in_other_units_or_without_its_columns_is_refused(example, tmp_path, header):
     (path := tmp_path / "a.csv").write_text(f"{header}\n2,10\n4,20\n")
     with pytest.raises(sitefx.InputError, match=r"Depth \(m\) and Travel time \(s\)"):
         sitefx.read_curve(path, kind="downhole")

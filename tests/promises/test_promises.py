@@ -11,7 +11,7 @@ from .surface import PINNED, lines
 
 STORED = Path(__file__).with_name("stored")
 FILLED = {"findings", "resolved_depth", "reach"}  # by format 3; the last tests check them
-# The grade, the codes of the doubts and the resolved depth, as the release of format 2 showed them.
+# The grade, the codes of the doubts and the resolved depth, as each release showed them.
 SHOWN = {
     "abic": ("estimated", [], 19.0),
     "inversion": ("unreliable", ["not-converged"], math.nan),
@@ -25,6 +25,7 @@ SHOWN = {
         20.187972289536958,
     ),
     "2/inversion-peak-missed": ("unreliable", ["peak-missed", "curve-missed"], math.nan),
+    "3/inversion": ("measured", [], 36.0),
 }
 
 

@@ -104,14 +104,12 @@ class KnownDepth:
         resonance = np.exp(np.median(posterior.ln_resonance()[np.arange(len(meant)), meant]))
         ratios = resonance / np.exp(self._peaks)
         if not np.any((ratios > _CONSISTENT_RATIOS[0]) & (ratios < _CONSISTENT_RATIOS[1])):
-            yield (
-                Finding(
-                    "depth-contradicted",
-                    "The data contradict the depth given: the ground above it would resonate "
-                    f"near {resonance:.2g} Hz, but the peak is at {math.exp(self._peaks[0]):.2g} "
-                    "Hz. Check the depth and its unit, or leave it out.",
-                    "doubt",
-                )
+            yield Finding(
+                "depth-contradicted",
+                "The data contradict the depth given: the ground above it would resonate "
+                f"near {resonance:.2g} Hz, but the peak is at {math.exp(self._peaks[0]):.2g} "
+                "Hz. Check the depth and its unit, or leave it out.",
+                "doubt",
             )
 
 
@@ -152,14 +150,12 @@ class KnownLog:
         ours, logged = (np.exp(-p.mean_ln_vs(edges)).sum(axis=1) for p in (posterior, self._own))
         ratio = logged[0] / np.median(ours)
         if not 1 / _CONTRADICTED < ratio < _CONTRADICTED:
-            yield (
-                Finding(
-                    "log-contradicted",
-                    f"The data contradict the starting model: they make its top {depth:.0f} m "
-                    f"{max(ratio, 1 / ratio):.1f} times {'faster' if ratio > 1 else 'slower'}. "
-                    "Check its units and that it is of this site, or leave it out.",
-                    "doubt",
-                )
+            yield Finding(
+                "log-contradicted",
+                f"The data contradict the starting model: they make its top {depth:.0f} m "
+                f"{max(ratio, 1 / ratio):.1f} times {'faster' if ratio > 1 else 'slower'}. "
+                "Check its units and that it is of this site, or leave it out.",
+                "doubt",
             )
 
 

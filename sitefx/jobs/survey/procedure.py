@@ -161,12 +161,10 @@ def _warnings(rows: list[dict[str, Any]], copied: list[str], crs: str | None) ->
             "or of dispersion.",
         )
     if doubted := [row["name"] for row in rows if row["grade"] == "unreliable"]:
-        yield (
-            Finding(
-                "sites-unreliable",
-                f"{len(doubted):,} site(s) are unreliable and have no Vs30; their warnings say "
-                f"why. The first is {doubted[0]}.",
-            )
+        yield Finding(
+            "sites-unreliable",
+            f"{len(doubted):,} site(s) are unreliable and have no Vs30; their warnings say "
+            f"why. The first is {doubted[0]}.",
         )
 
 

@@ -211,18 +211,14 @@ def _warnings(result: AbicInversion) -> Iterator[str]:
             "The paper's estimate alone has no uncertainty, and it reads low on stiff ground.",
         )
     elif not (result.doubts or low <= result.best.vs30 <= high):
-        yield (
-            Finding(
-                "estimate-outside",
-                "The Vs30 of the best model, which is the paper's estimate, lies outside the "
-                "interval. Its half-space is fixed and its ground saturated, so use the ensemble.",
-            )
+        yield Finding(
+            "estimate-outside",
+            "The Vs30 of the best model, which is the paper's estimate, lies outside the "
+            "interval. Its half-space is fixed and its ground saturated, so use the ensemble.",
         )
     if result.margin < DECISIVE:
-        yield (
-            Finding(
-                "wavefield-undecided",
-                f"ABIC prefers the {result.chosen.wavefield} wavefield by only "
-                f"{result.margin:.1f}, which does not decide it.",
-            )
+        yield Finding(
+            "wavefield-undecided",
+            f"ABIC prefers the {result.chosen.wavefield} wavefield by only "
+            f"{result.margin:.1f}, which does not decide it.",
         )

@@ -31,13 +31,11 @@ def _gains(result: BasinInversion, point: FloatArray, unknowns: Unknowns) -> Ite
     usual, nearest = np.median(wholes), wholes[0]
     is_shared = min(abs(np.log([usual, nearest]))) > np.log(_GAIN) and (usual > 1) == (nearest > 1)
     if is_shared or abs(np.log(usual)) > np.log(_FAR_GAIN):
-        yield (
-            Finding(
-                "check-gain",
-                f"The records are {usual:.2f} times as large as predicted from "
-                f"{names[result.waves.reference]}. Check its gain, and Q: the depths may be "
-                "biased.",
-            )
+        yield Finding(
+            "check-gain",
+            f"The records are {usual:.2f} times as large as predicted from "
+            f"{names[result.waves.reference]}. Check its gain, and Q: the depths may be "
+            "biased.",
         )
     elif odd := [f"{n} ({r:.2f})" for n, r in ratios.items() if abs(np.log(r)) > np.log(_GAIN)]:
         yield Finding(
@@ -64,12 +62,10 @@ def _mended(
                 f"Check the polarity of {name}: its waves are upside down, and were turned over.",
             )
         if delay:
-            yield (
-                Finding(
-                    "clock-error",
-                    f"Check the clock of {name}: its waves come {abs(delay):.1f} s too "
-                    f"{'late' if delay > 0 else 'early'} at every period, and were shifted.",
-                )
+            yield Finding(
+                "clock-error",
+                f"Check the clock of {name}: its waves come {abs(delay):.1f} s too "
+                f"{'late' if delay > 0 else 'early'} at every period, and were shifted.",
             )
 
 
@@ -128,13 +124,11 @@ def doubts(
             + advice("Or raise {max_change}."),
         )
     for layer in np.flatnonzero(np.abs(unknowns.deviates(point[unknowns.vs])) > _FAR_VS).tolist():
-        yield (
-            Finding(
-                "velocity-differs",
-                f"The records ask for a Vs of {result.best.vs[layer]:.0f} m/s in layer "
-                f"{layer + 1}, far from the {result.initial.vs[layer]:.0f} given; check it."
-                + advice("If it is known less well, raise {velocity_error}."),
-            )
+        yield Finding(
+            "velocity-differs",
+            f"The records ask for a Vs of {result.best.vs[layer]:.0f} m/s in layer "
+            f"{layer + 1}, far from the {result.initial.vs[layer]:.0f} given; check it."
+            + advice("If it is known less well, raise {velocity_error}."),
         )
     if result.initial.qs is None:
         yield Finding(

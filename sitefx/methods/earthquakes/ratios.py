@@ -182,21 +182,17 @@ def _warnings(
             f"Some events could not be selected on what is unknown of them: {listed}.",
         )
     if any(outcome.ratios and outcome.uncalibrated for outcome in outcomes):
-        yield (
-            Finding(
-                "units-unknown",
-                "The records' units are unknown, so their gains, after any calibration factor, "
-                "were taken to be equal. KiK-net's two sensors often differ: give an inventory."
-                + advice("If they are already scaled, set {units}."),
-            )
+        yield Finding(
+            "units-unknown",
+            "The records' units are unknown, so their gains, after any calibration factor, "
+            "were taken to be equal. KiK-net's two sensors often differ: give an inventory."
+            + advice("If they are already scaled, set {units}."),
         )
     if "borehole" in names and depth is None:
-        yield (
-            Finding(
-                "sensor-depth-unknown",
-                "The borehole sensor's depth is unknown, so models will put it at the half-space's "
-                "top." + advice("Give it as {sensor_depth}."),
-            )
+        yield Finding(
+            "sensor-depth-unknown",
+            "The borehole sensor's depth is unknown, so models will put it at the half-space's "
+            "top." + advice("Give it as {sensor_depth}."),
         )
     if len(used) < 3:
         yield Finding(

@@ -25,21 +25,17 @@ _NOT_THE_GROUND = {
 def _of_machines(measurement: Measurement, own: Peak | None) -> Iterator[str]:
     felt = [machine for machine in measurement.reading.machines if machine.shows]
     if felt:
-        yield (
-            Finding(
-                "machines",
-                f"Machines run at {listed(felt)}. The traditional curve still shows them, but the "
-                "ground's peaks and the diffuse curve leave them out.",
-            )
+        yield Finding(
+            "machines",
+            f"Machines run at {listed(felt)}. The traditional curve still shows them, but the "
+            "ground's peaks and the diffuse curve leave them out.",
         )
     for low, high in measurement.reading.swamped:
-        yield (
-            Finding(
-                "machine-spoils-curve",
-                f"From {low:.2g} to {high:.2g} Hz a machine outweighs the ground, and cannot be "
-                "taken out. The curve is wrong there, and may hide a resonance: record while it "
-                "is off.",
-            )
+        yield Finding(
+            "machine-spoils-curve",
+            f"From {low:.2g} to {high:.2g} Hz a machine outweighs the ground, and cannot be "
+            "taken out. The curve is wrong there, and may hide a resonance: record while it "
+            "is off.",
         )
     if measurement.options.taper < _LEAST_TAPER and felt:
         yield Finding(
@@ -62,33 +58,27 @@ def _of_f0(measurement: Measurement, own: Peak, peaks: list[Peak]) -> Iterator[s
             f"The peak chosen as f0, at {own.frequency:.3g} Hz, {_NOT_THE_GROUND[own.kind]}.",
         )
     elif own.frequency > COUPLING:
-        yield (
-            Finding(
-                "f0-high",
-                f"Above {COUPLING:g} Hz the sensor's coupling or the turf can make a peak: "
-                "confirm f0 by moving the sensor a few metres.",
-            )
+        yield Finding(
+            "f0-high",
+            f"Above {COUPLING:g} Hz the sensor's coupling or the turf can make a peak: "
+            "confirm f0 by moving the sensor a few metres.",
         )
     if reading.chosen and own.kind != "machine":
         if reading.clean[0][reading.chosen.index] < CLEAR_HEIGHT:
-            yield (
-                Finding(
-                    "f0-weak",
-                    f"The peak chosen as f0, at {own.frequency:.3g} Hz, is low. It may be a weak "
-                    "contrast, or no more than chance on rock.",
-                )
+            yield Finding(
+                "f0-weak",
+                f"The peak chosen as f0, at {own.frequency:.3g} Hz, is low. It may be a weak "
+                "contrast, or no more than chance on rock.",
             )
         north, east = (
             row[reading.outline.index(own.frequency)]
             for row in (reading.outline.north, reading.outline.east)
         )
         if (ratio := np.exp(abs(north - east))) > _ONE_SIDED:
-            yield (
-                Finding(
-                    "f0-directional",
-                    f"At f0 one horizontal is {ratio:.2g} times the other. Flat ground does not do "
-                    "that; a machine, a structure or a steep slope does.",
-                )
+            yield Finding(
+                "f0-directional",
+                f"At f0 one horizontal is {ratio:.2g} times the other. Flat ground does not do "
+                "that; a machine, a structure or a steep slope does.",
             )
     if own.plateau:
         yield Finding(
@@ -98,12 +88,10 @@ def _of_f0(measurement: Measurement, own: Peak, peaks: list[Peak]) -> Iterator[s
             ),
         )
     if others := [f"{p.frequency:.3g}" for p in peaks if p is not own and p.kind == "resonance"]:
-        yield (
-            Finding(
-                "other-resonances",
-                f"The ground also resonates at {', '.join(others)} Hz."
-                + advice("To take one of those as f0, set {band}."),
-            )
+        yield Finding(
+            "other-resonances",
+            f"The ground also resonates at {', '.join(others)} Hz."
+            + advice("To take one of those as f0, set {band}."),
         )
     lower = (p for p in peaks if p.kind == "weak" and p.frequency < own.frequency)
     if weak := [f"{peak.frequency:.3g}" for peak in lower if peak.sesame.clarity[2].value > _FAINT]:
@@ -115,12 +103,10 @@ def _of_f0(measurement: Measurement, own: Peak, peaks: list[Peak]) -> Iterator[s
         octave = own.frequency / 2, 2 * own.frequency
         unconfined = reading.window_peaks(reading.chosen, octave)[measurement.kept]
         if np.mean((unconfined < band[0]) | (unconfined > band[1])) > 0.2:
-            yield (
-                Finding(
-                    "band-too-narrow",
-                    "Many windows peak just outside the chosen band, so the spread of f0 is "
-                    "understated and the SESAME verdict too kind; widen the band.",
-                )
+            yield Finding(
+                "band-too-narrow",
+                "Many windows peak just outside the chosen band, so the spread of f0 is "
+                "understated and the SESAME verdict too kind; widen the band.",
             )
 
 
@@ -143,28 +129,22 @@ def peak_warnings(measurement: Measurement, own: Peak | None, peaks: list[Peak])
     believed = (frequency >= reading.believed.low) & (frequency <= reading.believed.high)
     ratios = np.where(believed, reading.clean[0], np.inf)
     if ratios.min() < _DEEPEST_TROUGH * min(1, np.median(reading.clean[0])):
-        yield (
-            Finding(
-                "machine-spoils-curve",
-                f"At {frequency[ratios.argmin()]:.2g} Hz the vertical is {1 / ratios.min():.2g} "
-                "times the horizontals. No ground does that: a machine or a fault spoils the "
-                "curve there, and may hide a resonance.",
-            )
+        yield Finding(
+            "machine-spoils-curve",
+            f"At {frequency[ratios.argmin()]:.2g} Hz the vertical is {1 / ratios.min():.2g} "
+            "times the horizontals. No ground does that: a machine or a fault spoils the "
+            "curve there, and may hide a resonance.",
         )
     if reading.believed.below == "tilt or wind":
-        yield (
-            Finding(
-                "rising-at-low-end",
-                f"The curve is still rising at its low end, {frequency[0]:.2g} Hz, and is not "
-                f"believed under {reading.believed.low:.2g} Hz. Tilt and wind do this, and so "
-                "does a resonance under the band, which longer windows would show.",
-            )
+        yield Finding(
+            "rising-at-low-end",
+            f"The curve is still rising at its low end, {frequency[0]:.2g} Hz, and is not "
+            f"believed under {reading.believed.low:.2g} Hz. Tilt and wind do this, and so "
+            "does a resonance under the band, which longer windows would show.",
         )
     if rises_at_top(reading.outline):
-        yield (
-            Finding(
-                "rising-at-high-end",
-                f"The curve is still rising at its high end, {frequency[-1]:.3g} Hz. The sensor's "
-                "coupling does this, and so does a thin soft layer.",
-            )
+        yield Finding(
+            "rising-at-high-end",
+            f"The curve is still rising at its high end, {frequency[-1]:.3g} Hz. The sensor's "
+            "coupling does this, and so does a thin soft layer.",
         )

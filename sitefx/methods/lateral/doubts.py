@@ -25,14 +25,12 @@ def _warnings(result: LateralInversion, observed: FloatArray) -> Iterator[str]:
             "No ratio differs from 1, as on level ground of any depth: these are not measured.",
         )
     elif left > _POOR_FIT and unexplained > _SLIGHT**2:
-        yield (
-            Finding(
-                "data-unexplained",
-                f"The interface explains only {max(0, 1 - left):.0%} of the ratios' variation. "
-                "Local sources, coupling or changes of velocity may cause them: do not trust "
-                "these depths.",
-                "doubt",
-            )
+        yield Finding(
+            "data-unexplained",
+            f"The interface explains only {max(0, 1 - left):.0%} of the ratios' variation. "
+            "Local sources, coupling or changes of velocity may cause them: do not trust "
+            "these depths.",
+            "doubt",
         )
     if loose := [
         name for name, wide in zip(ratios.names, high > _UNCERTAIN * low, strict=True) if wide
@@ -50,21 +48,17 @@ def _slope_warnings(points: FloatArray, rounds: list[FloatArray]) -> Iterator[st
     apart = np.linalg.norm(points[:, None] - points, axis=2) + np.eye(len(points))
     slopes = np.degrees(np.arctan(np.abs(depths[:, None] - depths) / apart))
     if np.any((slopes > _STEEP / 2) & (apart < np.maximum(depths[:, None], depths))):
-        yield (
-            Finding(
-                "relief-blurred",
-                "The interface slopes between stations that are closer together than it is deep. "
-                "Ratios blur such relief: it may be several times larger, and outside these "
-                "intervals.",
-            )
+        yield Finding(
+            "relief-blurred",
+            "The interface slopes between stations that are closer together than it is deep. "
+            "Ratios blur such relief: it may be several times larger, and outside these "
+            "intervals.",
         )
     if len(rounds) == 1 and slopes.max() > _STEEP:
-        yield (
-            Finding(
-                "steep-interface",
-                f"The interface slopes by up to {slopes.max():.0f}°, where flat layers under each "
-                "station are a poor stand-in." + advice("Set {corrections} to 2."),
-            )
+        yield Finding(
+            "steep-interface",
+            f"The interface slopes by up to {slopes.max():.0f}°, where flat layers under each "
+            "station are a poor stand-in." + advice("Set {corrections} to 2."),
         )
     if len(rounds) > 1 and (change := np.abs(depths / rounds[-2] - 1).max()) > _SETTLED:
         yield Finding(
@@ -78,13 +72,11 @@ def _velocity_warnings(result: LateralInversion) -> Iterator[str]:
         return
     plain = result.ensemble / result.vs_factors
     if result.dip[1] <= 0 < dip_of(result.ratios.points, np.median(plain, axis=0), plain)[1]:
-        yield (
-            Finding(
-                "dip-or-velocity",
-                "The travel time through the soil changes across the array, but a dip cannot be "
-                "told from a change of velocity."
-                + advice("If Vs is known to be uniform, lower {velocity_change}."),
-            )
+        yield Finding(
+            "dip-or-velocity",
+            "The travel time through the soil changes across the array, but a dip cannot be "
+            "told from a change of velocity."
+            + advice("If Vs is known to be uniform, lower {velocity_change}."),
         )
     low, high = np.percentile(result.vs_factors / result.vs_factors[:, :1], [5, 95], axis=0)
     if changed := np.array(result.ratios.names)[(low > 1) | (high < 1)].tolist():

@@ -84,13 +84,11 @@ def _fault_warnings(positions: list[Beams]) -> Iterator[str]:
     for kind, remedy in _REMEDIES.items():
         found = [{c for c, fault in _faults(each).items() if fault == kind} for each in positions]
         if channels := sorted(set().union(*found)):
-            yield (
-                Finding(
-                    "faulty-channels",
-                    f"Found {kind} and {remedy}, at {sum(map(bool, found))} of {len(found)} "
-                    f"positions: channel{'s' * (len(channels) > 1)} "
-                    f"{', '.join(map(str, channels))}.",
-                )
+            yield Finding(
+                "faulty-channels",
+                f"Found {kind} and {remedy}, at {sum(map(bool, found))} of {len(found)} "
+                f"positions: channel{'s' * (len(channels) > 1)} "
+                f"{', '.join(map(str, channels))}.",
             )
 
 

@@ -41,12 +41,10 @@ class Line:
                 f"The epicentre is {distance / 1000:,.0f} km away: check its coordinates.",
             )
         if (turn := abs((self.azimuth - from_epicentre + 180) % 360 - 180)) > _OFF_RADIAL:
-            yield (
-                Finding(
-                    "off-line",
-                    f"The line is {turn:.0f}° from the direction of the waves, so they seem faster "
-                    "along it than they are, and the interfaces too shallow.",
-                )
+            yield Finding(
+                "off-line",
+                f"The line is {turn:.0f}° from the direction of the waves, so they seem faster "
+                "along it than they are, and the interfaces too shallow.",
             )
 
 

@@ -23,13 +23,11 @@ def losses(segments: Sequence[LoveSegment], reference: int) -> Iterator[str]:
     reasons = [segment.skipped for segment in segments if segment.station > reference]
     lost = sum(reason.startswith(_NOT_TRANSVERSE) for reason in reasons)
     if lost > reasons.count(""):
-        yield (
-            Finding(
-                "segments-lost",
-                f"Rayleigh or scattered waves have cost {lost} of {len(reasons)} segments, since "
-                "the motion is not transverse. Use an earthquake that sends stronger Love waves "
-                "along the line." + advice("Or leave the radial arrivals out with {windows}."),
-            )
+        yield Finding(
+            "segments-lost",
+            f"Rayleigh or scattered waves have cost {lost} of {len(reasons)} segments, since "
+            "the motion is not transverse. Use an earthquake that sends stronger Love waves "
+            "along the line." + advice("Or leave the radial arrivals out with {windows}."),
         )
 
 

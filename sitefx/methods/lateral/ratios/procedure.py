@@ -133,10 +133,8 @@ def _warnings(stations: list[StationRatio], blocks: int, options: RatioOptions) 
     logs = {station.name: np.log(station.vertical.value) for station in stations}
     offset = [name for name, v in logs.items() if max(v.min(), -v.max()) > np.log(_OFFSET)]
     if offset and options.equal_gains:
-        yield (
-            Finding(
-                "check-gain",
-                f"The ratio of {', '.join(offset)} stays far from 1 at every frequency, as a wrong "
-                "gain would make it: give an inventory." + advice("Or turn off {equal_gains}."),
-            )
+        yield Finding(
+            "check-gain",
+            f"The ratio of {', '.join(offset)} stays far from 1 at every frequency, as a wrong "
+            "gain would make it: give an inventory." + advice("Or turn off {equal_gains}."),
         )
