@@ -91,14 +91,17 @@ def _misses_peak(fit: Fit, f0: float | None) -> Iterator[Finding]:
 
 def _of_the_search(result: "Inversion") -> Iterator[Finding]:
     if result.converged is False:
-        text = "The search has not converged, so another run could give other numbers."
         runs = {n: d for n, d in result.diagnostics.items() if isinstance(d, dict) and "retry" in d}
-        for name, run in [*runs.items()][-1:]:
-            settings = (f"{name}.{option}={value}" for option, value in run["retry"].items())
-            text += f" {run.get('remark', '')}" + advice(
-                *(f"Try again with {{{s}}}." for s in settings)
-            )
-        yield Finding("not-converged", f"{text} It helps to give more of what is known.", "doubt")
+        name, run = [("", {"retry": {}}), *runs.items()][-1]
+        settings = (f"{name}.{option}={value}" for option, value in run["retry"].items())
+        text = f" {run.get('remark', '')}".rstrip()
+        text += advice(*(f"Try again with {{{setting}}}." for setting in settings))
+        if run.get("headline_alone"):
+            head = "Vs30 has converged, but another run could change the rest of the profile."
+            yield Finding("partly-converged", head + text)
+        else:
+            head = "The search has not converged, so another run could give other numbers."
+            yield Finding("not-converged", head + text, "doubt")
     if not len(result.ensemble):
         text = "The posterior was not sampled, so there is no estimate of uncertainty."
         yield Finding("not-sampled", text)

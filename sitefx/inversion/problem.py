@@ -16,7 +16,7 @@ from .term import Term
 # In the unit cube: far above the solvers' own error, far below the scale of their curvature.
 _DIFFERENCE_STEP = 2e-4
 _CANDIDATES = 200  # of the posterior's models, for the best
-_CONFINED_DEPTHS = (5.0, 15.0, 30.0)
+_TOP_DEPTHS = (5.0, 15.0, 30.0)
 
 
 class JointProblem:
@@ -26,7 +26,8 @@ class JointProblem:
         self.prior, self._terms = prior, terms
         weights = np.array([term.target.weight for term in terms])
         self._weights, self._shares = weights, weights / weights.sum()
-        self.names, self.moves, self.monitored = prior.names, prior.moves, prior.monitored
+        self.names, self.moves = prior.names, prior.moves
+        self.headline = tuple(f"the mean Vs to {depth:g} m" for depth in _TOP_DEPTHS)
         self.evaluations = self.failures = 0
         self.optimizer = ""  # the one that is running
         self.on_progress: Callable[[float], None] = lambda _: None
@@ -51,7 +52,7 @@ class JointProblem:
 
         def ln_times(points: FloatArray) -> FloatArray:
             models = Ensemble(unpadded(self.transform(points).arrays))
-            return np.log([models.travel_time(depth) for depth in _CONFINED_DEPTHS]).T
+            return np.log([models.travel_time(depth) for depth in _TOP_DEPTHS]).T
 
         low, high = np.percentile(ln_times(samples), [10, 90], axis=0)
         least = np.percentile(self.log_prior(samples), 10)
@@ -64,6 +65,13 @@ class JointProblem:
             misfit = self.misfit(typical)
             self._is_plausible = is_plausible
             self._best = (float(misfit.min()), typical[misfit.argmin()])
+
+    def monitored(self, points: FloatArray) -> dict[str, FloatArray]:
+        found, damping = self.prior.monitored(points), self.transform(points).damping
+        for term in (term for term in self._terms if term.frees_q and damping is not None):
+            names = ["the damping of the H/V peak"] if term.is_of_noise else ["Q", "Q's exponent"]
+            found |= zip(names, np.asarray(term.own_damping(damping)).T, strict=False)
+        return found
 
     def traits(self, points: FloatArray) -> FloatArray:
         columns = np.column_stack(list(self.monitored(points).values()))

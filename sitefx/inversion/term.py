@@ -66,7 +66,7 @@ class Term:
         self, arrays: FloatArray, data: CurveData | None = None, damping: FloatArray | None = None
     ) -> FloatArray:
         """One row per model, comparable with the fitted values or with other `data`."""
-        data, own, plugin = data or self.data, self._own(damping), self.solver.plugin
+        data, own, plugin = data or self.data, self.own_damping(damping), self.solver.plugin
         if own is not None and len(arrays) and isinstance(plugin, PredictsDamped):
             rows = plugin.predict_damped(arrays, data.sampling, self.solver.options, own)
             rows = self._checked(rows, (len(arrays), len(data.sampling)), "predict_damped")
@@ -79,7 +79,7 @@ class Term:
 
     def estimate(self, arrays: FloatArray, damping: FloatArray | None) -> FloatArray:
         """As `predict`, by the plugin's quicker way if it has one."""
-        plugin, own, rows = self.solver.plugin, self._own(damping), None
+        plugin, own, rows = self.solver.plugin, self.own_damping(damping), None
         arguments = arrays, self.data.sampling, self.solver.options
         if own is None and isinstance(plugin, Estimates):
             rows, method = plugin.estimate_many(*arguments), "estimate_many"
@@ -104,7 +104,7 @@ class Term:
     def misfit_of_model(self, model: LayeredModel) -> float:
         return float(self.score("value", self.predict_model(model, self.data)[None])[0])
 
-    def _own(self, damping: FloatArray | None) -> FloatArray | None:
+    def own_damping(self, damping: FloatArray | None) -> FloatArray | None:
         """Rows of Q and its exponent, if they are unknowns of this term."""
         if damping is None or not self.frees_q:
             return None
@@ -113,7 +113,11 @@ class Term:
     def predict_nearby(self, arrays: FloatArray, damping: FloatArray | None = None) -> FloatArray:
         """As `predict`, for models close to the first: by the plugin's Jacobian if it has one."""
         plugin, is_padded = self.solver.plugin, not arrays[:, :-1, 0].all()
-        if is_padded or self._own(damping) is not None or not isinstance(plugin, Differentiates):
+        if (
+            is_padded
+            or self.own_damping(damping) is not None
+            or not isinstance(plugin, Differentiates)
+        ):
             return self.predict(arrays, damping=damping)
         slopes = plugin.jacobian(arrays[0], self.data.sampling, self.solver.options)
         slopes = self._checked(slopes, (len(self.data.sampling), arrays[0].size), "jacobian")

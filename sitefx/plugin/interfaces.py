@@ -104,7 +104,7 @@ class Problem(Protocol):
       symmetric about zero. It returns points and the logs of their Hastings ratios. Only they
       can add or remove a layer; a space of fixed layers has none.
     - `monitored(points)`: by name, every quantity that gets an interval, to judge convergence by.
-      `traits(points)` has the same as one row per point.
+      `traits(points)` has the same as one row per point. `headline` names those of the top 30 m.
     - `estimate_log_likelihood(points)`: from the forward models' estimates, where they have them.
     """
 

@@ -1,5 +1,7 @@
 """The samplers' verdicts, on populations whose faults are known."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -95,6 +97,16 @@ def test_one_quantity_that_does_not_settle_is_enough_and_is_named():
     problem.monitored = lambda points: {"the top": points[:, 0], "the deep": points[:, 1]}
     found = run("smc", problem, evaluations=100_000).diagnostics
     assert (found["converged"], found["least_settled"]) == (False, "the deep")
+    assert not found["headline_alone"]
+    problem.headline = ("the top",)
+    assert run("smc", problem, evaluations=100_000).diagnostics["headline_alone"]
+
+
+def test_ground_under_a_converged_vs30_is_only_warned_of(site_result):
+    inversion = site_result.inversion
+    partly = {"smc": inversion.diagnostics["smc"] | {"headline_alone": True}}
+    result = replace(inversion, converged=False, diagnostics=inversion.diagnostics | partly)
+    assert (result.grade, result.findings[0].code) == ("estimated", "partly-converged")
 
 
 def test_draws_that_are_clones_are_one_family():
@@ -133,6 +145,7 @@ def test_every_quantity_with_an_interval_is_monitored():
     np.testing.assert_allclose(seen["Vs at 350 m"], result.ensemble.vs_at(350)[:, 0])
     np.testing.assert_allclose(seen["the depth of the half-space"], result.ensemble.depth)
     assert np.median(seen["Q"]) == result.diagnostics["q"]["median"]
+    assert "the damping of the H/V peak" not in seen  # which no earthquake ratio feels
     for name in result.measures():
         expected = [model.measures()[name] for model in models]
         assert any(np.allclose(values, expected) for values in seen.values()), name

@@ -6,7 +6,7 @@ by the solvers' quick estimates, and importance weights from the exact likelihoo
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -42,15 +42,25 @@ class _Run:
         self._problem, self.walkers = problem, walkers
         self._budget, self._slowness = budget, slowness
         self._history: list[tuple[FloatArray, FloatArray, Mapping[str, FloatArray]]] = []
-        self.diagnosis = Diagnosis()
+        self.diagnosis = self.of_headline = Diagnosis()
 
     @property
     def _is_spent(self) -> bool:
         return self.walkers.evaluations >= self._budget
 
+    def passes(self, diagnosis: Diagnosis) -> bool:
+        return len(self._history) >= _FIRST_CHECK and diagnosis.passes(_LEAST_MIXING)
+
     @property
     def converged(self) -> bool:
-        return len(self._history) >= _FIRST_CHECK and self.diagnosis.passes(_LEAST_MIXING)
+        return self.passes(self.diagnosis)
+
+    def _diagnosed(self, names: Sequence[str] | None = None) -> Diagnosis:
+        _, likelihoods, steps = zip(*self._after_warm_up, strict=True)
+        history = [step if names is None else {n: step[n] for n in names} for step in steps]
+        found = diagnose(history, self.walkers.families)
+        # The likelihood gets no interval, but shows a group that lies in a poorer mode.
+        return replace(found, r_hat=max(found.r_hat, nested_r_hat(np.array(likelihoods))))
 
     def temper(self, report: _Report) -> None:
         walkers = self.walkers
@@ -77,12 +87,9 @@ class _Run:
                 len(history) - _FIRST_CHECK,
             )
             if is_last or (beyond >= 0 and beyond % _SWEEPS_PER_CHECK == 0):
-                _, likelihoods, quantities = zip(*self._after_warm_up, strict=True)
-                found = diagnose(list(quantities), walkers.families)
-                # The likelihood gets no interval, but shows a group that lies in a poorer mode.
-                r_hat = max(found.r_hat, nested_r_hat(np.array(likelihoods)))
-                self.diagnosis = replace(found, r_hat=r_hat)
-                if is_last or (self.converged and r_hat < _AMPLE_R_HAT):
+                self.diagnosis = self._diagnosed()
+                if is_last or (self.converged and self.diagnosis.r_hat < _AMPLE_R_HAT):
+                    self.of_headline = self._diagnosed(getattr(self._problem, "headline", None))
                     return
 
     @property
@@ -117,10 +124,12 @@ def sample(
     weights = np.exp(log_weights - log_weights.max())
     weighed = float(weights.sum() ** 2 / np.sum(weights**2) / len(weights))
     has_missed = misses_a_mode(problem, points, exact)
+    is_sound = weighed > _LEAST_IMPORTANCE_ESS and not has_missed
     return Search(
         samples=points[rng.permutation(systematic_resample(log_weights, len(points), rng))],
         diagnostics={
-            "converged": run.converged and weighed > _LEAST_IMPORTANCE_ESS and not has_missed,
+            "converged": is_sound and run.converged,
+            "headline_alone": is_sound and not run.converged and run.passes(run.of_headline),
             **run.diagnosis.as_diagnostics(budget, walkers, has_missed),
             **(_POOR_ESTIMATE if run.converged and weighed <= _LEAST_IMPORTANCE_ESS else {}),
             "effective_samples": min(run.diagnosis.ess, weighed * len(points)),

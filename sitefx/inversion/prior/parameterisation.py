@@ -23,7 +23,6 @@ _MEASURES = {
     "site_period": "the site period",
     "vs_eq": "Vs,eq",
 }
-_DAMPING = ("Q", "the rise of Q with frequency", "the damping of the H/V peak")
 
 
 class Parameterisation(ABC):
@@ -92,7 +91,7 @@ class Parameterisation(ABC):
         return pool[rng.choice(len(pool), count, p=weights / weights.sum())]
 
     def monitored(self, points: FloatArray) -> dict[str, FloatArray]:
-        """Every quantity that gets an interval. Amplification follows from the profile."""
+        """Every quantity of the profile that gets an interval. Amplification follows from it."""
         batch = self.transform(points)
         models, found = Ensemble(unpadded(batch.arrays)), {}
         depths = np.unique([2, 5, 15, *np.geomspace(30, self.bottom, 4).round()])
@@ -102,6 +101,4 @@ class Parameterisation(ABC):
         measures = [Column.of(each[:, 0], each[:, 2]).measures() for each in batch.arrays]
         found |= {words: np.array([m[key] for m in measures]) for key, words in _MEASURES.items()}
         found["the depth of the half-space"] = models.depth
-        return found | dict(
-            zip(_DAMPING, () if batch.damping is None else batch.damping.T, strict=False)
-        )
+        return found

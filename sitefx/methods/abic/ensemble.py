@@ -53,6 +53,10 @@ def with_ensemble(
     evidence = np.array([run.diagnostics["smc"]["log_evidence"] for run in runs])
     shares = np.exp(evidence - np.logaddexp.reduce(evidence))
     main = runs[shares.argmax()]
+    weighty = [run for run, share in zip(runs, shares, strict=True) if share > _LEAST_SHARE]
+    worst = min(
+        [main, *weighty], key=lambda run: (run.converged, run.diagnostics["smc"]["headline_alone"])
+    )
     fit, own = result.fits[0], main.fits[0]
     bands = () if own.band is None else own.band
     band = np.array([np.interp(fit.observed.frequency, own.observed.frequency, b) for b in bands])
@@ -60,8 +64,10 @@ def with_ensemble(
         result,
         ensemble=_pooled([run.ensemble for run in runs], shares, options["seed"]),
         fits=(replace(fit, band=band),),
-        converged=all(
-            run.converged for run, s in zip(runs, shares, strict=True) if s > _LEAST_SHARE
-        ),
-        diagnostics=main.diagnostics | {"wavefields": dict(zip(wavefields, shares, strict=True))},
+        converged=worst.converged,
+        diagnostics=main.diagnostics
+        | {
+            "smc": worst.diagnostics["smc"],
+            "wavefields": dict(zip(wavefields, shares, strict=True)),
+        },
     )
