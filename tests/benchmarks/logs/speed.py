@@ -1,4 +1,4 @@
-"""Whole jobs, and the exact kernel on realistic models, beside the first release."""
+"""Whole jobs, and the exact kernel on realistic models, beside the last release."""
 
 import os
 import subprocess
@@ -14,7 +14,7 @@ from tests.support.shared import ROOT, WELLINGTON
 
 from ..scorecard import field_file, median_seconds
 
-RELEASE = "eb58624"
+RELEASE = "2cd05b7"
 # It prints the mean and the longest time of a model in ms, elastic and then with q.
 KERNEL = """
 import sys, time, numpy as np, sitefx
@@ -60,11 +60,10 @@ def run(card):
             ("sitefx array on WGHS", ["array", *array], 1),
         ):
             command = "-m", "sitefx", *job, "-o", old / "out", "--overwrite"
-            same_work = ["--no-horizontals"] * (job[0] == "array")
-            runs = partial(python, ROOT, *command, *same_work), partial(python, old, *command)
+            runs = partial(python, ROOT, *command), partial(python, old, *command)
             now, before = median_seconds(*runs, rounds=rounds)
             card.at_most(
-                f"{label}: {now:.1f} s, over {RELEASE}'s {before:.1f} s", now / before, 0.5
+                f"{label}: {now:.1f} s, over {RELEASE}'s {before:.1f} s", now / before, 1
             )
         prior = TransdimensionalPrior(400.0)
         np.save(
