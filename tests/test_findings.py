@@ -128,7 +128,7 @@ def test_more_evaluations_are_asked_for_by_keyword_or_by_flag(short_waves, tmp_p
     brief = ["--set", "smc.evaluations=500", "--set", "smc.walkers=16", "-q"]
     assert main(["invert", str(tmp_path / "a.csv"), *brief]) == 0
     assert re.search(
-        r"--set smc.evaluations=1000000\. .* \[not-converged\]", capsys.readouterr().err
+        r"--set smc.evaluations=1000000\..* \[not-converged\]", capsys.readouterr().err
     )
     survey = [
         "survey",

@@ -62,9 +62,7 @@ def run(card):
             command = "-m", "sitefx", *job, "-o", old / "out", "--overwrite"
             runs = partial(python, ROOT, *command), partial(python, old, *command)
             now, before = median_seconds(*runs, rounds=rounds)
-            card.at_most(
-                f"{label}: {now:.1f} s, over {RELEASE}'s {before:.1f} s", now / before, 1
-            )
+            card.at_most(f"{label}: {now:.1f} s, over {RELEASE}'s {before:.1f} s", now / before, 1)
         prior = TransdimensionalPrior(400.0)
         np.save(
             old / "draws.npy", prior.transform(prior.draw(np.random.default_rng(0), 300)).arrays
