@@ -17,8 +17,10 @@ from .core.smoothing import Smoothing as Smoothing
 from .core.threads import map_chunks as map_chunks
 from .core.threads import thread_count as thread_count
 from .inversion.ensemble import Ensemble as Ensemble
+from .inversion.prior.fitted import FittedPrior as FittedPrior
 from .inversion.procedure import invert as invert
 from .inversion.procedure import misfit_of as misfit_of
+from .inversion.regional import fit_prior as fit_prior
 from .inversion.result import Inversion as Inversion
 from .inversion.space import Layer as Layer
 from .inversion.space import ModelSpace as ModelSpace

@@ -1,8 +1,10 @@
 """From messages to sitefx's objects."""
 
 import io
+import tempfile
 import warnings
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 from xml.parsers import expat
 
@@ -170,3 +172,12 @@ def position(message: pb.Position) -> dict[str, float]:
 
 def coordinates(records: pb.Records) -> dict[str, dict[str, float]] | None:
     return {place.station: position(place) for place in records.positions} or None
+
+
+def prior(stored: str) -> sitefx.FittedPrior:
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder) / "stored_prior").write_text(stored, encoding="utf-8")
+        try:
+            return sitefx.read_result(path, sitefx.FittedPrior)
+        except sitefx.InputError as error:
+            raise sitefx.InputError(str(error).replace(str(path), path.name)) from None

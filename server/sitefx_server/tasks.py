@@ -128,9 +128,12 @@ def _targets(messages: Iterable[pb.Target], layers: float) -> list[sitefx.Target
     return targets
 
 
-def _search(message: pb.Search) -> dict[str, Any]:
+def _search(message: pb.Search, options: Mapping[str, Any]) -> dict[str, Any]:
+    if message.stored_prior and "prior" in options:
+        raise sitefx.InputError("give stored_prior or the option prior, not both")
     space = decoding.plain(message.space)
     given = {
+        "prior": decoding.prior(message.stored_prior) if message.stored_prior else None,
         "start": decoding.model(message.start) if message.HasField("start") else None,
         "space": sitefx.ModelSpace(**space) if space else None,
         "optimizer": [_choice(each, registry().optimizers) for each in message.optimizers],
@@ -258,7 +261,7 @@ def process(request: pb.ProcessRequest) -> Task:
 
 
 def _invert(job: pb.InvertJob, options: dict[str, Any]) -> Task:
-    search = _search(job.search)
+    search = _search(job.search, options)
     layers = len(search["space"].layers) if "space" in search else len(job.search.start.vs)
     targets = _targets(job.targets, layers or _count(options.get("layers")) or _USUAL_LAYERS)
     return lambda progress: sitefx.invert(targets, progress=progress, **search, **options)
@@ -266,7 +269,7 @@ def _invert(job: pb.InvertJob, options: dict[str, Any]) -> Task:
 
 def _site(job: pb.SiteJob, options: dict[str, Any]) -> Task:
     require("targets", len(job.dispersion) + len(job.measurements))
-    given, curves = _search(job.search), [_curve(message) for message in job.dispersion]
+    given, curves = _search(job.search, options), [_curve(message) for message in job.dispersion]
     selection = _options(job.earthquakes.options, "earthquake_ratios")
     further = [_operation(request) for request in job.measurements]
     if any(operation not in ("array_dispersion", "masw") for operation, _, _ in further):

@@ -29,6 +29,7 @@ _COMMANDS = {
     "survey": "H/V, or the whole job, for each of many sites, with maps.",
     "forward": "The curve that a model predicts, as CSV.",
     "invert": "Vs profiles that fit one curve or several.",
+    "fit-prior": "A prior for a region, from its logs.",
     "plugins": "The forward models, misfits, optimizers, priors and kinds of data.",
 }
 _COMMAND_GROUP = "sitefx.commands"  # other packages add click commands here
@@ -41,7 +42,7 @@ class _LazyGroup(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> Any:
         if cmd_name in _COMMANDS:
-            return import_module(f".{cmd_name}", __name__).command
+            return import_module(f".{cmd_name.replace('-', '_')}", __name__).command
         points = metadata.entry_points(group=_COMMAND_GROUP, name=cmd_name)
         return next((point.load() for point in points), None)
 

@@ -10,6 +10,7 @@ import sitefx
 
 from ..core.errors import InputError
 from ..inversion.options import DesignOptions, SiteKnowledge
+from ..inversion.prior.fitted import is_prior_file, read_prior
 from ..inversion.result import designed
 from ..io.curves import read_observed
 from ..jobs.site.options import HV_ALONE
@@ -30,7 +31,9 @@ set_flag = click.option(
 )
 _FLAGS = (
     flags_of(SiteKnowledge),
-    click.option("--prior", metavar="NAME", help="`sitefx plugins` lists them. Default: default."),
+    click.option(
+        "--prior", metavar="NAME", help="A plugin's name, or a .json file of `sitefx fit-prior`."
+    ),
     click.option("--start", type=click.Path(), help="A starting model, such as a borehole log."),
     click.option("--space", type=click.Path(), help="Bounds on the layers, in TOML."),
     click.option("--fit-band", type=Numbers(), metavar="X,Y", help="Frequencies to fit, in Hz."),
@@ -92,6 +95,8 @@ def inversion_arguments(values: dict[str, Any]) -> dict[str, Any]:
     values["progress"] = not values.pop("quiet")
     values["start"] = values["start"] and sitefx.read_model(values["start"])
     values["space"] = values["space"] and sitefx.read_space(values["space"])
+    if is_prior_file(values["prior"]):
+        values["prior"] = read_prior(values["prior"])
     paths = values.pop("dispersion", ())
     curves = [curve for path in paths for curve in read_observed(path, kind=DISPERSION.name)]
     curves += [curve for path in values.pop("curve", ()) for curve in read_observed(path)]

@@ -34,8 +34,10 @@ class TheoryErrors:
     """How far sound data depart from the theory of flat layers, as deviations of the logarithm.
 
     `chi2` and `l1` take `overall` as known. `adaptive` scores a best model by `typical`, or else
-    by `overall`. Its likelihood has a `smooth` and a `rough` error, one of the `level` (as a rule,
-    and when contaminated), one at a contaminated `end`, and a share of each `peak`'s prominence.
+    by `overall`. Its likelihood has an error of the `level`, a `smooth` one and a `rough` one,
+    which persist over their lengths in ln f. The rough variance doubles at the `corner` frequency.
+    The logarithm of each site's own factor on them has a deviation of `smooth_spread` and a mean of
+    `rough_spread`. A share `blur` ± `blur_spread` of detail finer than `blur_length` is not seen.
 
     A root-mean-square miss over `poor_fit` is a warning. One over `worst_fit` is a doubt, after a
     shift of the whole curve by up to `gain`. If `proportional`, errors follow each value's size
@@ -44,11 +46,17 @@ class TheoryErrors:
 
     overall: float = 0.05
     typical: float | None = None
+    level: float = 0.05
     smooth: float = 0.05
+    smooth_length: float = 0.35
+    smooth_spread: float = 0.4
     rough: float = 0.02
-    level: tuple[float, float] = (0.03, 0.15)
-    end: float = 0.2
-    peak: float = 0.0
+    rough_length: float = 0.05
+    rough_spread: float = 0.8
+    corner: float = 0.0
+    blur: float = 0.0
+    blur_spread: float = 0.0
+    blur_length: float = 0.15
     poor_fit: float = 0.1
     worst_fit: float = 0.15
     gain: float = 0.0

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..core.curve import Curve
 from ..core.findings import UNCODED, Finding, advice, as_findings
 from ..core.frozen import FloatArray
 from ..core.peaks import significant_peaks
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from .result import Inversion
 
 _VS30_DEPTH, _THICKEST_UNSEEN = 30.0, 10.0  # m
+_FAR_UNDER = 60.0  # m; the quarter wavelength, at Vs30, of an H/V that no longer bears on Vs30
 _WIDEST_MEASURED, _WIDE_INTERVAL = 1.35, 2.5  # between the ends of Vs30's 90% interval
 _UNJUDGED_END = 0.1  # the share of the points at each end
 _CLEAR_PEAK = math.log(1.6)  # its prominence above the curve on both sides, within an octave
@@ -30,33 +32,44 @@ def log_scatter(fit: Fit) -> float:
     return _rms(np.log(fit.predicted.value / fit.observed.value))
 
 
-def _posterior_prediction(fit: Fit) -> FloatArray:
-    """The best model can fit where the prior would not follow it."""
-    if fit.band is None:
-        return fit.predicted.value
-    low, high = fit.band
-    middle = np.sqrt(low * high) if np.all(low > 0) else (low + high) / 2
-    return np.where(np.isnan(middle), fit.predicted.value, middle)
-
-
-def _misses(fit: Fit) -> Iterator[Finding]:
-    observed, predicted = fit.observed, _posterior_prediction(fit)
-    kind, margin = observed.data_kind, int(_UNJUDGED_END * len(observed))
-    core = np.flatnonzero(np.isfinite(predicted[margin : len(observed) - margin])) + margin
+def _miss(fit: Fit, lowest: float = 0.0) -> float:
+    """The posterior's RMS miss from this frequency up, or 0 if that is within the kind's limit."""
+    observed, predicted = fit.observed, fit.typical
+    errors, margin = observed.data_kind.errors, int(_UNJUDGED_END * len(observed))
+    is_judged = np.isfinite(predicted) & (observed.frequency >= lowest)
+    if not len(core := np.flatnonzero(is_judged[margin : len(observed) - margin]) + margin):
+        return 0.0
     value, predicted = observed.value[core], predicted[core]
     stated = np.zeros(len(core)) if observed.sigma is None else observed.sigma[core]
     if observed.lognormal:
         residuals = np.log(np.abs(predicted) / value)
-        residuals -= np.clip(residuals.mean(), -kind.errors.gain, kind.errors.gain)
+        residuals -= np.clip(residuals.mean(), -errors.gain, errors.gain)
     else:
-        size = np.abs(value) if kind.errors.proportional else _rms(value)
+        size = np.abs(value) if errors.proportional else _rms(value)
         residuals, stated = (predicted - value) / size, stated / size
-    if _rms(residuals) > math.hypot(kind.errors.worst_fit, 1.5 * _rms(stated)):
+    return _rms(residuals) * (_rms(residuals) > math.hypot(errors.worst_fit, 1.5 * _rms(stated)))
+
+
+def _deep_miss(fit: Fit, what: str) -> Finding:
+    text = (
+        f"The models do not reproduce the {fit.observed.label} {what}. That comes from ground far "
+        "under 30 m, so Vs30 stands, but do not use the deep profile, the site period or the "
+        "amplification at such periods."
+    )
+    return Finding("deep-feature-missed", text, subject=fit.observed.label)
+
+
+def _misses(fit: Fit, lowest: float) -> Iterator[Finding]:
+    """What is under the `lowest` frequency has no bearing on Vs30."""
+    observed, kind = fit.observed, fit.observed.data_kind
+    if miss := _miss(fit, lowest):
         text = (
             f"The models do not reproduce the {observed.label}: they miss it by typically "
-            f"{np.expm1(_rms(residuals)):.0%}. {kind.remedy}"
+            f"{np.expm1(miss):.0%}. {kind.remedy}"
         )
         yield Finding("curve-missed", text, "doubt", observed.label)
+    elif _miss(fit):
+        yield _deep_miss(fit, f"under {lowest:.2g} Hz")
     if observed.lognormal and (scatter := log_scatter(fit)) > kind.errors.poor_fit:
         text = (
             f"The best model misses the observed {observed.label} by typically "
@@ -66,27 +79,36 @@ def _misses(fit: Fit) -> Iterator[Finding]:
         yield Finding("poor-fit", text, subject=observed.label)
 
 
-def _prominence(logs: FloatArray, offset: FloatArray) -> float:
+def _prominence(frequency: FloatArray, values: FloatArray, peak: float) -> float:
     """Of the highest point near a peak, above the higher of the lows on its two sides."""
+    logs, offset = np.log(values), np.log(frequency / frequency[np.abs(frequency - peak).argmin()])
     near = np.flatnonzero(np.abs(offset) <= _PEAK_SHIFT)
     top, reach = near[logs[near].argmax()], np.abs(offset) <= _PEAK_REACH
     return logs[top] - max(logs[: top + 1][reach[: top + 1]].min(), logs[top:][reach[top:]].min())
 
 
-def _misses_peak(fit: Fit, f0: float | None) -> Iterator[Finding]:
-    """The peak is the site's own if one was chosen, and otherwise the curve's highest."""
-    observed, frequency = fit.observed, fit.observed.frequency
-    tops = significant_peaks(frequency, observed.value, observed.sigma)
-    for peak in [f0] if f0 else frequency[tops[:1]]:
-        offset = np.log(frequency / frequency[np.abs(frequency - peak).argmin()])
-        curves = observed.value, _posterior_prediction(fit)
-        seen, modelled = (_prominence(np.log(values), offset) for values in curves)
-        if seen > _CLEAR_PEAK and not modelled > _LEAST_PROMINENCE_SHARE * seen:
-            text = (
-                f"The models do not reproduce the {observed.label} peak at {peak:.3g} Hz. Check "
-                "the depth, log, bounds or other data given."
-            ) + advice("If a machine or a thin skin causes it, leave it out with {fit_band}.")
-            yield Finding("peak-missed", text, "doubt", observed.label)
+def clear_peak(curve: Curve, f0: float | None) -> float | None:
+    """The site's own peak if one was chosen, and otherwise the curve's highest, if it is clear."""
+    tops = significant_peaks(curve.frequency, curve.value, curve.sigma)
+    peaks = [f0] if f0 else curve.frequency[tops[:1]]
+    return next((p for p in peaks if _prominence(curve.frequency, curve.value, p) > _CLEAR_PEAK), None)
+
+
+def _misses_peak(fit: Fit, f0: float | None, lowest: float) -> Iterator[Finding]:
+    observed = fit.observed
+    if not (peak := clear_peak(observed, f0)):
+        return
+    seen, modelled = (_prominence(observed.frequency, v, peak) for v in (observed.value, fit.typical))
+    if modelled > _LEAST_PROMINENCE_SHARE * seen:
+        return
+    if peak < lowest:
+        yield _deep_miss(fit, f"peak at {peak:.3g} Hz")
+    else:
+        text = (
+            f"The models do not reproduce the {observed.label} peak at {peak:.3g} Hz. Check "
+            "the depth, log, bounds or other data given."
+        ) + advice("If a machine or a thin skin causes it, leave it out with {fit_band}.")
+        yield Finding("peak-missed", text, "doubt", observed.label)
 
 
 def _of_the_search(result: "Inversion") -> Iterator[Finding]:
@@ -156,10 +178,13 @@ def _derived(result: "Inversion") -> Iterator[Finding]:
         for text in result.diagnostics.get(key, ()):
             is_coded = isinstance(text, Finding)
             yield text if is_coded else Finding(coded.get(text, UNCODED), text, "doubt")
+    # A known depth fixes the scale by way of the peak, however deep its cause.
+    lowest = result.vs30 / (4 * _FAR_UNDER) * (result.scale_from != "known depth")
     for fit, f0 in result._fits_and_peaks:
         if fit.observed.mode is not None:
-            yield from _misses_peak(fit, f0) if fit.observed.data_kind.resonant else ()
-            yield from _misses(fit)
+            is_hv = fit.observed.data_kind.resonant
+            yield from _misses_peak(fit, f0, lowest) if is_hv else ()
+            yield from _misses(fit, lowest * is_hv)
     yield from (*_of_resolution(result), *_of_the_search(result))
 
 

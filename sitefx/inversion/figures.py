@@ -40,14 +40,16 @@ def draw_fit(ax: Axes, fit: Fit) -> None:
     low, high = limits_of(observed)
     draw_observed(ax, observed, "± standard error")
     best = fit.predicted.value
-    draw_line(ax, observed, best, color=ORANGE, lw=1.6, label="Best model", zorder=4)
     if fit.band is not None:
+        draw_line(ax, observed, fit.typical, color=BLUE, lw=1.8, label="Models' median", zorder=5)
         draw_band(ax, observed, *fit.band, color=PALE_BLUE, label="90% of models", zorder=0)
+    width = 1.6 if fit.band is None else 0.8
+    draw_line(ax, observed, best, color=ORANGE, lw=width, label="Best model", zorder=4)
     if fit.trials is not None:
         thin_lines(ax, frequency, fit.trials, _TRIAL, "Trials", observed.axes[0].downward)
     if fit.full_wave is not None:
         draw_line(
-            ax, observed, fit.full_wave, ls="--", color=BLUE, lw=1.2, label="Full wave", zorder=5
+            ax, observed, fit.full_wave, ls="--", color=ORANGE, lw=1.2, label="Full wave", zorder=5
         )
     others = [
         row for rows in (fit.band, fit.full_wave) if rows is not None for row in np.atleast_2d(rows)

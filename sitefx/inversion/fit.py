@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..core.curve import Curve
-from ..core.frozen import Array, Frozen, Number
+from ..core.frozen import Array, FloatArray, Frozen, Number
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,3 +18,14 @@ class Fit(Frozen):
     misfit: Number
     trials: Array | None = None  # with no ensemble, the predictions of the search's earlier models
     full_wave: Array | None = None  # of the best model, where it was fitted with a cap layer
+    median: Array | None = None  # of the posterior's predictions
+
+    @property
+    def typical(self) -> FloatArray:
+        """The posterior's prediction, if there is one. The best model can fit where it does not."""
+        if self.band is None:
+            return self.predicted.value
+        (low, high), middle = self.band, self.median
+        if middle is None:  # in a result of format 1 or 2
+            middle = np.sqrt(low * high) if np.all(low > 0) else (low + high) / 2
+        return np.where(np.isnan(middle), self.predicted.value, middle)

@@ -11,6 +11,7 @@ from ..report.section import Section
 from .design.amplification import stated
 from .design.measures import LABELS
 from .figures import draw_amplification, draw_fit, draw_front, draw_narrowing, profile_figure
+from .fit import Fit
 
 if TYPE_CHECKING:
     from .result import Inversion
@@ -27,8 +28,15 @@ def _peaks(inversion: "Inversion") -> list[tuple[float, float] | None]:
         if not f0 and fit.observed.data_kind.ambient and 0 < top < len(frequency) - 1:
             f0 = frequency[top]
         near = np.abs(np.log(frequency / (f0 or np.nan))) < np.log(2)
-        found.append((f0, frequency[near][fit.predicted.value[near].argmax()]) if f0 else None)
+        found.append((f0, frequency[near][fit.typical[near].argmax()]) if f0 else None)
     return found
+
+
+def _miss(fit: Fit) -> float | None:
+    """The posterior's RMS miss of a positive curve, as a share."""
+    if fit.band is None or not np.all((fit.observed.value > 0) & (fit.typical > 0)):
+        return None
+    return float(np.expm1(np.sqrt(np.mean(np.log(fit.typical / fit.observed.value) ** 2))))
 
 
 def _design(inversion: "Inversion") -> dict[str, Any]:
@@ -79,6 +87,7 @@ def inversion_section(inversion: "Inversion", of_record: bool = False) -> Sectio
         pictures=pictures,
         **design,
         peaks=_peaks(inversion),
+        misses=[_miss(fit) for fit in inversion.fits],
         depths=np.percentile(depths, [5, 50, 95]).tolist() if len(depths) else None,
         tops=np.cumsum(inversion.best.thickness) - inversion.best.thickness,
     )

@@ -34,13 +34,15 @@ def _trials(problem: JointProblem) -> ModelBatch:
 
 
 def _fit(term: Term, best: ModelBatch, sampled: ModelBatch | None, tried: ModelBatch | None) -> Fit:
-    shown, band = CurveData(term.target, dense=True), None
+    shown, band, median = CurveData(term.target, dense=True), None, None
     if sampled is not None:
-        band = np.percentile(term.predict(sampled.arrays, shown, sampled.damping), [5, 95], axis=0)
+        rows = term.predict(sampled.arrays, shown, sampled.damping)
+        band, median = np.percentile(rows, [5, 95], axis=0), np.median(rows, axis=0)
     [value] = term.predict(best.arrays, shown, best.damping)
     predicted = replace(shown.curve, value=value, sigma=None)
     trials = None if tried is None else term.predict(tried.arrays, shown, tried.damping)
-    return Fit(shown.curve, predicted, band, term.misfit_of(best.arrays[0], best.damping), trials)
+    misfit = term.misfit_of(best.arrays[0], best.damping)
+    return Fit(shown.curve, predicted, band, misfit, trials, median=median)
 
 
 def beside_full_wave(result: Inversion, terms: list[Term], registry: Registry) -> Inversion:
@@ -99,9 +101,7 @@ def inversion_of(
     terms = plan.terms
     search = next((s for _, s in reversed(searches) if s.samples is not None), Search())
     sampled = None if search.samples is None else problem.transform(search.samples)
-    ensemble = Ensemble(
-        np.empty(0) if sampled is None else unpadded(problem.prior.rescaled(sampled.arrays, rng))
-    )
+    ensemble = Ensemble(np.empty(0) if sampled is None else unpadded(sampled.arrays))
     best = problem.transform(problem.best[None])
     tried = _trials(problem) if sampled is None else None
     some = sampled and sampled[:: math.ceil(len(sampled.points) / _MODELS_FOR_BAND)]
@@ -110,8 +110,7 @@ def inversion_of(
     if tried is not None:
         diagnostics["trials"] = [layered_model(a).array.round(2).tolist() for a in tried.arrays]
     if sampled is not None:
-        draws = problem.transform(problem.draw(rng, _MODELS_OF_PRIOR)).arrays
-        prior = Ensemble(problem.prior.rescaled(draws, rng))
+        prior = Ensemble(problem.transform(problem.draw(rng, _MODELS_OF_PRIOR)).arrays)
         diagnostics["narrowing"] = _narrowing(prior, ensemble)
         diagnostics["binding"] = list(problem.prior.binding(sampled.points))
         diagnostics["contradictions"] = list(problem.prior.contradictions(sampled.points))

@@ -19,7 +19,7 @@ _THINNEST, _SHALLOWEST = 0.02, 0.5  # m: a layer, and all of them
 _DENSITIES, _FASTEST = (700, 4500), (5200, 9000)  # kg/m3; and Vs and Vp
 
 
-def _parsed(text: str) -> tuple[list[LayeredModel], list[str]]:
+def parse_models(text: str) -> tuple[list[LayeredModel], list[str]]:
     if is_model96(text):
         return parse_model96(text)
     if is_geopsy_model(sheet := Sheet(text)):
@@ -29,7 +29,7 @@ def _parsed(text: str) -> tuple[list[LayeredModel], list[str]]:
     return parse_csv_model(sheet)
 
 
-def _absurdities(model: LayeredModel) -> Iterator[str]:
+def absurdities(model: LayeredModel) -> Iterator[str]:
     """Values that a solver would take, but that most likely are in another unit."""
     if len(model) > 1 and (model.thickness[:-1].min() < _THINNEST or model.depth < _SHALLOWEST):
         yield "a layer is only centimetres thick or less; if its thicknesses are in km, say so"
@@ -42,8 +42,8 @@ def _absurdities(model: LayeredModel) -> Iterator[str]:
 def read_models(path: FilePath) -> list[LayeredModel]:
     """Every model in Geopsy, model96 or OpenHVSR text, a KiK-net log, or CSV with named columns."""
     with naming(path):
-        models, notes = _parsed(read_text(path))
-    notes += [note for model in models for note in _absurdities(model)]
+        models, notes = parse_models(read_text(path))
+    notes += [note for model in models for note in absurdities(model)]
     emit(of_file(path, notes))
     return models
 

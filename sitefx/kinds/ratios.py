@@ -1,6 +1,8 @@
 """Spectral ratios: H/V of noise and of earthquakes, transfer functions, ellipticity and power."""
 
+import json
 from dataclasses import replace
+from importlib.resources import files
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,10 +15,10 @@ if TYPE_CHECKING:
     from ..inversion.ensemble import Ensemble
 
 # Real noise is not quite diffuse, nor real ground flat and elastic. Ratios suffer most from that.
-_OF_NOISE = replace(
-    LENIENT_ERRORS, overall=0.15, smooth=0.11, rough=0.025, level=(0.05, 0.3), end=0.6, peak=0.09
-)
-_OF_EARTHQUAKES = replace(_OF_NOISE, overall=0.2, smooth=0.15, rough=0.06)
+# `tools/fit_errors.py` wrote these. The rough error depends on the processing, and is a judgement.
+_FITTED = json.loads(files(__package__).joinpath("errors.json").read_text(encoding="utf-8"))
+_OF_NOISE = replace(LENIENT_ERRORS, overall=0.15, rough=0.025, **_FITTED["hv"])
+_OF_EARTHQUAKES = replace(LENIENT_ERRORS, overall=0.2, rough=0.04, **_FITTED["earthquake-hv"])
 _UNDER_RESONANCE = 1.25  # a peak shows the ground so far below the layers that resonate
 _WITH_NO_PEAK = 3.0  # times the lowest frequency: a peak above that would have shown
 

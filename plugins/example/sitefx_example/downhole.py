@@ -12,9 +12,7 @@ class Downhole(sitefx.DataKind):
     description = "Vertical travel times of S waves, from the surface to each depth."
     axis = sitefx.Axis("depth", "m", downward=True)
     quantity = sitefx.Axis("travel time", "s")
-    errors = sitefx.TheoryErrors(
-        overall=0.03, smooth=0.02, rough=0.01, level=(0.01, 0.03), end=0.05
-    )
+    errors = sitefx.TheoryErrors(overall=0.03, smooth=0.02, rough=0.01, level=0.015)
     remedy = "Check the picks, and that the times were corrected for the source's offset."
 
     def scale_from(self, curve: sitefx.Curve) -> str:

@@ -125,7 +125,7 @@ class _Adaptive(_ChiSquared):
 
     @cached_property
     def _errors(self) -> MarginalLikelihood:
-        return MarginalLikelihood(self._observed, self._position)
+        return MarginalLikelihood(self._observed, self._position, self._observed.errors)
 
     def log_likelihood(self, predicted: FloatArray) -> FloatArray:
         return self._errors.log_likelihood(self._difference(predicted))

@@ -1,105 +1,66 @@
-"""The likelihood of `adaptive`, in which the errors of theory are unknowns too.
+"""The likelihood of `adaptive`, in which the sizes of the errors are unknowns too.
 
-Residuals are Gaussian. Their covariance has a smooth part and a rough part, each of unknown size.
-The level or an end of the band may be contaminated, and a ratio's peaks may have been lowered. The
-likelihood is marginalised over those hyperparameters, so a sampler needs no coordinates for them.
+Residuals are Gaussian, with a smooth part and a rough part whose sizes differ from site to site.
+A share of the prediction's fine detail may be blurred away. Those three unknowns are integrated
+out, which gives long tails. Nothing depends on the observed shape, so no peak excuses itself.
 """
 
 import numpy as np
 
 from sitefx import FloatArray, Observed, TheoryErrors
 
-# Factors on the sizes of a kind's errors, and their prior probabilities.
-_SMOOTH = np.array([0.55, 1, 1.5, 2.2]), np.array([0.2, 0.55, 0.2, 0.05])
-_ROUGH = np.array([1, 1.4, 2, 3, 4.5, 7]), np.array([0.4, 0.25, 0.17, 0.1, 0.05, 0.03])
-# What is left of a predicted peak's logarithm, above a ratio of 2. Were the observed peak's height
-# simply in doubt, a model with no peak would fit as well as one with a taller peak.
-_PEAK_ATTENUATION = np.array([1, 0.78, 0.55]), np.array([0.6, 0.28, 0.12])
-_FOOT_OF_PEAKS = np.log(2.0)
-# Whether the low end, the high end and the level are contaminated.
-_CONTAMINATION = {
-    (0, 0, 0): 0.6,
-    (1, 0, 0): 0.12,
-    (0, 1, 0): 0.12,
-    (0, 0, 1): 0.11,
-    (1, 1, 1): 0.05,
-}
-_END_SHARE = 0.3  # of the band, over which a contaminated end recovers
-_SMOOTH_LENGTH, _ROUGH_LENGTH, _PEAK_WIDTH = 0.35, 0.05, 0.25  # in ln f
-_SHARP, _OF_EXTREMES = 0.2, 0.5  # a feature that stands out by more has this share of it in doubt
-_SHIFT = 0.015  # of a ratio along ln f
-
-
-def _smoothed(values: FloatArray, distance: FloatArray, width: float) -> FloatArray:
-    weights = np.exp(-0.5 * (distance / width) ** 2)
-    return weights @ values / weights.sum(axis=1)
-
-
-def _peak_errors(logs: FloatArray, position: FloatArray, share: float) -> FloatArray:
-    """Loss, coupling and ground that is not flat spoil the sharpest features most."""
-    distance = np.abs(position[:, None] - position)
-    clean = _smoothed(logs, distance, _ROUGH_LENGTH)
-    sharp = logs - _smoothed(logs, distance, _PEAK_WIDTH)
-    patterns = np.array(
-        [
-            share * (clean - np.median(clean)).clip(0),
-            2 * share * _smoothed(sharp, distance, _ROUGH_LENGTH / 2),
-            _SHIFT * np.gradient(clean, position),
-        ]
-    )
-    extreme = (np.abs(sharp) - _SHARP).clip(0)
-    local = _smoothed(share * np.abs(sharp) + _OF_EXTREMES * extreme, distance, _PEAK_WIDTH / 3)
-    return patterns.T @ patterns + np.outer(local, local) * np.exp(-distance / _ROUGH_LENGTH)
+# The logarithms of a site's own factors. Stated errors go with the rough part, so it never shrinks.
+_OF_SMOOTH, _OF_ROUGH = np.meshgrid(np.linspace(-1.2, 1.2, 7), np.linspace(0, 2, 6))
+_WHITE_SHARE = 0.2  # of the rough variance
 
 
 class MarginalLikelihood:
-    def __init__(self, observed: Observed, position: FloatArray) -> None:
-        sizes, unit = observed.errors, np.ones((1, 1))
+    def __init__(self, observed: Observed, position: FloatArray, sizes: TheoryErrors) -> None:
+        unit = np.ones(len(position))
         if not observed.lognormal and sizes.proportional:
-            unit = np.abs(np.outer(observed.value, observed.value))
+            unit = np.abs(observed.value)
         elif not observed.lognormal:  # it may pass through zero
-            sizes, unit = TheoryErrors(), unit * np.mean(observed.value**2)
+            sizes, unit = TheoryErrors(), unit * np.sqrt(np.mean(observed.value**2))
         distance = np.abs(position[:, None] - position)
-        lag = np.sqrt(3) * distance / _SMOOTH_LENGTH
-        persistent = (1 + lag) * np.exp(-lag)  # Matérn, once differentiable
-        brief = 0.8 * np.exp(-distance / _ROUGH_LENGTH) + 0.2 * np.eye(len(position))
-        rough = unit * sizes.rough**2 * brief
-        if sizes.peak:
-            rough += _peak_errors(np.log(observed.value), position, sizes.peak)
-        if observed.covariance is not None:
-            rough += observed.covariance
-        along = (position - position[0]) / (position[-1] - position[0])
-        ramps = sizes.end * (1 - np.array([along, 1 - along]) / _END_SHARE).clip(0) ** 2
-        ends = [unit * np.outer(ramp, ramp) * (persistent + brief) / 2 for ramp in ramps]
+        growth = np.sqrt(1 + sizes.corner * np.exp(-position))
+        lag = np.sqrt(3) * distance / sizes.smooth_length
+        smooth = (1 + lag) * np.exp(-lag) * np.outer(growth, growth)  # Matérn 3/2
+        smooth = sizes.smooth**2 * smooth + sizes.level**2
+        brief = (1 - _WHITE_SHARE) * np.exp(-distance / sizes.rough_length)
+        brief += _WHITE_SHARE * np.eye(len(position))
+        rough = sizes.rough**2 * brief * np.outer(unit * growth, unit * growth)
+        if (stated := observed.covariance) is not None:
+            # A spectrum has always been smoothed, even if it does not say how.
+            if sizes.blur and not np.triu(stated, 1).any():
+                stated = brief * np.sqrt(np.outer(np.diag(stated), np.diag(stated)))
+            rough += stated
 
-        # For each contamination, one basis makes both parts diagonal at every size.
-        of_smooth, of_rough = (grid.ravel() ** 2 for grid in np.meshgrid(_SMOOTH[0], _ROUGH[0]))
-        chances = np.log(np.outer(_ROUGH[1], _SMOOTH[1]).ravel())
-        bases, precisions, constants = [], [], []
-        for (low, high, level), chance in _CONTAMINATION.items():
-            contaminated = low * ends[0] + high * ends[1] + unit * sizes.level[level] ** 2
-            root = np.linalg.cholesky(rough + contaminated)
-            whitening = np.linalg.inv(root)
-            spectrum, axes = np.linalg.eigh(whitening @ (unit * persistent) @ whitening.T)
-            variances = sizes.smooth**2 * np.outer(spectrum.clip(0), of_smooth) + of_rough
-            log_scale = np.log(variances).sum(axis=0) / 2 + np.log(np.diag(root)).sum()
-            bases.append(whitening.T @ axes)
-            precisions.append(-0.5 / variances)
-            constants.append(np.log(chance) + chances - log_scale)
-        self._bases, self._precisions = (np.array(a, np.float32) for a in (bases, precisions))
-        kept, chances = _PEAK_ATTENUATION if sizes.peak else (np.ones(1), np.ones(1))
-        self._lowering = (1 - kept[:, None, None, None]).astype(np.float32)
-        self._constants = (np.log(chances)[:, None, None] + constants)[:, :, None].astype(
-            np.float32
-        )
-        self._foot = _FOOT_OF_PEAKS - np.log(observed.value) if sizes.peak else np.inf
+        # One basis makes both parts diagonal at every size.
+        root = np.linalg.cholesky(rough)
+        whitening = np.linalg.inv(root) * unit
+        spectrum, axes = np.linalg.eigh(whitening @ smooth @ whitening.T)
+        self._basis = (whitening / unit).T @ axes
+        of_smooth, of_rough = _OF_SMOOTH.ravel(), _OF_ROUGH.ravel()
+        variances = np.outer(spectrum.clip(0), np.exp(2 * of_smooth)) + np.exp(2 * of_rough)
+        chances = -0.5 * (of_smooth / sizes.smooth_spread) ** 2 - of_rough / sizes.rough_spread
+        self._precisions = 1 / variances
+        self._constants = chances - np.logaddexp.reduce(chances) - np.log(np.diag(root)).sum()
+        self._constants -= np.log(variances).sum(axis=0) / 2
+
+        weights = np.exp(-0.5 * (distance / sizes.blur_length) ** 2) * np.gradient(position)
+        self._detail = (np.eye(len(position)) - weights.T / weights.sum(axis=1)) @ self._basis
+        self._sizes = sizes
+        self._ln_observed = np.log(observed.value) if observed.lognormal and sizes.blur else None
 
     def log_likelihood(self, residuals: FloatArray) -> FloatArray:
-        """Single precision halves the cost, and errs by far less than a sampler can notice."""
-        excess = np.maximum(residuals - self._foot, 0)
-        whole, peaks = (each.astype(np.float32) @ self._bases for each in (residuals, excess))
-        logs = (whole - self._lowering * peaks) ** 2 @ self._precisions + self._constants
-        logs = np.moveaxis(logs, 2, 0).reshape(len(residuals), self._constants.size)
+        """Of predictions less the data."""
+        whitened, logs = residuals @ self._basis, self._constants
+        if self._ln_observed is not None:
+            detail = (residuals + self._ln_observed) @ self._detail
+            whitened -= self._sizes.blur * detail
+            detail *= self._sizes.blur_spread
+            size, shared = 1 + detail**2 @ self._precisions, (detail * whitened) @ self._precisions
+            logs = logs + (shared**2 / size - np.log(size)) / 2
+        logs = logs - whitened**2 @ self._precisions / 2
         highest = logs.max(axis=1)
-        shares = np.exp(np.maximum(logs - highest[:, None], -50))
-        return highest.astype(float) + np.log(shares.sum(axis=1))
+        return highest + np.log(np.exp(np.maximum(logs - highest[:, None], -50)).sum(axis=1))

@@ -12,6 +12,7 @@ from ..default_space import checked_peaks, fixes_scale, main_ratio
 from ..options import SiteKnowledge
 from ..space import ModelSpace
 from ..target import Target, fitted_points
+from .fitted import is_prior_file
 from .knowledge import Knowledge, KnownDepth, KnownLog, water_table_of
 from .transdimensional import TransdimensionalPrior
 
@@ -27,6 +28,8 @@ def given_prior(
         raise InputError("give a prior or a space, not both: a space is itself a prior")
     if not isinstance(prior, Prior | str | None):
         raise InputError(f"prior must be a sitefx.Prior or the name of one, not {prior!r:.60}")
+    if is_prior_file(prior):
+        raise InputError(f"open a stored prior first: prior=sitefx.read_result({prior!r})")
     return registry.priors[prior] if isinstance(prior, str) else prior or space
 
 
@@ -76,7 +79,6 @@ def any_layers(
         damped,
         anchor=known.depth and math.sqrt(known.depth[0] * known.depth[1]),
         rayleigh=any(curve.data_kind.feels_water_table(curve) for curve in curves),
-        free_scale=not (knowledge or water_table) and all(c.data_kind.scale_free for c in curves),
         prior=prior,
     )
     ground.scale_from = basis

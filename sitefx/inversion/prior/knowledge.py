@@ -10,7 +10,7 @@ from ...core.findings import Finding
 from ...core.frozen import FloatArray
 from ...model.layered import LayeredModel
 from ..target import Target
-from .layering import SHALLOWEST, interface_rate, normal_pdf
+from .layering import SHALLOWEST, normal_pdf
 from .profiles import MOST_INTERFACES, Profiles
 
 _DEPTH_ERROR = 0.025  # in ln depth: a borehole is not quite under the sensor
@@ -68,17 +68,16 @@ class KnownDepth:
         self._resonance = _resonance_density(ratio, self._peaks) if ratio and peaks else None
 
     def _weights(self, profiles: Profiles) -> FloatArray:
-        """Of each interface, as the one that is meant."""
-        ln_depth = profiles.ln_depth
+        """For each interface, the chance that it is the one meant and that this depth is given."""
+        ln_depth, steps = profiles.ln_depth, np.diff(profiles.ln_vs)
         outside = np.maximum(self._low - ln_depth, ln_depth - self._high).clip(0)
-        near = np.nonzero(outside < 8 * _DEPTH_ERROR)
-        shortfall = (_LEAST_CONTRAST - np.diff(profiles.ln_vs)[near]) / _CONTRAST_ERROR
-        own = normal_pdf(outside[near], _DEPTH_ERROR) / interface_rate(ln_depth[near])
-        own /= 1 + np.exp(shortfall)
+        weights = normal_pdf(outside, _DEPTH_ERROR) * (outside < 8 * _DEPTH_ERROR)
+        weights /= 1 + np.exp((_LEAST_CONTRAST - steps) / _CONTRAST_ERROR)
         if self._resonance:
-            own *= np.exp(np.interp(profiles.ln_resonance()[near], *self._resonance))
-        weights = np.zeros(ln_depth.shape)
-        weights[near] = own
+            # The peak only chooses among the interfaces. That it is fitted is the misfit's affair.
+            claims = np.exp(np.interp(profiles.ln_resonance(), *self._resonance))
+            claims *= (steps.clip(0) ** 2 + 1e-4) * profiles.present
+            weights *= claims / claims.sum(axis=1, keepdims=True)
         return weights
 
     def log_factor(self, profiles: Profiles) -> FloatArray:

@@ -1,6 +1,8 @@
 """The distribution of interfaces and of Vs, as a Markov chain from the surface down.
 
-Interfaces are a Poisson process and Vs a layer-to-layer correlation, after Toro (1995).
+Interfaces are a Poisson process and Vs a layer-to-layer correlation, after Toro (1995). A site is
+of one of a few hidden kinds throughout. `Statistics` has the fitted numbers. Those here are
+judgements, for ground that logs seldom show.
 """
 
 import math
@@ -9,39 +11,33 @@ import numpy as np
 
 from ...core.frozen import FloatArray
 from .profiles import ABSENT, MOST_INTERFACES, Profiles
+from .statistics import Statistics
 
 SHALLOWEST = 0.1  # m, of an interface
 STIFFEST = 3200.0  # m/s; the prior fades above it
 _SOFTEST = 35.0  # m/s at the surface; the prior fades below it
 _TAPER_WIDTH = 0.2  # in ln Vs
-_RATE_SHAPE = 4.0  # of the gamma distribution of a site's own factor on the rate of interfaces
 _BASEMENT = 1400.0  # a layer of this Vs has an even chance of being the half-space
-_ROCK = math.log(1500.0)
-_MEAN_REVERSION, _MOST_UNDONE = 0.3, 0.6  # an ordinary step undoes this share of the last one
-_RECOVERY, _USUAL_SHORTFALL = 0.5, 0.4  # and this share of a softness far under the trend
-
-# Shares, means and deviations of ln Vs at the surface: soil, pavement or rock, and anything.
-_SURFACE = np.array([[0.78, 0.12, 0.1], np.log([185, 700, 150]), [0.45, 0.6, 0.9]])
-# Shares and deviations of the steps: gentle, ordinary, into another formation, and any other.
-_STEPS = np.array([[0.22, 0.64, 0.11, 0.03], [0.13, 0.33, 0.6, 1.0]])
-_UNDER_COVER = 0.45  # the deviation of ln Vs about the trend, under pavement, fill or peat
+_UNRESOLVED, _LEAST_RATE = 100.0, 0.08  # m, below which interfaces thin out; per unit of ln depth
+# Shares, means and deviations of ln Vs: at the surface, pavement or rock, and anything.
+_ODD_SURFACES = np.array([[0.05, 0.05], np.log([800, 130]), [0.6, 0.9]])
+# Under any layer, rock and anything.
+_ODD_LAYERS = np.array([[0.03, 0.01], np.log([1600, 300]), [0.5, 1.0]])
+_UNDER_COVER = 0.45  # the deviation of ln Vs under pavement, fill or peat
+_USUAL = math.log(270.0)  # `pull` acts about this ln Vs
 
 
-def normal_pdf(value: FloatArray, deviation: float, share: float = 1.0) -> FloatArray:
+def normal_pdf(
+    value: FloatArray, deviation: FloatArray | float, share: FloatArray | float = 1.0
+) -> FloatArray:
     """A share of the density of a centred normal distribution."""
     exponent = np.maximum(value * value * (-0.5 / deviation**2), -600)
     return np.exp(exponent) * (share / (deviation * math.sqrt(2 * math.pi)))
 
 
-def interface_rate(ln_depth: FloatArray) -> FloatArray:
-    """Per unit of ln depth: Toro's (1995), with more thin skins, and fewer layers at depth."""
-    depth = np.exp(ln_depth)
-    return 1.98 * depth * np.exp(-0.89 * np.log(depth + 10.86)) / (1 + depth / 100) + 0.2
-
-
-def _trend(top: FloatArray) -> FloatArray:
-    """ln Vs of a layer, by its top: Kamai et al.'s (2016) Californian median for 300 m/s."""
-    return np.log(179 + 232 * np.log1p((1.3 * top + 1.5) / 16.5))
+def stretched(depth: FloatArray) -> FloatArray:
+    """A depth along which ground stiffens about evenly, and which surface waves resolve evenly."""
+    return np.log1p(depth / 2)
 
 
 def softest(top: FloatArray) -> FloatArray:
@@ -49,18 +45,9 @@ def softest(top: FloatArray) -> FloatArray:
     return math.log(_SOFTEST) + 0.4 * np.log1p(top / 10)
 
 
-def _step_means(
-    above: FloatArray, trend: FloatArray, drift: FloatArray, residual: FloatArray
-) -> list[FloatArray]:
-    """`trend` is the upper layer's, and `residual` how far the step into it passed its drift."""
-    undone = _MEAN_REVERSION * np.clip(residual, -_MOST_UNDONE, _MOST_UNDONE)
-    recovery = _RECOVERY * np.maximum(trend - _USUAL_SHORTFALL - above, 0)
-    return [0.7 * drift, drift - undone + recovery, 0.75 * (_ROCK - above), np.zeros(1)]
-
-
 def _chance_of_cover(depth: FloatArray) -> FloatArray:
     """That all above an interface is a cover, which says nothing of the soil beneath."""
-    return 0.3 / (1 + depth / 2)
+    return 0.3 / (1 + depth * depth)
 
 
 def _chance_of_end(ln_vs: FloatArray) -> FloatArray:
@@ -77,51 +64,93 @@ def _log_taper(profiles: Profiles) -> FloatArray:
     )
 
 
+def _odd_density(table: FloatArray, ln_vs: FloatArray) -> FloatArray:
+    return np.sum([normal_pdf(ln_vs - mean, s, share) for share, mean, s in table.T], axis=0)
+
+
+def _or_odd(table: FloatArray, ln_vs: FloatArray, rng: np.random.Generator) -> FloatArray:
+    chosen = np.searchsorted(np.cumsum(table[0]), rng.random(len(ln_vs)))
+    odd = rng.normal(*table[1:, chosen.clip(max=table.shape[1] - 1)])
+    return np.where(chosen < table.shape[1], odd, ln_vs)
+
+
 class Layering:
     """Profiles have at least one interface, and none deeper than `bottom`."""
 
-    def __init__(self, bottom: float) -> None:
-        self.ln_bottom = math.log(bottom)
-        self._ln_depth = np.linspace(math.log(SHALLOWEST), self.ln_bottom, 400)
-        rate, step = interface_rate(self._ln_depth), self._ln_depth[1] - self._ln_depth[0]
+    def __init__(self, bottom: float, statistics: Statistics) -> None:
+        self._of, self._shares = statistics, statistics.odds / statistics.odds.sum()
+        self._jump_share = statistics.jump_odds / (1 + statistics.jump_odds)
+        self._ln_depth = np.linspace(math.log(SHALLOWEST), math.log(bottom), 400)
+        rate, step = self.rate(self._ln_depth), self._ln_depth[1] - self._ln_depth[0]
         self._expected = np.r_[0, np.cumsum(rate[1:] + rate[:-1]) * step / 2]  # above each depth
         self.total = float(self._expected[-1])
-        self._log_gamma = np.array(
-            [math.lgamma(_RATE_SHAPE + n) for n in range(MOST_INTERFACES + 1)]
-        )
+
+    def rate(self, ln_depth: FloatArray) -> FloatArray:
+        """Of interfaces per unit of ln depth, before a kind's factor."""
+        depth = np.exp(ln_depth)
+        toro = np.exp(ln_depth - self._of.rate_power * np.log(depth + self._of.rate_depth))
+        return toro / (1 + depth / _UNRESOLVED) + _LEAST_RATE
 
     def depth_of(self, expected: FloatArray) -> FloatArray:
         """The ln depth above which so many interfaces are expected."""
         return np.interp(expected, self._expected, self._ln_depth, right=ABSENT)
 
+    def _drift(
+        self, above: FloatArray, last_step: FloatArray, top: FloatArray, base: FloatArray
+    ) -> FloatArray:
+        """What every kind adds to the step under a layer, whose depths are stretched."""
+        of = self._of
+        drift = of.gradient * (base - top) + of.deepening * base - of.pull * (above - _USUAL)
+        return drift - of.rebound * np.minimum(last_step, 0)
+
+    def _soil(self, depth: FloatArray) -> FloatArray:
+        """The usual ln Vs of a top layer that ends at this stretched depth."""
+        return self._shares @ self._of.surface + self._of.surface_gradient * depth
+
+    def _log_of_velocities(self, profiles: Profiles, first_base: FloatArray) -> FloatArray:
+        """Given the interfaces, as (kind, profile)."""
+        of, ln_vs, depth = self._of, profiles.ln_vs, stretched(profiles.tops)
+        top = ln_vs[:, 0] - of.surface_gradient * stretched(first_base) - of.surface[:, None]
+        surface = normal_pdf(top, of.surface_scatter[:, None], 1 - _ODD_SURFACES[0].sum())
+        surface += _odd_density(_ODD_SURFACES, ln_vs[:, 0])
+        steps, last_steps = np.diff(ln_vs), np.diff(ln_vs[:, :-1], prepend=ln_vs[:, :1])
+        excess = steps - self._drift(ln_vs[:, :-1], last_steps, depth[:, :-1], depth[:, 1:])
+        usual, cover = 1 - _ODD_LAYERS[0].sum(), _chance_of_cover(profiles.tops[:, 1:])
+        other = normal_pdf(excess - of.jump, of.jump_scatter, usual * self._jump_share)
+        other += _odd_density(_ODD_LAYERS, ln_vs[:, 1:])
+        under_cover = normal_pdf(ln_vs[:, 1:] - self._soil(depth[:, 1:]), _UNDER_COVER)
+        step, scatter = of.step[:, None, None], of.scatter[:, None, None]
+        each = normal_pdf(excess - step, scatter, usual * (1 - self._jump_share)) + other
+        each = each * (1 - cover) + cover * under_cover
+        return np.log(surface) + np.sum(np.log(each) * profiles.present, axis=2)
+
+    def _log_of_count(self, count: FloatArray, ln_base: FloatArray) -> FloatArray:
+        """The Poisson process down to there, but for the rate at each interface, by kind."""
+        factor = self._of.rate[:, None]
+        return count * np.log(factor) - factor * np.interp(ln_base, self._ln_depth, self._expected)
+
+    def _mixed(self, profiles: Profiles, of_kinds: FloatArray) -> FloatArray:
+        highest = of_kinds.max(axis=0)
+        rates = np.sum(np.log(self.rate(profiles.ln_depth)) * profiles.present, axis=1)
+        return rates + highest + np.log(self._shares @ np.exp(of_kinds - highest))
+
+    def log_likelihood(self, logs: Profiles, base: FloatArray) -> FloatArray:
+        """Of measured logs, each of which says nothing of the ground under its `base`."""
+        velocities = self._log_of_velocities(logs, np.minimum(logs.tops[:, 1], base))
+        return self._mixed(logs, velocities + self._log_of_count(1.0 * logs.count, np.log(base)))
+
     def log_density(self, profiles: Profiles) -> FloatArray:
         """Up to a constant, in ln depth and ln Vs."""
-        ln_vs, count = profiles.ln_vs, profiles.count
-        trend = _trend(profiles.tops)
-        steps, drift = np.diff(ln_vs), np.diff(trend)
-        residual = np.zeros(steps.shape)
-        residual[:, 1:] = (steps - drift)[:, :-1]
-        means = _step_means(ln_vs[:, :-1], trend[:, :-1], drift, residual)
-        each = sum(
-            normal_pdf(steps - m, s, share) for m, share, s in zip(means, *_STEPS, strict=True)
-        )
-        cover, ending = _chance_of_cover(profiles.tops[:, 1:]), _chance_of_end(ln_vs)
-        each = each + cover * (normal_pdf(ln_vs[:, 1:] - trend[:, 1:], _UNDER_COVER) - each)
-        each = each * interface_rate(profiles.ln_depth) * (1 - ending[:, :-1])
-        surface = sum(normal_pdf(ln_vs[:, 0] - mean, s, share) for share, mean, s in _SURFACE.T)
+        count, ending = 1.0 * profiles.count, _chance_of_end(profiles.ln_vs)
+        deepest = profiles.ln_depth[np.arange(len(count)), profiles.count - 1]
         # The last layer ends the ground, or else no interface happens to fall beneath it.
-        deepest = profiles.ln_depth[np.arange(len(count)), count - 1]
-        ratio = (_RATE_SHAPE + self.total) / (
-            _RATE_SHAPE + np.interp(deepest, self._ln_depth, self._expected)
+        interfaces = np.logaddexp(
+            self._log_of_count(count, deepest) + np.log(ending[:, -1]),
+            self._log_of_count(count, self._ln_depth[-1:]) + np.log1p(-ending[:, -1]),
         )
-        last = ending[:, -1] * ratio ** (_RATE_SHAPE + count) + 1 - ending[:, -1]
-        return (
-            np.sum(np.log(each) * profiles.present, axis=1)
-            + np.log(surface * last)
-            + self._log_gamma[count]
-            - count * math.log(_RATE_SHAPE + self.total)
-            + _log_taper(profiles)
-        )
+        of_kinds = interfaces + self._log_of_velocities(profiles, profiles.tops[:, 1])
+        going_on = np.sum(np.log1p(-ending[:, :-1]) * profiles.present, axis=1)
+        return self._mixed(profiles, of_kinds) + going_on + _log_taper(profiles)
 
     def draw(self, rng: np.random.Generator, count: int) -> Profiles:
         kept: list[Profiles] = []
@@ -136,19 +165,28 @@ class Layering:
 
     def _untapered(self, rng: np.random.Generator, count: int) -> Profiles:
         """With one interface too many allowed for, so that such profiles can be told."""
+        of, kind = self._of, rng.choice(len(self._shares), count, p=self._shares)
         gaps = rng.exponential(size=(count, MOST_INTERFACES + 1))
-        factor = rng.gamma(_RATE_SHAPE, 1 / _RATE_SHAPE, (count, 1))
-        ln_depth = self.depth_of(np.cumsum(gaps, axis=1) / factor)
-        trend = _trend(np.column_stack([np.zeros(count), np.exp(ln_depth)]))
-        _, mean, deviation = _SURFACE[:, rng.choice(_SURFACE.shape[1], count, p=_SURFACE[0])]
-        layers, residual = [rng.normal(mean, deviation, count)], np.zeros(count)
-        for index, drift in enumerate(np.diff(trend).T):
-            above, kind = layers[-1], rng.choice(_STEPS.shape[1], count, p=_STEPS[0])
+        ln_depth = self.depth_of(np.cumsum(gaps, axis=1) / of.rate[kind, None])
+        tops = np.column_stack([np.zeros(count), np.exp(ln_depth)]).T
+        depth = stretched(tops)
+        top = rng.normal(
+            of.surface[kind] + of.surface_gradient * depth[1], of.surface_scatter[kind]
+        )
+        layers, step = [_or_odd(_ODD_SURFACES, top, rng)], np.zeros(count)
+        for index in range(MOST_INTERFACES + 1):
+            above, jumps = layers[-1], rng.random(count) < self._jump_share
             ln_depth[rng.random(count) < _chance_of_end(above), index:] = ABSENT
-            means = _step_means(above, trend[:, index], drift, residual)
-            step = rng.normal(np.choose(kind, means), _STEPS[1, kind])
-            is_cover = rng.random(count) < _chance_of_cover(np.exp(ln_depth[:, index]))
-            step = np.where(is_cover, rng.normal(trend[:, index + 1], _UNDER_COVER) - above, step)
-            layers.append(above + step * (ln_depth[:, index] < ABSENT))
-            residual = step - drift
+            below = above + self._drift(above, step, depth[index], depth[index + 1])
+            below += rng.normal(
+                np.where(jumps, of.jump, of.step[kind]),
+                np.where(jumps, of.jump_scatter, of.scatter[kind]),
+            )
+            below = np.where(
+                rng.random(count) < _chance_of_cover(tops[index + 1]),
+                rng.normal(self._soil(depth[index + 1]), _UNDER_COVER),
+                _or_odd(_ODD_LAYERS, below, rng),
+            )
+            step = (below - above) * (ln_depth[:, index] < ABSENT)
+            layers.append(above + step)
         return Profiles(ln_depth, np.column_stack(layers))

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.frozen import FloatArray
-from .layering import Layering, interface_rate, normal_pdf
+from .layering import Layering, normal_pdf
 from .profiles import ABSENT, MOST_INTERFACES, Profiles
 
 Proposal: TypeAlias = tuple[Profiles, FloatArray | float]
@@ -120,7 +120,7 @@ def warp(
 
 def _log_birth_density(layering: Layering, ln_depth: FloatArray, step: FloatArray) -> FloatArray:
     of_step = sum(normal_pdf(step - mean, deviation, share) for share, mean, deviation in _BIRTHS.T)
-    return np.log(of_step * interface_rate(ln_depth) / layering.total)
+    return np.log(of_step * layering.rate(ln_depth) / layering.total)
 
 
 def _kept_share(

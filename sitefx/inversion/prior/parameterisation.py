@@ -55,10 +55,6 @@ class Parameterisation(ABC):
         """Between the posterior and what the user gave."""
         return iter(())
 
-    def rescaled(self, arrays: FloatArray, rng: np.random.Generator) -> FloatArray:
-        """With any uncertainty that no curve can feel, and that was therefore not sampled."""
-        return arrays
-
     def _log_weight(self, points: FloatArray) -> FloatArray:
         models = Ensemble(unpadded(self.transform(points).arrays))
         logs = np.asarray(self.prior.log_weight(models), dtype=float)

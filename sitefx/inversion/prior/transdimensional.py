@@ -12,15 +12,16 @@ from ...core.frozen import FloatArray
 from ...plugin.interfaces import Prior
 from ..batch import ModelBatch
 from . import materials, moves
+from .fitted import FittedPrior
 from .knowledge import Knowledge
 from .layering import SHALLOWEST, STIFFEST, Layering, softest
 from .parameterisation import SHARE_AT_EDGE, Parameterisation
 from .profiles import ABSENT, MOST_INTERFACES, Profiles
+from .statistics import default_statistics
 
 _LN_VS = math.log(16.0), math.log(5500.0)
 _PRESENT = 0.98  # the coordinate of the deepest interface; an absent one is at 1
 _POOL, _MOST_DRAWS, _SETTLING_ROUNDS = 3000, 100, 8
-_REGIONAL = 0.15  # in the logarithm of every depth and velocity
 
 
 class TransdimensionalPrior(Parameterisation):
@@ -37,15 +38,18 @@ class TransdimensionalPrior(Parameterisation):
         damped: bool = False,
         anchor: float | None = None,
         rayleigh: bool = False,
-        free_scale: bool = False,
         prior: Prior | None = None,
     ) -> None:
         super().__init__(prior or Prior())
         self.settings = {"name": self.prior.name, "deepest interface": bottom}
         self.settings["water_table"] = water_table or "unknown"
-        self._layering, self._known, self._water_table = Layering(bottom), known, water_table
+        statistics = default_statistics()
+        if isinstance(prior, FittedPrior):
+            statistics = prior.statistics
+            self.settings |= {"fitted to": prior.description, **statistics.rounded()}
+        self._layering = Layering(bottom, statistics)
+        self._known, self._water_table = known, water_table
         self.bottom, self._damped, self._rayleigh = bottom, damped, rayleigh
-        self._free_scale = free_scale and not self.is_weighted
         own = materials.NAMES + materials.DAMPING_NAMES * damped
         self.names = (
             *own,
@@ -155,16 +159,6 @@ class TransdimensionalPrior(Parameterisation):
         ln_vs = np.log(np.r_[300, np.full(MOST_INTERFACES, 1000)])
         shares = np.full((1, self._shares.stop), 0.5)
         return self._points(shares, Profiles(ln_depth[None], ln_vs[None]))[0]
-
-    def rescaled(self, arrays: FloatArray, rng: np.random.Generator) -> FloatArray:
-        """Each model times a factor for its region, where no curve can feel that factor.
-
-        The prior's velocities are those of one region, and they alone then set the scale.
-        """
-        if not self._free_scale:
-            return arrays
-        factor = np.exp(_REGIONAL * rng.standard_normal((len(arrays), 1, 1)).clip(-2.5, 2.5))
-        return arrays * factor ** np.array([1, 1, 1, 0])
 
     def contradictions(self, samples: FloatArray) -> Iterator[Finding]:
         for knowledge in self._known:

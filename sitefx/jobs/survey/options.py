@@ -20,7 +20,7 @@ class SurveyKeywords(HVKeywords, SiteKnowledgeKeywords, total=False):
     sampling_rate: float | None
     inventory: FilePath | None
     coordinates: FilePath | None
-    prior: str | None
+    prior: FilePath | None
     start: FilePath | None
     space: FilePath | None
     dispersion: _Files

@@ -18,6 +18,7 @@ from ...core.errors import InputError, naming
 from ...core.findings import INTERFACE, Interface
 from ...core.options import Options, as_choice, unknown
 from ...inversion.options import SiteKnowledge
+from ...inversion.prior.fitted import is_prior_file, read_prior
 from ...inversion.space_file import read_space
 from ...io.curves import split_name
 from ...io.files import existing_file, matching, on_disk
@@ -208,6 +209,9 @@ def work_of(
         for k, v in (options | dict(corrections)).items()
         if v is not None or k not in corrections
     }
+    if is_prior_file(options.get("prior")):
+        is_listed = options["prior"] == site.cells.get("prior")
+        patterns["prior"] = str(options.pop("prior")), base if is_listed else Path.cwd()
     place = position_of(site, table)
     if job != "hv" and place.keys() >= {"latitude", "longitude"}:
         options["position"] = place["latitude"], place["longitude"]
@@ -230,9 +234,13 @@ def check_options(options: Mapping[str, Any], jobs: set[str]) -> None:
     for kind_of_file in options.keys() & set(FILES):
         if not isinstance(options[kind_of_file], str | Path):
             raise InputError(f"in a survey, {kind_of_file} must be the name of a file")
-    if (prior := options.get("prior")) is not None:
+    if is_prior_file(prior := options.get("prior")):
+        read_prior(str(prior))
+    elif prior is not None:
         if not isinstance(prior, str):
-            raise InputError("in a survey, prior must be the name of an installed one")
+            raise InputError(
+                "in a survey, prior must be the name of an installed one, or a .json file"
+            )
         installed_registry().priors[prior]
     if options.keys() & {"forward", "misfit", "optimizer"}:
         for role, catalogue in zip(

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...core.errors import InputError, naming
 from ...core.frozen import FilePath
+from ...inversion.prior.fitted import is_prior_file
 from ...io.files import read_text, write_files
 from .plan import FILES
 
@@ -28,12 +29,16 @@ def _plain(value: Any) -> Any:
     return value.tolist() if isinstance(value, np.ndarray | np.generic) else json.dumps(value)
 
 
+def _files_among(arguments: Mapping[str, Any]) -> list[str]:
+    return [k for k, v in arguments.items() if k in FILES or (k == "prior" and is_prior_file(v))]
+
+
 def format_recipe(
     sites: FilePath, folder: Path, arguments: Mapping[str, Any], corrections: Mapping[str, Any]
 ) -> str:
     """Files count from the folder. Arguments that JSON cannot hold are all left out."""
     listed = {"sites": _relative(sites, folder), "corrections": corrections}
-    files = {kind: _relative(arguments[kind], folder) for kind in FILES if kind in arguments}
+    files = {kind: _relative(arguments[kind], folder) for kind in _files_among(arguments)}
     try:
         return json.dumps(listed | {"arguments": {**arguments, **files}}, default=_plain, indent=1)
     except TypeError:
@@ -60,7 +65,7 @@ def read_recipe(folder: Path) -> tuple[Path, dict[str, Any]]:
             raise InputError(f"the survey's options could not be stored; {again}")
     arguments = recipe["arguments"]
     files = {
-        kind: os.path.normpath(folder / str(arguments[kind])) for kind in FILES if kind in arguments
+        kind: os.path.normpath(folder / str(arguments[kind])) for kind in _files_among(arguments)
     }
     return Path(os.path.normpath(folder / recipe["sites"])), arguments | files
 

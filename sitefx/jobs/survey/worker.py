@@ -16,6 +16,7 @@ import sitefx
 from ...core.errors import InputError, MachineFault, SitefxError, SitefxWarning, emit
 from ...core.findings import Finding, as_findings, joined, using
 from ...inversion.options import DesignOptions
+from ...inversion.prior.fitted import read_prior
 from ...inversion.result import INVERSION_FILES, designed
 from ...inversion.target import in_band
 from ...io.curves import read_observed
@@ -73,6 +74,7 @@ def _result(work: Work, files: dict[str, list[str]]) -> Any:
         "inventory": read_inventory,
         "start": sitefx.read_model,
         "space": sitefx.read_space,
+        "prior": read_prior,
         "coordinates": str,
         "geometry": str,
     }

@@ -1,0 +1,83 @@
+"""Measured Vs logs, which end at a base and not in a half-space."""
+
+import copy
+import re
+from collections import defaultdict
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.errors import InputError, emit, naming
+from ..core.findings import of_file
+from ..core.frozen import FilePath, FloatArray
+from ..model.layered import LayeredModel
+from .csv_model import parse_csv_model
+from .files import read_text
+from .model_columns import labels_of, material_columns, quantity_of
+from .models import absurdities, parse_models
+from .table import Row, Sheet
+
+_NAME = re.compile(
+    r"(log|borehole|bore|hole|bh|site|station|profile|well|name|id)[\W_]*(name|id|no\W?)?"
+)
+_OF_HALF_SPACE, _OF_UNIFORM = 0.2, 30.0  # seen, where a log gives no base: a share of its depth; m
+
+
+class Log(NamedTuple):
+    name: str
+    thickness: FloatArray
+    vs: FloatArray
+
+
+def log_of(name: str, model: LayeredModel, base: float = 0.0) -> Log:
+    """Down to `base`, if that is given."""
+    base = base or (1 + _OF_HALF_SPACE) * model.depth or _OF_UNIFORM
+    tops = np.r_[0, np.cumsum(model.thickness[:-1])]
+    return Log(name, np.diff(tops[tops < base], append=base), model.vs[tops < base])
+
+
+def _base(sheet: Sheet) -> float:
+    """0 if the last row does not end."""
+    columns = material_columns(sheet, [])
+    if "thickness" in columns:
+        return float(columns["thickness"].sum()) if columns["thickness"][-1] > 0 else 0.0
+    bases = columns.get("base", columns.get("depth", np.zeros(1)))
+    return float(bases[-1]) if bases[0] > 0 and bases[-1] > 0 else 0.0
+
+
+def _tables(text: str) -> dict[str, Sheet]:
+    """Those of a table with named columns, by the name in each row; or none, for another format."""
+    for text_columns in (1, 0):
+        with suppress(InputError):
+            labels = labels_of(sheet := Sheet(text, text_columns))
+            named = [i for i, label in enumerate(labels) if _NAME.fullmatch(label.strip().lower())]
+            if "vs" in map(quantity_of, labels) and (named or not text_columns):
+                break
+    else:
+        return {}
+    groups, name = defaultdict[str, list[Row]](list), ""
+    for row in sheet.data:  # a spreadsheet may give a name only in its first row
+        cells = [row.cells[i] for i in named if row.cells[i:]]
+        groups[name := " ".join(filter(None, cells)) or name].append(row)
+    tables = {name: copy.copy(sheet) for name in groups}
+    for name, table in tables.items():
+        table.rows = [*sheet.rows[: len(sheet.rows) - len(sheet.data)], *groups[name]]
+    return tables
+
+
+def read_logs(path: FilePath) -> list[Log]:
+    """Any file of models, or a table of many logs with a column that names each one."""
+    logs, notes, models = [], list[str](), list[LayeredModel]()
+    with naming(path):
+        for name, table in _tables(text := read_text(path)).items():
+            [model], said = parse_csv_model(table)
+            logs.append(log_of(f"{path} {name}".strip(), model, _base(table)))
+            models.append(model)
+            notes += [note for note in said if not re.search("Vp|density|half-space|ignor", note)]
+        if not logs:
+            models, notes = parse_models(text)
+            logs = [log_of(f"{path} {number}", model) for number, model in enumerate(models, 1)]
+    notes += [note for model in models for note in absurdities(model)]
+    emit(of_file(path, dict.fromkeys(notes)))
+    return logs
