@@ -91,14 +91,18 @@ def clear_peak(curve: Curve, f0: float | None) -> float | None:
     """The site's own peak if one was chosen, and otherwise the curve's highest, if it is clear."""
     tops = significant_peaks(curve.frequency, curve.value, curve.sigma)
     peaks = [f0] if f0 else curve.frequency[tops[:1]]
-    return next((p for p in peaks if _prominence(curve.frequency, curve.value, p) > _CLEAR_PEAK), None)
+    return next(
+        (p for p in peaks if _prominence(curve.frequency, curve.value, p) > _CLEAR_PEAK), None
+    )
 
 
 def _misses_peak(fit: Fit, f0: float | None, lowest: float) -> Iterator[Finding]:
     observed = fit.observed
     if not (peak := clear_peak(observed, f0)):
         return
-    seen, modelled = (_prominence(observed.frequency, v, peak) for v in (observed.value, fit.typical))
+    seen, modelled = (
+        _prominence(observed.frequency, v, peak) for v in (observed.value, fit.typical)
+    )
     if modelled > _LEAST_PROMINENCE_SHARE * seen:
         return
     if peak < lowest:

@@ -12,6 +12,7 @@ NAMES = (
     "peaks",
     "site",
     "coverage",
+    "real",
     "logs",
     "modes",
     "borehole",

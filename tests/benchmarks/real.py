@@ -58,7 +58,9 @@ def earthquakes(card, workers, runs=(("adaptive", 0), ("adaptive", 1), ("chi2", 
         held = (low <= 0) & (high >= 0)
         at_most, at_least = card.at_most, card.at_least
         if misfit != "adaptive":
-            at_most = at_least = lambda label, value, _target, unit="": card.note(label, value, unit)
+            at_most = at_least = lambda label, value, _target, unit="": card.note(
+                label, value, unit
+            )
         label = f"earthquake H/V at {len(stations)} stations, {misfit}, seed {seed}: RMS of ln Vs30"
         at_most(label, _rms(error), 0.25)
         card.note(f"  at the {is_good.sum()} that are well measured", _rms(error[is_good]))
@@ -98,7 +100,9 @@ def noise(card, workers):
     label = f"noise, {len(shares)} clear peaks: least share of two octaves in the band ± 10%"
     card.at_least(label, 100 * min(shares.values()), 90, "%")
     card.at_least("  mean share", 100 * np.mean([*shares.values()]), 90, "%")
-    card.at_least(f"  of the {len(unseen)} that the fit has not seen", 100 * np.mean(unseen), 90, "%")
+    card.at_least(
+        f"  of the {len(unseen)} that the fit has not seen", 100 * np.mean(unseen), 90, "%"
+    )
 
 
 def run(card):

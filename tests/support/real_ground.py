@@ -3,18 +3,14 @@
 Vp and density follow other rules than the inversion's, and scatter from layer to layer.
 """
 
-import csv
-from collections import defaultdict
-
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 import sitefx
 from sitefx.core.peaks import significant_peaks
 
-from .shared import SHARED
+from .measured import logs_of
 
-LOGS = SHARED / "profiles" / "bay_area.csv"
 KINDS = ("deep basin", "thin soil", "peat", "pavement", "gradient")
 _BINS = np.geomspace(0.02, 80, 830)
 
@@ -36,16 +32,14 @@ def ground(thickness, vs, water_table, rng):
     return sitefx.LayeredModel(np.diff(edges, prepend=0), vp, vs, density[layer])
 
 
-def measured_logs():
+def measured_logs(region="bay_area"):
     """Those that reach 30 m, to their rounding, as thicknesses and Vs; equal layers are joined."""
-    logs = defaultdict(list)
-    with LOGS.open() as file:
-        for row in csv.DictReader(file):
-            rows, thickness, vs = logs[row["log"]], float(row["thickness_m"]), float(row["vs_m_s"])
-            if rows and rows[-1][1] == vs:
-                thickness += rows.pop()[0]
-            rows.append((thickness, vs))
-    return {name: np.transpose(rows) for name, rows in logs.items() if np.sum(rows, 0)[0] > 29.85}
+    found = {}
+    for name, (thickness, vs) in logs_of(region).items():
+        starts = np.flatnonzero(np.diff(vs, prepend=0))
+        if thickness.sum() > 29.85:
+            found[name] = np.array([np.add.reduceat(thickness, starts), vs[starts]])
+    return found
 
 
 def water_table(rng):
@@ -179,4 +173,36 @@ def borehole_curve(model, rng, transfer_of, q=None):
     how = {"q": 100.0, "reference": "within", "depth": depth}
     return sitefx.Curve(
         frequency, value * np.exp(error), 0.05, "transfer", smoothing=smoothing, forward_options=how
+    )
+
+
+def field_borehole_curve(model, rng, transfer_of, events=15):
+    """As `borehole_curve`, with errors of the size that real ratios have.
+
+    Each event crosses its own ground, whose layers differ from the log by 12% in Vs and 10% in
+    thickness, and scatters by 30%. What all share is a distortion of 20%, a gain of 10%, and noise
+    in the borehole that fills the nulls of its motion.
+    """
+    q = log_uniform(rng, 5, 50) * (model.vs / model.vs[0]) ** rng.uniform(0, 0.4)
+    depth = float(np.clip(model.depth * rng.uniform(1, 1.3), 40, 200))
+    bins, smoothing = np.geomspace(0.2, 30, 800), sitefx.Smoothing("konno-ohmachi", 50, -2)
+    frequency, logs = np.geomspace(0.3, 20, 200), []
+    weights, floor = smoothing.weights(bins, frequency), log_uniform(rng, 0.02, 0.1)
+    for _ in range(events):
+        longer, faster = np.exp(rng.normal(0, [[0.1], [0.12]], (2, len(model))))
+        own = model.thickness * longer, model.vp * faster, model.vs * faster, model.density
+        ratio = np.abs(
+            transfer_of(sitefx.LayeredModel(*own, qp=2 * q, qs=q), bins, "within", depth)
+        )
+        smoothed = weights @ (ratio**-2 + floor**2)
+        logs.append(-0.5 * np.log(smoothed) + _scatter(len(frequency), 0.3, rng))
+    shared = smooth_error(frequency, 0.2, rng) + rng.normal(0, 0.1)
+    return sitefx.Curve(
+        frequency,
+        np.exp(np.mean(logs, axis=0) + shared),
+        np.std(logs, axis=0, ddof=1),
+        "transfer",
+        samples=events,
+        smoothing=smoothing,
+        forward_options={"q": 100.0, "reference": "within", "depth": depth},
     )

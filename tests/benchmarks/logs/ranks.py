@@ -41,12 +41,9 @@ class Gaussian:
 
 
 def ranks(trial):
-    rng, prior = (
-        np.random.default_rng(trial),
-        TransdimensionalPrior(BOTTOM, free_scale=trial % 2 == 0),
-    )
+    rng, prior = np.random.default_rng(trial), TransdimensionalPrior(BOTTOM)
     name, frequency, error = CURVES[trial % 2]
-    for array in prior.rescaled(prior.transform(prior.draw(rng, 20)).arrays, rng):
+    for array in prior.transform(prior.draw(rng, 20)).arrays:
         exact = sitefx.forward(name, truth := layered_model(array), frequency)
         if np.isfinite(exact.value).all():
             break

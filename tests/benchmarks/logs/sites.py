@@ -1,7 +1,6 @@
 """Measured logs and other hard ground, with data that the inversion's own theory did not make.
 
-The defaults were developed with seed 7 of these sites, so the logs were in view; their water
-tables, Vp, deeper ground and errors here were not.
+The logs are of the Bay Area, and the prior is fitted without that region.
 """
 
 from typing import NamedTuple
@@ -13,6 +12,7 @@ from tests.support import real_ground
 from tests.support.dense_scan import sign_changes
 from tests.support.hard_cases import CASES
 from tests.support.pystrata_twin import pystrata_transfer
+from tools.fit_prior import fitted_without
 
 from ..scorecard import field_file
 
@@ -37,6 +37,7 @@ class Score(NamedTuple):
     band: float
     converged: bool
     unreliable: bool
+    ends: float = np.inf  # the ratio of the interval's
 
 
 def scanned_velocity(model, frequency, wave):
@@ -59,11 +60,16 @@ def scored(truth, result):
         np.mean((lower <= vs) & (vs <= upper)),
         result.converged,
         result.grade == "unreliable",
+        high / low,
     )
 
 
+def unseen_prior(region):
+    return sitefx.FittedPrior(fitted_without(region), 0, 30.0, f"without {region}")
+
+
 def inverted(job):
-    data, number, truth = job
+    data, number, truth, prior = job
     rngs = [np.random.default_rng([SEED, number, part]) for part in (1, 2, 3, 4)]
     curves, known = [], {"depth": real_ground.cause_of_peak(truth)} if "depth" in data else {}
     if "H/V" in data:
@@ -73,12 +79,12 @@ def inverted(job):
     if "Love" in data:
         curves.append(real_ground.dispersion_curve(truth, rngs[3], scanned_velocity, "love"))
     if "borehole" in data:
-        curves.append(real_ground.borehole_curve(truth, rngs[2], pystrata_transfer))
+        curves.append(real_ground.field_borehole_curve(truth, rngs[2], pystrata_transfer))
     if data == "ABIC":
         result = sitefx.invert_abic(curves)
         return scored(truth, result), result.best.vs30 / truth.vs30 - 1
     try:
-        return scored(truth, sitefx.invert(curves, **known))
+        return scored(truth, sitefx.invert(curves, prior=prior, **known))
     except sitefx.InputError:  # a refused depth is no better than an unreliable answer
         return Score(truth.vs30, 1, 1, 1, 0, False, True)
 
@@ -88,14 +94,14 @@ def hard_case(case):
     return scored(truth, sitefx.invert(curves, **known))
 
 
-def report(card, data, names, scores):
+def report(card, label, names, scores, data):
     every = Score(*np.transpose(scores))
     held, is_log = every.outside == 0, np.char.startswith(names, "log")
-    card.at_least(f"{data}: intervals that hold Vs30", 100 * held.mean(), OTHER.get(data, 85), "%")
+    card.at_least(f"{label}: intervals that hold Vs30", 100 * held.mean(), OTHER.get(data, 85), "%")
     error, width = 100 * np.median(np.abs(every.error)), 100 * np.median(every.width)
     if data in MAIN:
         card.at_most("  the same", 100 * held.mean(), 97, "%")
-        card.at_least("  depths to 30 m in the band", 100 * every.band.mean(), 80, "%")
+        card.at_least("  depths to 30 m in the band", 100 * every.band.mean(), 85, "%")
         card.at_least("  converged", 100 * every.converged.mean(), 90, "%")
         card.at_most("  median error", error, MAIN[data][0], "%")
         card.at_most("  median width", width, MAIN[data][1], "%")
@@ -104,9 +110,12 @@ def report(card, data, names, scores):
         card.at_least("  converged", 100 * every.converged.mean(), 90, "%")
         card.note("  median error", error, "%")
         card.note("  median width", width, "%")
-    card.note("  logs alone: intervals that hold", 100 * held[is_log].mean(), "%")
-    card.note("  logs alone: median error", 100 * np.median(np.abs(every.error[is_log])), "%")
-    card.note("  logs alone: median width", 100 * np.median(every.width[is_log]), "%")
+    if "borehole" in data:
+        card.at_most("  median ratio of the interval's ends", np.median(every.ends), 1.6)
+    if not is_log.all():
+        card.note("  logs alone: intervals that hold", 100 * held[is_log].mean(), "%")
+        card.note("  logs alone: median error", 100 * np.median(np.abs(every.error[is_log])), "%")
+        card.note("  logs alone: median width", 100 * np.median(every.width[is_log]), "%")
     card.at_most("  graded unreliable", 100 * every.unreliable.mean(), 10, "%")
     outside = np.where(every.unreliable, 0, every.outside)
     card.at_most("  furthest of the rest outside its interval", 100 * outside.max(), 20, "%")
@@ -119,17 +128,17 @@ def report(card, data, names, scores):
 
 def run(card, pool, only=None):
     field_file("profiles/bay_area.csv")
-    sites = real_ground.sites(SEED)
+    sites, prior = real_ground.sites(SEED), unseen_prior("bay_area")
     for data in only or (*MAIN, *OTHER):
-        jobs = [(data, number, truth) for number, truth in enumerate(sites.values())]
+        jobs = [(data, number, truth, prior) for number, truth in enumerate(sites.values())]
         some = slice(None, None, 3 if "borehole" in data else 1)
-        report(card, data, list(sites)[some], list(pool.map(inverted, jobs[some])))
+        report(card, data, list(sites)[some], list(pool.map(inverted, jobs[some])), data)
 
 
 def run_stiff(card, pool):
     field_file("profiles/bay_area.csv")
     sites = enumerate(real_ground.sites(SEED).values())
-    jobs = [("ABIC", number, truth) for number, truth in sites if truth.vs30 > 450]
+    jobs = [("ABIC", number, truth, None) for number, truth in sites if truth.vs30 > 450]
     scores, papers = zip(*pool.map(inverted, jobs), strict=True)
     stiff = Score(*np.transpose(scores))
     label = f"ABIC at {len(jobs)} sites over 450 m/s: median error"
