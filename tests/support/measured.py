@@ -12,6 +12,7 @@ from .shared import SHARED
 
 REGIONS = ("bay_area", "southern_california", "utah")
 NEW_ZEALAND = SHARED / "measured" / "new_zealand"
+FAULTY = "3636_new.hv"  # its H/V falls to 0.02, which no ground gives
 _RECORDS = (
     *("data/noise/wellington/*.miniseed", "data/noise/formats/saf/*", "data/noise/tromino/*"),
     *("data/noise/raspberry_shake/*.MSEED", "measured/illinois/*.MSEED"),
@@ -75,6 +76,7 @@ def noise_for_fitting():
     """Every other site. The rest, and these sites' other records, are kept for scoring."""
     sites = {}
     for path in noise_files():
-        is_wellington = "wellington" in path.parts
-        sites.setdefault(is_wellington or (path.parent.name == "wghs" and "wghs") or path, path)
+        shared_site = {"wellington", "wghs"}.intersection(path.parts)
+        if path.name != FAULTY:
+            sites.setdefault(min(shared_site, default=path), path)
     return list(sites.values())[::2]
