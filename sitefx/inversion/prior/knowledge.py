@@ -19,6 +19,7 @@ _LEAST_CONTRAST, _CONTRAST_ERROR = math.log(1.35), 0.08
 # In the tail, the peak is that of a softer part of this ground.
 _RESONANCE_MIXTURE = np.array([[0.87, 0.1, 0.03], [-0.04, -0.15, -0.5], [0.08, 0.25, 0.7]])
 _OTHER_PEAK = 0.3  # the odds that the depth is that of a lower peak
+_CLAIM_OF_NONE = 0.2  # as of a rise of 1.5 times that resonates about a sixth from the peak
 _PLATEAU, _PLATEAU_REACH = 8, (1.5, 0.3)  # a power of the ratio; ln f below and above its peak
 _CONSISTENT_RATIOS = (1 / 3, 1.5)
 
@@ -74,10 +75,10 @@ class KnownDepth:
         weights = normal_pdf(outside, _DEPTH_ERROR) * (outside < 8 * _DEPTH_ERROR)
         weights /= 1 + np.exp((_LEAST_CONTRAST - steps) / _CONTRAST_ERROR)
         if self._resonance:
-            # The peak only chooses among the interfaces. That it is fitted is the misfit's affair.
+            # The peak only chooses an interface, or none. How well it is fitted is for the misfit.
             claims = np.exp(np.interp(profiles.ln_resonance(), *self._resonance))
-            claims *= (steps.clip(0) ** 2 + 1e-4) * profiles.present
-            weights *= claims / claims.sum(axis=1, keepdims=True)
+            claims *= steps.clip(0) ** 2 * profiles.present
+            weights *= claims / (claims.sum(axis=1, keepdims=True) + _CLAIM_OF_NONE)
         return weights
 
     def log_factor(self, profiles: Profiles) -> FloatArray:
