@@ -15,6 +15,7 @@ from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
 import sitefx
@@ -70,7 +71,7 @@ class _Walkers:
         self.points = self._prior.draw(self._rng, len(self._owner)) if points is None else points
         self._fit = self._fit_of(self.points, self._owner)
 
-    def _residuals(self, points: FloatArray, owner: FloatArray) -> list[FloatArray]:
+    def _residuals(self, points: FloatArray, owner: NDArray[np.intp]) -> list[FloatArray]:
         batch, found = self._prior.transform(points), []
         for number, term in enumerate(self._terms):
             own, value = batch[owner == number], term.data.observed.value
@@ -78,7 +79,7 @@ class _Walkers:
             found.append(np.log(np.where((rows > 0) & own.valid[:, None], rows, np.nan) / value))
         return found
 
-    def _fit_of(self, points: FloatArray, owner: FloatArray) -> FloatArray:
+    def _fit_of(self, points: FloatArray, owner: NDArray[np.intp]) -> FloatArray:
         pairs = zip(self._errors, self._residuals(points, owner), strict=True)
         return np.nan_to_num(np.hstack([e.log_likelihood(rows) for e, rows in pairs]), nan=-1e9)
 

@@ -23,9 +23,10 @@ _WEIGHT_OF_START, _FEW, _TRIALS = 2.0, 20, 4
 def _start(kinds: int) -> Statistics:
     """Kinds that run from soft to stiff, and are smooth and rough by turns."""
     stiff, rough = np.linspace(-1, 1, kinds), (-1.0) ** np.arange(kinds)
-    of_kinds = np.ones(kinds), 4.95 + 0.3 * stiff, np.full(kinds, 0.35), 0.1 + 0.05 * stiff
-    of_kinds += 0.22 * np.exp(0.3 * rough), np.exp(-0.2 * rough)
-    return Statistics(*of_kinds, 3, 0.7, 0.3, 0.1, 0.02, 0.1, 0.2, 0.2, 0.4, 0.5)
+    surface, step = 4.95 + 0.3 * stiff, 0.1 + 0.05 * stiff
+    scatter, rate, ones = 0.22 * np.exp(0.3 * rough), np.exp(-0.2 * rough), np.ones(kinds)
+    shared = 3.0, 0.7, 0.3, 0.1, 0.02, 0.1, 0.2, 0.2, 0.4, 0.5
+    return Statistics(ones, surface, 0.35 * ones, step, scatter, rate, *shared)
 
 
 @cache

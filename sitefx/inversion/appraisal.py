@@ -34,7 +34,7 @@ def log_scatter(fit: Fit) -> float:
 
 def _miss(fit: Fit, lowest: float = 0.0) -> float:
     """The posterior's RMS miss from this frequency up, or 0 if that is within the kind's limit."""
-    observed, predicted = fit.observed, fit.typical
+    observed, predicted = fit.observed, fit._typical
     errors, margin = observed.data_kind.errors, int(_UNJUDGED_END * len(observed))
     is_judged = np.isfinite(predicted) & (observed.frequency >= lowest)
     if not len(core := np.flatnonzero(is_judged[margin : len(observed) - margin]) + margin):
@@ -101,7 +101,7 @@ def _misses_peak(fit: Fit, f0: float | None, lowest: float) -> Iterator[Finding]
     if not (peak := clear_peak(observed, f0)):
         return
     seen, modelled = (
-        _prominence(observed.frequency, v, peak) for v in (observed.value, fit.typical)
+        _prominence(observed.frequency, v, peak) for v in (observed.value, fit._typical)
     )
     if modelled > _LEAST_PROMINENCE_SHARE * seen:
         return

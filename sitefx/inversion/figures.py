@@ -41,7 +41,7 @@ def draw_fit(ax: Axes, fit: Fit) -> None:
     draw_observed(ax, observed, "± standard error")
     best = fit.predicted.value
     if fit.band is not None:
-        draw_line(ax, observed, fit.typical, color=BLUE, lw=1.8, label="Models' median", zorder=5)
+        draw_line(ax, observed, fit._typical, color=BLUE, lw=1.8, label="Models' median", zorder=5)
         draw_band(ax, observed, *fit.band, color=PALE_BLUE, label="90% of models", zorder=0)
     width = 1.6 if fit.band is None else 0.8
     draw_line(ax, observed, best, color=ORANGE, lw=width, label="Best model", zorder=4)

@@ -21,7 +21,7 @@ class Fit(Frozen):
     median: Array | None = None  # of the posterior's predictions
 
     @property
-    def typical(self) -> FloatArray:
+    def _typical(self) -> FloatArray:
         """The posterior's prediction, if there is one. The best model can fit where it does not."""
         if self.band is None:
             return self.predicted.value

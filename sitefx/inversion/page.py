@@ -28,15 +28,15 @@ def _peaks(inversion: "Inversion") -> list[tuple[float, float] | None]:
         if not f0 and fit.observed.data_kind.ambient and 0 < top < len(frequency) - 1:
             f0 = frequency[top]
         near = np.abs(np.log(frequency / (f0 or np.nan))) < np.log(2)
-        found.append((f0, frequency[near][fit.typical[near].argmax()]) if f0 else None)
+        found.append((f0, frequency[near][fit._typical[near].argmax()]) if f0 else None)
     return found
 
 
 def _miss(fit: Fit) -> float | None:
     """The posterior's RMS miss of a positive curve, as a share."""
-    if fit.band is None or not np.all((fit.observed.value > 0) & (fit.typical > 0)):
+    if fit.band is None or not np.all((fit.observed.value > 0) & (fit._typical > 0)):
         return None
-    return float(np.expm1(np.sqrt(np.mean(np.log(fit.typical / fit.observed.value) ** 2))))
+    return float(np.expm1(np.sqrt(np.mean(np.log(fit._typical / fit.observed.value) ** 2))))
 
 
 def _design(inversion: "Inversion") -> dict[str, Any]:

@@ -97,5 +97,5 @@ def fit_prior(
         statistics = fitted_statistics(measured, default_statistics(), WEIGHT_OF_DEFAULT)
     emit(warnings)
     return FittedPrior(
-        statistics, len(logs), float(np.median(measured.base)), name, tuple(warnings)
+        statistics.rounded(), len(logs), float(np.median(measured.base)), name, tuple(warnings)
     )

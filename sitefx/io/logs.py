@@ -1,6 +1,5 @@
 """Measured Vs logs, which end at a base and not in a half-space."""
 
-import copy
 import re
 from collections import defaultdict
 from contextlib import suppress
@@ -60,10 +59,7 @@ def _tables(text: str) -> dict[str, Sheet]:
     for row in sheet.data:  # a spreadsheet may give a name only in its first row
         cells = [row.cells[i] for i in named if row.cells[i:]]
         groups[name := " ".join(filter(None, cells)) or name].append(row)
-    tables = {name: copy.copy(sheet) for name in groups}
-    for name, table in tables.items():
-        table.rows = [*sheet.rows[: len(sheet.rows) - len(sheet.data)], *groups[name]]
-    return tables
+    return {name: sheet.with_data(rows) for name, rows in groups.items()}
 
 
 def read_logs(path: FilePath) -> list[Log]:

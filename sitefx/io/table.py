@@ -1,5 +1,6 @@
 """Tables of numbers, however a person or a spreadsheet saved them."""
 
+import copy
 import csv
 import io
 import math
@@ -195,6 +196,14 @@ class Sheet:
     def data(self) -> list[Row]:
         """From the first row of numbers on."""
         return self.rows[self._first :]
+
+    def with_data(self, rows: list[Row]) -> "Sheet":
+        """Some of its rows of data, under the same titles and header."""
+        part, first = copy.copy(self), self.data[0].line
+        part.rows = [*self.rows[: self._first], *rows]
+        part._body = list(takewhile(lambda line: line[0] < first, self._body))
+        part.numbered_comments = [each for each in self.numbered_comments if each[0] < first]
+        return part
 
     def header(self, is_known: Callable[[str], bool]) -> list[str] | None:
         """The column names above the numbers, commented or not, with any row of units joined on.

@@ -115,7 +115,7 @@ def _one_thread():
     warnings.simplefilter("ignore")
 
 
-def pool():
+def pool() -> ProcessPoolExecutor:
     return ProcessPoolExecutor(mp_context=get_context("spawn"), initializer=_one_thread)
 
 

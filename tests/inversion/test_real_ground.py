@@ -256,3 +256,30 @@ def test_abic_takes_a_dense_curve_and_the_samplers_options():
 def test_a_logs_own_depth_need_not_cause_the_peak(hv, how):
     log = sitefx.LayeredModel([20, 380], [1512, 2178, 2400], [200, 800, 1100], [1700, 2000, 2100])
     assert sitefx.invert(hv, start=log, depth=400, **how).vs30 == pytest.approx(log.vs30, rel=0.25)
+
+
+def test_a_missed_peak_is_a_doubt_only_if_it_bears_on_the_top_30_m():
+    frequency = np.geomspace(0.1, 10, 70)
+    curve = sitefx.forward("dfa-fullwave", TWO_LAYERS, frequency)
+    space = sitefx.ModelSpace.around(TWO_LAYERS, 1.1, 1.1)
+    result = sitefx.invert(curve, space, optimizer="levenberg-marquardt")
+
+    def with_peak_at(centre, **changes):
+        value = curve.value * (1 + 20 * np.exp(-((np.log(frequency / centre) / 0.15) ** 2)))
+        fits = (replace(result.fits[0], observed=replace(curve, value=value)),)
+        changed = replace(result, fits=fits, diagnostics={}, warnings=(), **changes)
+        return changed.grade, {finding.code for finding in changed.findings}
+
+    grade, codes = with_peak_at(0.3)
+    assert (grade, "deep-feature-missed" in codes) == ("estimated", True)
+    for grade, codes in (with_peak_at(6), with_peak_at(0.3, scale_from="known depth")):
+        assert (grade, "peak-missed" in codes) == ("unreliable", True)
+
+
+def test_the_report_judges_by_the_posteriors_fit(measured, tmp_path):
+    [fit] = measured.fits
+    assert np.all((fit.band[0] <= fit.median) & (fit.median <= fit.band[1]))
+    drawn = {line.get_label(): line for line in measured.plot(tmp_path / "a.png").axes[0].lines}
+    assert drawn["Models' median"].get_linewidth() > 2 * drawn["Best model"].get_linewidth()
+    worse = replace(measured, fits=(replace(fit, median=1.05 * fit.observed.value),))
+    assert "median misses it by typically 5.0%" in report_of(worse)

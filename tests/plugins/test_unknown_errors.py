@@ -1,59 +1,65 @@
-"""The likelihood of `adaptive`."""
+"""The likelihood of `adaptive`, against a plain twin and against what it is for."""
 
 import numpy as np
 import pytest
-from scipy.integrate import trapezoid
+from scipy.special import logsumexp
+from scipy.stats import multivariate_normal
 
 import sitefx
 
-FREQUENCY = np.geomspace(0.5, 20, 70)
-POSITION = np.log(FREQUENCY / 2)
+FREQUENCY = np.geomspace(0.3, 10, 70)
+POSITION = np.log(FREQUENCY)
 
 
-def likelihood(kind, frequency, value, sigma=0.03):
+def likelihood(kind, value, covariance=None):
     plugin = sitefx.Registry().misfits["adaptive"]
-    observed = sitefx.Observed(kind, value, frequency, sigma**2 * np.eye(len(value)), True)
+    observed = sitefx.Observed(kind, value, FREQUENCY, covariance, True)
     return plugin.prepare(observed, plugin.options()).log_likelihood
 
 
-def peaked(height, shift=0.0):
-    return 1.4 * height ** np.exp(-(((POSITION - shift) / 0.25) ** 2))
+def peak(height, at=1.5):
+    return 1.4 * height ** np.exp(-0.5 * (np.log(FREQUENCY / at) / 0.25) ** 2)
 
 
-def test_it_is_a_density_of_the_residuals():
-    axis = 0.003 * np.sinh(np.linspace(-6, 6, 71))
-    residuals = np.stack(np.meshgrid(axis, axis, axis), axis=-1)
-    score = likelihood("dispersion", np.array([2.0, 5, 20]), np.full(3, 200.0), 0)
-    density = np.exp(score(200 * np.exp(residuals.reshape(-1, 3)))).reshape(residuals.shape[:-1])
-    for _ in range(3):
-        density = trapezoid(density, axis)
-    assert density / (2 * np.pi) ** 1.5 == pytest.approx(1, abs=0.03)
+def plain_twin(errors, value, covariance, predicted):
+    distance = np.abs(POSITION[:, None] - POSITION)
+    growth = np.sqrt(np.outer(*[1 + errors.corner / FREQUENCY] * 2))
+    lag = 3**0.5 * distance / errors.smooth_length
+    smooth = errors.level**2 + errors.smooth**2 * growth * (1 + lag) * np.exp(-lag)
+    brief = 0.8 * np.exp(-distance / errors.rough_length) + 0.2 * (distance == 0)
+    rough = errors.rough**2 * growth * brief + covariance
+    weights = np.exp(-0.5 * (distance / errors.blur_length) ** 2)
+    detail = np.log(predicted) - weights @ np.log(predicted) / weights.sum(axis=1)
+    mean = np.log(predicted) - errors.blur * detail
+    blurring = errors.blur_spread**2 * np.outer(detail, detail)
+    return logsumexp(
+        [
+            multivariate_normal.logpdf(
+                np.log(value), mean, np.exp(2 * a) * smooth + np.exp(2 * b) * rough + blurring
+            )
+            - 0.5 * (a / errors.smooth_spread) ** 2
+            - b / errors.rough_spread
+            for a in np.linspace(-1.2, 1.2, 7)
+            for b in np.linspace(0, 2, 6)
+        ]
+    )
 
 
-@pytest.mark.parametrize(
-    "spoilt",
-    [
-        0.6 * peaked(6),
-        np.minimum(peaked(6), np.sqrt(2 * peaked(6))),
-        peaked(6) * np.exp(1.5 * (-0.7 - POSITION).clip(0)),
-        peaked(6) * np.exp(np.r_[np.zeros(62), 0.3 * np.cos(2 * np.arange(8))]),
-    ],
-    ids=["level", "peak height", "tilt", "noisy end"],
-)
-def test_a_spoilt_curve_still_prefers_the_true_peak_and_allows_its_height(spoilt):
-    score = likelihood("hv", FREQUENCY, spoilt)
-    shifts, heights = np.linspace(-0.3, 0.3, 61), np.geomspace(1, 20, 60)
-    assert abs(shifts[score(np.array([peaked(6, s) for s in shifts])).argmax()]) < 0.03
-    true, flat = score(np.array([peaked(6), peaked(1)]))
-    assert true > score(np.array([peaked(h) for h in heights])).max() - 3
-    assert true > flat + 8
+@pytest.mark.parametrize("kind", ["hv", "earthquake-hv"])
+def test_it_is_a_sum_of_plain_gaussians(kind):
+    value = peak(3) * np.exp(np.random.default_rng(0).normal(0, 0.05, 70))
+    covariance = 0.04**2 * np.exp(-np.abs(POSITION[:, None] - POSITION) / 0.03)
+    predictions = np.array([peak(3), peak(8), peak(3, 2.5), peak(1)])
+    errors = sitefx.Observed(kind, value, FREQUENCY, None, True).errors
+    twin = [plain_twin(errors, value, covariance, each) for each in predictions]
+    ours = likelihood(kind, value, covariance)(predictions)
+    assert np.diff(ours) == pytest.approx(np.diff(twin), abs=1e-6)
 
 
-def test_a_rougher_curve_gives_a_wider_answer():
-    def width(noise):
-        rough = peaked(6) * np.exp(noise * np.random.default_rng(0).standard_normal(70))
-        shifts = np.linspace(-0.3, 0.3, 301)
-        logs = likelihood("hv", FREQUENCY, rough)(np.array([peaked(6, s) for s in shifts]))
-        return np.sqrt(np.cov(shifts, aweights=np.exp(logs - logs.max())))
-
-    assert width(0.15) > 2 * width(0)
+@pytest.mark.parametrize("kind", ["hv", "earthquake-hv", "transfer"])
+def test_a_clear_peak_is_no_cheap_error_and_a_taller_one_costs_more(kind):
+    costs = [
+        -np.diff(likelihood(kind, peak(height))(np.array([peak(height), peak(1)])))[0]
+        for height in (3, 5, 10)
+    ]
+    assert 8 < costs[0] < costs[1] < costs[2]

@@ -56,6 +56,25 @@ def test_an_inversion_is_the_librarys(server, tmp_path):
     assert not server.grpc("GetJob", id=job).result.stored
 
 
+def test_a_job_takes_a_stored_prior(server, tmp_path):
+    sitefx.fit_prior([TWO_LAYERS], "ours").write(tmp_path / "prior.json")
+    options = {"plugin_options": {"smc": {"walkers": 16, "evaluations": 500}}}
+    work = {"targets": [{"curve": requests.curve()}], "options": options}
+    search = {"stored_prior": (tmp_path / "prior.json").read_text()}
+    list(server.watch(job := server.submit(invert=work | {"search": search})))
+    (tmp_path / "result.json").write_text(
+        server.http("GetJob", id=job, include_stored=True).result.stored
+    )
+    assert sitefx.read_result(tmp_path).provenance.settings["prior"]["name"] == "ours"
+    for wrong, message in (
+        ({"search": {"stored_prior": "{"}}, "stored_prior: not valid JSON"),
+        ({"search": search, "options": {"prior": "default"}}, "not both"),
+        ({"options": {"prior": str(tmp_path / "prior.json")}}, "unknown prior"),
+    ):
+        with pytest.raises(Refused, match=message):
+            server.submit(invert=work | wrong)
+
+
 def test_a_job_of_an_earlier_release_gains_its_findings_and_design(tmp_path):
     stored, store = ROOT / "tests/promises/stored/2/inversion-shallow.json", Store(tmp_path)
     job = store.add(pb.SubmitJobRequest(invert={})).id

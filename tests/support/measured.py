@@ -2,6 +2,8 @@
 
 import csv
 from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -36,13 +38,13 @@ def _grouped(path, key, *columns):
     return {name: np.array(each) for name, each in rows.items()}
 
 
-def logs_of(region):
+def logs_of(region: str):
     """By name, the thickness and Vs of each layer. The last ends at the log's base."""
     logs = _grouped(SHARED / "profiles" / f"{region}.csv", "log", "thickness_m", "vs_m_s")
     return {name: tuple(rows[rows[:, 0] > 0].T) for name, rows in logs.items()}
 
 
-def stations():
+def stations() -> Iterator[Station]:
     """Earthquake H/V in New Zealand."""
     curves = _grouped(NEW_ZEALAND / "curves.csv", "station", "frequency_hz", "hv", "sigma_ln")
     with (NEW_ZEALAND / "stations.csv").open(encoding="utf-8") as file:
@@ -65,14 +67,14 @@ def noise_files():
     return [path for pattern in (*_RECORDS, *_CURVES) for path in sorted(SHARED.glob(pattern))]
 
 
-def noise_curve(path):
+def noise_curve(path: Path):
     """As `site` would fit it."""
     if path.suffix in (".hv", ".asc"):
         return sitefx.read_curve(path)
     return sitefx.hvsr(sitefx.read_record(path), method="diffuse")
 
 
-def noise_for_fitting():
+def noise_for_fitting() -> list[Path]:
     """Every other site. The rest, and these sites' other records, are kept for scoring."""
     sites = {}
     for path in noise_files():

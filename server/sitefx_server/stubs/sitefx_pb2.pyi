@@ -440,14 +440,16 @@ class ProcessResponse(_message.Message):
     def __init__(self, result: _Optional[_Union[Result, _Mapping]] = ...) -> None: ...
 
 class Search(_message.Message):
-    __slots__ = ("start", "space", "optimizers")
+    __slots__ = ("start", "space", "optimizers", "stored_prior")
     START_FIELD_NUMBER: _ClassVar[int]
     SPACE_FIELD_NUMBER: _ClassVar[int]
     OPTIMIZERS_FIELD_NUMBER: _ClassVar[int]
+    STORED_PRIOR_FIELD_NUMBER: _ClassVar[int]
     start: Model
     space: _struct_pb2.Struct
     optimizers: _containers.RepeatedCompositeFieldContainer[Choice]
-    def __init__(self, start: _Optional[_Union[Model, _Mapping]] = ..., space: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., optimizers: _Optional[_Iterable[_Union[Choice, _Mapping]]] = ...) -> None: ...
+    stored_prior: str
+    def __init__(self, start: _Optional[_Union[Model, _Mapping]] = ..., space: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., optimizers: _Optional[_Iterable[_Union[Choice, _Mapping]]] = ..., stored_prior: _Optional[str] = ...) -> None: ...
 
 class InvertJob(_message.Message):
     __slots__ = ("targets", "search", "options")

@@ -43,7 +43,7 @@ class FittedPrior(Prior, Result):
 
     stored_as = "prior"
 
-    statistics: Statistics
+    statistics: dict[str, Any]
     logs: int
     depth: float
     name: str = field(default="regional")  # type: ignore[misc]
@@ -52,6 +52,7 @@ class FittedPrior(Prior, Result):
     def __post_init__(self) -> None:
         super().__post_init__()
         checked_name(self.name)
+        Statistics.of(self.statistics)
 
     @property
     def description(self) -> str:  # type: ignore[override]
@@ -62,7 +63,7 @@ class FittedPrior(Prior, Result):
     def summary(self) -> dict[str, Any]:
         """With the median Vs30 of its ground, and the range that holds 90%."""
         edges = np.linspace(0, 30, 121)
-        vs30 = 1 / np.exp(-_drawn(self.statistics).mean_ln_vs(edges)).mean(axis=1)
+        vs30 = 1 / np.exp(-_drawn(Statistics.of(self.statistics)).mean_ln_vs(edges)).mean(axis=1)
         low, median, high = np.percentile(vs30, [5, 50, 95]).round().tolist()
         found = {"name": self.name, "logs": self.logs}
         return found | {"vs30": median, "vs30_low": low, "vs30_high": high}
@@ -81,7 +82,11 @@ class FittedPrior(Prior, Result):
         own = self.name.replace("$", r"\$")
         for label, statistics, colour in (
             (Prior.name, default_statistics(), "0.5"),
-            (f" {own}", self.statistics, "C0"),  # matplotlib hides a label that starts with _
+            (
+                f" {own}",
+                Statistics.of(self.statistics),
+                "C0",
+            ),  # matplotlib hides a label that starts with _
         ):
             vs = np.exp(np.percentile(_drawn(statistics).mean_ln_vs(edges), [5, 50, 95], axis=0))
             axes.fill_betweenx(depth, vs[0], vs[2], color=colour, alpha=0.2, linewidth=0)

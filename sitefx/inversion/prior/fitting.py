@@ -52,7 +52,7 @@ class Logs:
     def drawn(cls, statistics: Statistics, rng: np.random.Generator, count: int) -> "Logs":
         profiles = Layering(10 * _DRAWN_BASES[1], statistics).draw(rng, count)
         # A log stops at the half-space, as it may at any depth that its own layers decide.
-        base = np.exp(rng.uniform(*np.log(_DRAWN_BASES), count))
+        base = np.geomspace(*_DRAWN_BASES, count)
         base = np.minimum(base, 1.001 * profiles.tops[np.arange(count), profiles.count])
         ln_depth = np.where(profiles.tops[:, 1:] < base[:, None], profiles.ln_depth, ABSENT)
         return cls(Profiles(ln_depth, profiles.ln_vs).trimmed(), base)

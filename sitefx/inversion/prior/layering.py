@@ -8,6 +8,7 @@ judgements, for ground that logs seldom show.
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...core.frozen import FloatArray
 from .profiles import ABSENT, MOST_INTERFACES, Profiles
@@ -124,7 +125,7 @@ class Layering:
         each = each * (1 - cover) + cover * under_cover
         return np.log(surface) + np.sum(np.log(each) * profiles.present, axis=2)
 
-    def _log_of_count(self, count: FloatArray, ln_base: FloatArray) -> FloatArray:
+    def _log_of_count(self, count: NDArray[np.intp], ln_base: FloatArray) -> FloatArray:
         """The Poisson process down to there, but for the rate at each interface, by kind."""
         factor = self._of.rate[:, None]
         return count * np.log(factor) - factor * np.interp(ln_base, self._ln_depth, self._expected)
@@ -137,12 +138,12 @@ class Layering:
     def log_likelihood(self, logs: Profiles, base: FloatArray) -> FloatArray:
         """Of measured logs, each of which says nothing of the ground under its `base`."""
         velocities = self._log_of_velocities(logs, np.minimum(logs.tops[:, 1], base))
-        return self._mixed(logs, velocities + self._log_of_count(1.0 * logs.count, np.log(base)))
+        return self._mixed(logs, velocities + self._log_of_count(logs.count, np.log(base)))
 
     def log_density(self, profiles: Profiles) -> FloatArray:
         """Up to a constant, in ln depth and ln Vs."""
-        count, ending = 1.0 * profiles.count, _chance_of_end(profiles.ln_vs)
-        deepest = profiles.ln_depth[np.arange(len(count)), profiles.count - 1]
+        count, ending = profiles.count, _chance_of_end(profiles.ln_vs)
+        deepest = profiles.ln_depth[np.arange(len(count)), count - 1]
         # The last layer ends the ground, or else no interface happens to fall beneath it.
         interfaces = np.logaddexp(
             self._log_of_count(count, deepest) + np.log(ending[:, -1]),

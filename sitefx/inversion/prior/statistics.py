@@ -1,14 +1,16 @@
 """The fitted numbers of the prior."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from functools import cache
 from importlib.resources import files
+from typing import Any
 
 import numpy as np
 
 from ...core.errors import InputError
-from ...core.frozen import Array, FloatArray, Frozen, frozen_array
+from ...core.frozen import FloatArray, Frozen, frozen_array
 
 # These are positive, and are fitted by their logarithms.
 _POSITIVE = {"odds", "surface_scatter", "scatter", "rate", "rate_depth"}
@@ -21,12 +23,12 @@ _MOST_KINDS, _LARGEST = 12, 12.0  # the latter is of a number as it is fitted
 class Statistics(Frozen):
     """Each array has one number for each kind of site. Velocities are in ln Vs."""
 
-    odds: Array
-    surface: Array  # the mean of a thin top layer
-    surface_scatter: Array
-    step: Array  # the mean of an ordinary one
-    scatter: Array
-    rate: Array  # a factor on the rate of interfaces
+    odds: FloatArray
+    surface: FloatArray  # the mean of a thin top layer
+    surface_scatter: FloatArray
+    step: FloatArray  # the mean of an ordinary one
+    scatter: FloatArray
+    rate: FloatArray  # a factor on the rate of interfaces
     rate_depth: float  # m; with the next, as in Toro's (z + rate_depth) ** -rate_power
     rate_power: float
     surface_gradient: float  # on the top layer's thickness, in stretched depth
@@ -48,6 +50,16 @@ class Statistics(Frozen):
         with np.errstate(all="ignore"):
             if not np.all(np.abs(self.vector()) <= _LARGEST):
                 raise InputError("a number of the prior is out of range")
+
+    @classmethod
+    def of(cls, numbers: Mapping[str, Any]) -> "Statistics":
+        """The inverse of `rounded`."""
+        try:
+            return cls(**{n: v if n in _OF_KINDS else float(v) for n, v in numbers.items()})
+        except InputError:
+            raise
+        except (TypeError, ValueError):
+            raise InputError("the prior lacks some of its numbers, or has strange ones") from None
 
     def vector(self) -> FloatArray:
         """Any vector near this one is valid too."""
@@ -71,4 +83,4 @@ class Statistics(Frozen):
 def default_statistics() -> Statistics:
     """As `tools/fit_prior.py` wrote them."""
     text = files(__package__).joinpath("default.json").read_text(encoding="utf-8")
-    return Statistics(**json.loads(text)["statistics"])
+    return Statistics.of(json.loads(text)["statistics"])

@@ -53,7 +53,7 @@ def _own_prior(region):
     pool = max(_FEW, sum(log[0].sum() > 29.85 for log in others))
     logs = Logs.of([others[i] for i in np.random.default_rng(0).choice(pool, _FEW, replace=False)])
     statistics = fitted_statistics(logs, fitted_without(region), WEIGHT_OF_DEFAULT)
-    return sitefx.FittedPrior(statistics, _FEW, 30.0, region)
+    return sitefx.FittedPrior(statistics.rounded(), _FEW, 30.0, region)
 
 
 def _run(card, pool, label, is_continued, prior_of, **choice):

@@ -65,7 +65,7 @@ def scored(truth, result):
 
 
 def unseen_prior(region):
-    return sitefx.FittedPrior(fitted_without(region), 0, 30.0, f"without {region}")
+    return sitefx.FittedPrior(fitted_without(region).rounded(), 0, 30.0, f"without {region}")
 
 
 def inverted(job):
