@@ -34,11 +34,11 @@ PATH = Path(kinds.__file__).with_name("errors.json")
 CREDIT = "Earthquake H/V was fitted to the curves of C. Van Houtte (CC BY 4.0)."
 _START = {"level": 0.1, "smooth": 0.15, "smooth_length": 0.35, "smooth_spread": 0.4}
 _START |= {"corner": 0.3}
-_START |= {"blur": 0.4, "blur_spread": 0.3, "blur_length": 0.15}
+_START |= {"blur": 0.4, "blur_spread": 0.3}
 # Walkers for each curve; and how far a logarithm may be from its start, where the data are silent.
 _WALKERS, _DOUBT = {"earthquake-hv": 16, "hv": 96}, 1.0
 _PARTS, _STAGES, _ROUNDS, _SWEEPS, _MOST_STEP, _NUDGE = 2, 40, 18, 3, 0.3, 1e-3
-_DAMPING = 0.7
+_DAMPING = 0.4
 
 
 @cache

@@ -82,7 +82,8 @@ def _mend_ps_log(columns: dict[str, FloatArray]) -> Iterator[str]:
         yield "its half-space is slower than the layer above"
 
 
-def parse_csv_model(sheet: Sheet) -> tuple[list[LayeredModel], list[str]]:
+def parse_csv_model(sheet: Sheet, may_end: bool = False) -> tuple[list[LayeredModel], list[str]]:
+    """If it `may_end`, a last row with a thickness is taken to go on as the half-space."""
     notes: list[str] = []
     columns = material_columns(sheet, notes)
     if "vs" not in columns:
@@ -95,6 +96,8 @@ def parse_csv_model(sheet: Sheet) -> tuple[list[LayeredModel], list[str]]:
     if list(columns) == ["thickness", "depth", "vp", "vs"] and columns["depth"][0] != 0:
         notes += _mend_ps_log(columns)
     columns["thickness"] = _thickness(columns, sheet, notes)
+    if may_end:
+        columns["thickness"][-1] = 0
     notes += _completed(columns, sheet)
     try:
         return [LayeredModel(**columns)], notes

@@ -20,6 +20,7 @@ from .table import Row, Sheet
 _NAME = re.compile(
     r"(log|borehole|bore|hole|bh|site|station|profile|well|name|id)[\W_]*(name|id|no\W?)?"
 )
+_TOTAL = re.compile(r"(grand |sub)?totals?|sum|average|mean", re.IGNORECASE)
 _OF_HALF_SPACE, _OF_UNIFORM = 0.2, 30.0  # seen, where a log gives no base: a share of its depth; m
 
 
@@ -67,7 +68,10 @@ def read_logs(path: FilePath) -> list[Log]:
     logs, notes, models = [], list[str](), list[LayeredModel]()
     with naming(path):
         for name, table in _tables(text := read_text(path)).items():
-            [model], said = parse_csv_model(table)
+            if _TOTAL.fullmatch(name):
+                notes.append(f"the row {name!r} is no log, and was left out")
+                continue
+            [model], said = parse_csv_model(table, may_end=True)
             logs.append(log_of(f"{path} {name}".strip(), model, _base(table)))
             models.append(model)
             notes += [note for note in said if not re.search("Vp|density|half-space|ignor", note)]

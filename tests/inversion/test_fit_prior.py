@@ -168,7 +168,7 @@ def test_what_cannot_be_fitted_is_refused(models, name, message):
     "text",
     [
         "log,thickness_m,vs_m_s\nA,2,100\nA,8,200\nB 2,5.5,150\nB 2,20,300\n",
-        "log,thickness_m,vs_m_s\n1,2,100\n2,5.5,150\n1,8,200\n2,20,300\n",
+        "log,thickness_m,vs_m_s\n1,2,100\n2,5.5,150\n1,8,200\n2,20,300\nTotal,35.5,750",
         "Borehole;Top;Bottom;Vs (m/s)\r\nA;0;2;100\r\n;2;10;200\r\nB;0;5,5;150\r\n;5,5;25,5;300",
         "vs\tdepth\tsite\n100\t2\tA\n200\t10\tA\n150\t5.5\tB\n300\t25.5\tB\n",
     ],

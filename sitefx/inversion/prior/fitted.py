@@ -81,18 +81,18 @@ class FittedPrior(Prior, Result):
         depth = (edges[1:] + edges[:-1]) / 2
         own = self.name.replace("$", r"\$")
         for label, statistics, colour in (
-            (Prior.name, default_statistics(), "0.5"),
+            (f" {Prior.name}", default_statistics(), "0.5"),
             (
                 f" {own}",
                 Statistics.of(self.statistics),
                 "C0",
             ),  # matplotlib hides a label that starts with _
         ):
-            vs = np.exp(np.percentile(_drawn(statistics).mean_ln_vs(edges), [5, 50, 95], axis=0))
+            vs = np.exp(np.percentile(_drawn(statistics).mean_ln_vs(edges), [25, 50, 75], axis=0))
             axes.fill_betweenx(depth, vs[0], vs[2], color=colour, alpha=0.2, linewidth=0)
             axes.plot(vs[1], depth, color=colour, label=label)
         axes.set(xlabel="Vs (m/s)", ylabel="Depth (m)", ylim=(edges[-1], 0), xlim=(0, None))
-        axes.legend(title="Median and 90% band")
+        axes.legend(title="Median and quartiles")
 
 
 def is_prior_file(value: Any) -> bool:

@@ -55,7 +55,10 @@ class Statistics(Frozen):
     def of(cls, numbers: Mapping[str, Any]) -> "Statistics":
         """The inverse of `rounded`."""
         try:
-            return cls(**{n: v if n in _OF_KINDS else float(v) for n, v in numbers.items()})
+            values: dict[str, Any] = {
+                n: v if n in _OF_KINDS else float(v) for n, v in numbers.items()
+            }
+            return cls(**values)
         except InputError:
             raise
         except (TypeError, ValueError):
@@ -73,7 +76,7 @@ class Statistics(Frozen):
             names, np.split(vector.clip(1 - _LARGEST, _LARGEST - 1), ends[:-1]), strict=True
         )
         values = {name: np.exp(part) if name in _POSITIVE else part for name, part in parts}
-        return Statistics(**{n: v if n in _OF_KINDS else v.item() for n, v in values.items()})
+        return self.of({n: v if n in _OF_KINDS else v.item() for n, v in values.items()})
 
     def rounded(self) -> dict[str, list[float] | float]:
         return {f.name: np.round(getattr(self, f.name), 4).tolist() for f in fields(self)}
