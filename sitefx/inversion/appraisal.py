@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _VS30_DEPTH, _THICKEST_UNSEEN = 30.0, 10.0  # m
 _FAR_UNDER = 60.0  # m; the quarter wavelength, at Vs30, of an H/V that no longer bears on Vs30
+_SOFT_SITE = 150.0  # m/s
 _WIDEST_MEASURED, _WIDE_INTERVAL = 1.35, 2.5  # between the ends of Vs30's 90% interval
 _UNJUDGED_END = 0.1  # the share of the points at each end
 _CLEAR_PEAK = math.log(1.6)  # its prominence above the curve on both sides, within an octave
@@ -173,6 +174,14 @@ def _of_resolution(result: "Inversion") -> Iterator[Finding]:
         )
 
 
+def _lowest_bearing(result: "Inversion") -> float:
+    """The frequency under which H/V has no bearing on Vs30."""
+    if result.scale_from == "known depth":  # by way of the peak, however deep its cause
+        return 0.0
+    # Models that miss a peak may be too stiff, so only a measured velocity can excuse them.
+    return (result.vs30 if result._measuring else min(result.vs30, _SOFT_SITE)) / (4 * _FAR_UNDER)
+
+
 def _derived(result: "Inversion") -> Iterator[Finding]:
     if result.interrupted:
         text = "The search was interrupted: this is the best model so far. Let it run to its end."
@@ -182,8 +191,7 @@ def _derived(result: "Inversion") -> Iterator[Finding]:
         for text in result.diagnostics.get(key, ()):
             is_coded = isinstance(text, Finding)
             yield text if is_coded else Finding(coded.get(text, UNCODED), text, "doubt")
-    # A known depth fixes the scale by way of the peak, however deep its cause.
-    lowest = result.vs30 / (4 * _FAR_UNDER) * (result.scale_from != "known depth")
+    lowest = _lowest_bearing(result)
     for fit, f0 in result._fits_and_peaks:
         if fit.observed.mode is not None:
             is_hv = fit.observed.data_kind.resonant

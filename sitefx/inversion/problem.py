@@ -27,7 +27,7 @@ class JointProblem:
         weights = np.array([term.target.weight for term in terms])
         self._weights, self._shares = weights, weights / weights.sum()
         self.names, self.moves = prior.names, prior.moves
-        self.headline = tuple(f"the mean Vs to {depth:g} m" for depth in _TOP_DEPTHS)
+        self.headline = ("the mean Vs to 30 m",)
         self.evaluations = self.failures = 0
         self.optimizer = ""  # the one that is running
         self.on_progress: Callable[[float], None] = lambda _: None

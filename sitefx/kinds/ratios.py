@@ -19,8 +19,8 @@ if TYPE_CHECKING:
 _FITTED = json.loads(files(__package__).joinpath("errors.json").read_text(encoding="utf-8"))
 _OF_NOISE = replace(LENIENT_ERRORS, overall=0.15, rough=0.025, **_FITTED["hv"])
 _OF_EARTHQUAKES = replace(LENIENT_ERRORS, overall=0.2, rough=0.04, **_FITTED["earthquake-hv"])
-# A judgement, for want of real curves. One sensor's waves are the other's, so less is blurred.
-_OF_TRANSFER = replace(_OF_EARTHQUAKES, blur=0.4, blur_spread=0.3)
+# A judgement, for want of real curves. Higher modes show, but not quite where theory puts them.
+_OF_TRANSFER = replace(_OF_EARTHQUAKES, rough=0.1, blur=0.4, blur_spread=0.3)
 _UNDER_RESONANCE = 1.25  # a peak shows the ground so far below the layers that resonate
 _WITH_NO_PEAK = 3.0  # times the lowest frequency: a peak above that would have shown
 

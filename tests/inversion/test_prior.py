@@ -12,6 +12,7 @@ from sitefx.inversion.batch import layered_model, unpadded
 from sitefx.inversion.prior.knowledge import KnownDepth, KnownLog, water_table_of
 from sitefx.inversion.prior.profiles import Profiles
 from sitefx.inversion.prior.transdimensional import TransdimensionalPrior
+from tests.support.measured import REGIONS
 from tests.support.real_ground import measured_logs
 from tests.support.records import TWO_LAYERS
 from tests.support.shared import shared
@@ -57,7 +58,10 @@ def test_every_point_of_the_cube_is_a_model_or_is_marked(seed, bottom):
 
 def test_it_holds_the_measured_logs():
     shared("profiles/bay_area.csv")
-    depths, logs = np.arange(0.5, 30), measured_logs().values()
+    depths, logs = (
+        np.arange(0.5, 30),
+        [log for each in REGIONS for log in measured_logs(each).values()],
+    )
     vs = np.array([v[np.searchsorted(np.cumsum(h[:-1]), depths)] for h, v in logs])
     drawn = models(PRIOR, 4000).vs_at(depths)
     for view in (np.log, lambda rows: np.log(rows[:, 10:] / rows[:, :-10])):

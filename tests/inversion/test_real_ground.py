@@ -261,7 +261,7 @@ def test_a_logs_own_depth_need_not_cause_the_peak(hv, how):
 def test_a_missed_peak_is_a_doubt_only_if_it_bears_on_the_top_30_m():
     frequency = np.geomspace(0.1, 10, 70)
     curve = sitefx.forward("dfa-fullwave", TWO_LAYERS, frequency)
-    space = sitefx.ModelSpace.around(TWO_LAYERS, 1.1, 1.1)
+    space = sitefx.ModelSpace.around(TWO_LAYERS)
     result = sitefx.invert(curve, space, optimizer="levenberg-marquardt")
 
     def with_peak_at(centre, **changes):

@@ -19,7 +19,7 @@ STIFFEST = 3200.0  # m/s; the prior fades above it
 _SOFTEST = 35.0  # m/s at the surface; the prior fades below it
 _TAPER_WIDTH = 0.2  # in ln Vs
 _BASEMENT = 1400.0  # a layer of this Vs has an even chance of being the half-space
-_UNRESOLVED, _LEAST_RATE = 100.0, 0.08  # m, below which interfaces thin out; per unit of ln depth
+_UNRESOLVED, _LEAST_RATE = 100.0, 0.5  # m, below which interfaces thin out; per unit of ln depth
 # Shares, means and deviations of ln Vs: at the surface, pavement or rock, and anything.
 _ODD_SURFACES = np.array([[0.05, 0.05], np.log([800, 130]), [0.6, 0.9]])
 # Under any layer, rock and anything.
@@ -48,7 +48,7 @@ def softest(top: FloatArray) -> FloatArray:
 
 def _chance_of_cover(depth: FloatArray) -> FloatArray:
     """That all above an interface is a cover, which says nothing of the soil beneath."""
-    return 0.3 / (1 + depth * depth)
+    return 0.4 / (1 + depth * depth)
 
 
 def _chance_of_end(ln_vs: FloatArray) -> FloatArray:
