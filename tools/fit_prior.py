@@ -17,15 +17,15 @@ from tests.support.measured import REGIONS, logs_of
 
 KINDS = 3
 CREDIT = "Fitted to the logs of Shi and Asimaki (2018), and of SCEC's community velocity models."
-_WEIGHT_OF_START, _FEW, _TRIALS = 2.0, 20, 4
+_WEIGHT_OF_START, _FEW, _TRIALS = 5.0, 20, 4
 
 
 def _start(kinds: int) -> Statistics:
     """Kinds that run from soft to stiff, and are smooth and rough by turns."""
     stiff, rough = np.linspace(-1, 1, kinds), (-1.0) ** np.arange(kinds)
     surface, step = 4.95 + 0.3 * stiff, 0.1 + 0.05 * stiff
-    scatter, rate, ones = 0.22 * np.exp(0.3 * rough), np.exp(-0.2 * rough), np.ones(kinds)
-    shared = 3.0, 0.7, 0.3, 0.1, 0.02, 0.1, 0.2, 0.2, 0.4, 0.5
+    scatter, rate, ones = 0.22 * np.exp(0.3 * rough), 0.3 * np.exp(-0.2 * rough), np.ones(kinds)
+    shared = 2.0, 0.4, 0.3, 0.0, 0.0, 0.05, 0.1, 0.5, 0.2, 0.4
     return Statistics(ones, surface, 0.35 * ones, step, scatter, rate, *shared)
 
 

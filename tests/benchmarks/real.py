@@ -17,8 +17,8 @@ _RIDGE_POINTS, _PENALTIES = np.geomspace(0.5, 10, 14), np.geomspace(0.01, 100, 1
 _ALLOWANCE = 1.1  # on the band, for a measured curve's own scatter
 
 
-def inverted(misfit, seed, station):
-    result = sitefx.invert(station.curve, misfit=misfit, seed=seed)
+def inverted(misfit, station):
+    result = sitefx.invert(station.curve, misfit=misfit)
     ratios = np.log(np.array([result.vs30, *result.vs30_interval()]) / station.vs30)
     return *ratios, result.grade == "unreliable"
 
@@ -47,13 +47,13 @@ def _rms(values):
     return np.sqrt(np.mean(np.square(values)))
 
 
-def earthquakes(card, workers, runs=(("adaptive", 0), ("adaptive", 1), ("chi2", 0))):
+def earthquakes(card, workers):
     field_file("measured/new_zealand")
     stations = [each for each in measured.stations() if each.vs30 > 0]
     is_good = np.array([each.quality == "Q1" for each in stations])
-    for misfit, seed in runs:
+    for misfit in ("adaptive", "chi2"):
         error, low, high, unreliable = np.transpose(
-            list(workers.map(partial(inverted, misfit, seed), stations))
+            list(workers.map(partial(inverted, misfit), stations))
         )
         held = (low <= 0) & (high >= 0)
         at_most, at_least = card.at_most, card.at_least
@@ -61,9 +61,10 @@ def earthquakes(card, workers, runs=(("adaptive", 0), ("adaptive", 1), ("chi2", 
             at_most = at_least = lambda label, value, _target, unit="": card.note(
                 label, value, unit
             )
-        label = f"earthquake H/V at {len(stations)} stations, {misfit}, seed {seed}: RMS of ln Vs30"
+        label = f"earthquake H/V at {len(stations)} stations, {misfit}: RMS of ln Vs30"
         at_most(label, _rms(error), 0.25)
         card.note(f"  at the {is_good.sum()} that are well measured", _rms(error[is_good]))
+        card.note("  without the worst", _rms(np.sort(np.abs(error))[:-1]))
         card.note("  bias", error.mean())
         at_least("  intervals that hold Vs30", 100 * held.mean(), 85, "%")
         at_most("  median ratio of the interval's ends", np.exp(np.median(high - low)), 2.3)

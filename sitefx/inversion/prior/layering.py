@@ -19,12 +19,13 @@ STIFFEST = 3200.0  # m/s; the prior fades above it
 _SOFTEST = 35.0  # m/s at the surface; the prior fades below it
 _TAPER_WIDTH = 0.2  # in ln Vs
 _BASEMENT = 1400.0  # a layer of this Vs has an even chance of being the half-space
-_UNRESOLVED, _LEAST_RATE = 100.0, 0.5  # m, below which interfaces thin out; per unit of ln depth
+_UNRESOLVED, _LEAST_RATE = 100.0, 0.3  # m, below which interfaces thin out; per unit of ln depth
 # Shares, means and deviations of ln Vs: at the surface, pavement or rock, and anything.
 _ODD_SURFACES = np.array([[0.05, 0.05], np.log([800, 130]), [0.6, 0.9]])
 # Under any layer, rock and anything.
 _ODD_LAYERS = np.array([[0.03, 0.01], np.log([1600, 300]), [0.5, 1.0]])
 _UNDER_COVER = 0.45  # the deviation of ln Vs under pavement, fill or peat
+_PAVEMENT = math.log(600.0)  # a thin top that is stiffer is likelier a cover than not
 _USUAL = math.log(270.0)  # `pull` acts about this ln Vs
 
 
@@ -46,9 +47,9 @@ def softest(top: FloatArray) -> FloatArray:
     return math.log(_SOFTEST) + 0.4 * np.log1p(top / 10)
 
 
-def _chance_of_cover(depth: FloatArray) -> FloatArray:
+def _chance_of_cover(depth: FloatArray, above: FloatArray) -> FloatArray:
     """That all above an interface is a cover, which says nothing of the soil beneath."""
-    return 0.4 / (1 + depth * depth)
+    return np.where(above > _PAVEMENT, 0.9, 0.3) / (1 + depth * depth)
 
 
 def _chance_of_end(ln_vs: FloatArray) -> FloatArray:
@@ -116,7 +117,10 @@ class Layering:
         surface += _odd_density(_ODD_SURFACES, ln_vs[:, 0])
         steps, last_steps = np.diff(ln_vs), np.diff(ln_vs[:, :-1], prepend=ln_vs[:, :1])
         excess = steps - self._drift(ln_vs[:, :-1], last_steps, depth[:, :-1], depth[:, 1:])
-        usual, cover = 1 - _ODD_LAYERS[0].sum(), _chance_of_cover(profiles.tops[:, 1:])
+        usual, cover = (
+            1 - _ODD_LAYERS[0].sum(),
+            _chance_of_cover(profiles.tops[:, 1:], ln_vs[:, :-1]),
+        )
         other = normal_pdf(excess - of.jump, of.jump_scatter, usual * self._jump_share)
         other += _odd_density(_ODD_LAYERS, ln_vs[:, 1:])
         under_cover = normal_pdf(ln_vs[:, 1:] - self._soil(depth[:, 1:]), _UNDER_COVER)
@@ -184,7 +188,7 @@ class Layering:
                 np.where(jumps, of.jump_scatter, of.scatter[kind]),
             )
             below = np.where(
-                rng.random(count) < _chance_of_cover(tops[index + 1]),
+                rng.random(count) < _chance_of_cover(tops[index + 1], above),
                 rng.normal(self._soil(depth[index + 1]), _UNDER_COVER),
                 _or_odd(_ODD_LAYERS, below, rng),
             )

@@ -56,7 +56,7 @@ def _own_prior(region):
     return sitefx.FittedPrior(statistics.rounded(), _FEW, 30.0, region)
 
 
-def _run(card, pool, label, is_continued, prior_of, **choice):
+def run_form(card, pool, label, is_continued, prior_of, **choice):
     jobs = dict(job for r in REGIONS for job in jobs_of(r, is_continued, prior_of(r), **choice))
     scores = list(pool.map(inverted, jobs.values()))
     report(card, f"{label}, at {len(jobs)} logs", list(jobs), scores, "H/V with a depth")
@@ -75,9 +75,11 @@ def _run(card, pool, label, is_continued, prior_of, **choice):
 
 def run(card, pool):
     field_file("profiles/utah.csv")
-    _run(card, pool, "as they end", False, unseen_prior)
-    _run(card, pool, "continued to rock", True, unseen_prior)
-    _run(card, pool, f"continued, with a prior of {_FEW} of the region's logs", True, _own_prior)
+    run_form(card, pool, "as they end", False, unseen_prior)
+    run_form(card, pool, "continued to rock", True, unseen_prior)
+    run_form(
+        card, pool, f"continued, with a prior of {_FEW} of the region's logs", True, _own_prior
+    )
     for region in REGIONS:
         gains = gains_from_few(region, WEIGHT_OF_DEFAULT)
         label = f"{region}: gain in ln likelihood of an unseen log; worst draw {min(gains):.2f}"
