@@ -23,13 +23,13 @@ def command(
     """Fit a prior to a region's logs or inversions. Give its file to --prior in any job.
 
     MODELS are files of models, tables of many logs with a column `log` that names them, or the
-    results of inversions.
+    results of inversions. A folder stands for all that is in it.
     """
     if output.suffix.lower() != ".json":
         raise InputError(f"a prior is stored as a .json file, not as {output.name}")
     require_writable(filter(None, (output, plot)), overwrite)
     prior = sitefx.fit_prior(models, name or output.stem)
-    prior.write(output)
-    click.echo(f"{prior}\nUse it with --prior {output}")
     if plot:
         prior.plot(plot)
+    prior.write(output)
+    click.echo(f"{prior}\nUse it with --prior {output}")

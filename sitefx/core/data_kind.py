@@ -35,7 +35,7 @@ class TheoryErrors:
 
     `chi2` and `l1` take `overall` as known. `adaptive` scores a best model by `typical`, or else
     by `overall`. Its likelihood has an error of the `level`, a `smooth` one and a `rough` one,
-    which persist over their lengths in ln f. The rough variance doubles at the `corner` frequency.
+    which persist over their lengths in ln f. Their variances double at the `corner` frequency.
     The logarithm of each site's own factor on them has a deviation of `smooth_spread` and a mean of
     `rough_spread`. A share `blur` ± `blur_spread` of detail finer than `blur_length` is not seen.
 

@@ -88,26 +88,28 @@ def _prominence(frequency: FloatArray, values: FloatArray, peak: float) -> float
     return logs[top] - max(logs[: top + 1][reach[: top + 1]].min(), logs[top:][reach[top:]].min())
 
 
-def clear_peak(curve: Curve, f0: float | None) -> float | None:
+def clear_peak(curve: Curve, f0: float | None, lowest: float = 0.0) -> float | None:
     """The site's own peak if one was chosen, and otherwise the curve's highest, if it is clear."""
     tops = significant_peaks(curve.frequency, curve.value, curve.sigma)
-    peaks = [f0] if f0 else curve.frequency[tops[:1]]
+    peaks = [f0] if f0 else [f for f in curve.frequency[tops] if f >= lowest][:1]
     return next(
         (p for p in peaks if _prominence(curve.frequency, curve.value, p) > _CLEAR_PEAK), None
     )
 
 
-def _misses_peak(fit: Fit, f0: float | None, lowest: float) -> Iterator[Finding]:
-    observed = fit.observed
-    if not (peak := clear_peak(observed, f0)):
+def _misses_peak(fit: Fit, peak: float | None, lowest: float) -> Iterator[Finding]:
+    if not peak:
         return
+    observed = fit.observed
     seen, modelled = (
         _prominence(observed.frequency, v, peak) for v in (observed.value, fit._typical)
     )
     if modelled > _LEAST_PROMINENCE_SHARE * seen:
         return
     if peak < lowest:
-        yield _deep_miss(fit, f"peak at {peak:.3g} Hz")
+        # Vs30 stands only if the models do show the highest peak that bears on it.
+        shallow = list(_misses_peak(fit, clear_peak(observed, None, lowest), lowest))
+        yield from shallow or [_deep_miss(fit, f"peak at {peak:.3g} Hz")]
     else:
         text = (
             f"The models do not reproduce the {observed.label} peak at {peak:.3g} Hz. Check "
@@ -195,7 +197,7 @@ def _derived(result: "Inversion") -> Iterator[Finding]:
     for fit, f0 in result._fits_and_peaks:
         if fit.observed.mode is not None:
             is_hv = fit.observed.data_kind.resonant
-            yield from _misses_peak(fit, f0, lowest) if is_hv else ()
+            yield from _misses_peak(fit, clear_peak(fit.observed, f0), lowest) if is_hv else ()
             yield from _misses(fit, lowest * is_hv)
     yield from (*_of_resolution(result), *_of_the_search(result))
 

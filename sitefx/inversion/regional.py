@@ -11,21 +11,21 @@ from threadpoolctl import threadpool_limits
 from ..core.errors import InputError, emit
 from ..core.findings import Finding
 from ..core.frozen import FilePath
-from ..io.files import matching
+from ..io.files import matching, natural_order
 from ..io.logs import Log, log_of, read_logs
 from ..io.results import read_result
 from ..model.layered import LayeredModel
 from ..report.result import Result
-from .prior.fitted import FittedPrior, checked_name
+from .prior.fitted import FittedPrior, checked_name, drawn_profiles
 from .prior.fitting import Logs, fitted_statistics
-from .prior.statistics import default_statistics
+from .prior.statistics import Statistics, default_statistics
 from .result import Inversion
 
 # In logs. `tools/fit_prior.py` shows that it does best on the logs that a fit has not seen.
 WEIGHT_OF_DEFAULT = 40.0
-_MOST_LOGS, _MOST_LAYERS = 5000, 20_000
+_MOST_LOGS = 5000
 _SHALLOWEST, _DEEPEST, _VS = 3.0, 10_000.0, (20.0, 5500.0)
-_MOST_NAMED = 5
+_MOST_NAMED, _UNLIKE = 5, 1.5
 
 
 def _items(source: Any, number: int) -> Iterator[tuple[str, Any]]:
@@ -33,8 +33,11 @@ def _items(source: Any, number: int) -> Iterator[tuple[str, Any]]:
         yield f"item {number}", source
         return
     for path in matching(str(source), Path()):
-        if path.is_dir() or path.suffix.lower() == ".json":
+        if (path / "result.json").exists() or path.suffix.lower() == ".json":
             yield str(path), read_result(path)
+        elif path.is_dir():
+            for inner in sorted(path.glob("[!.]*"), key=natural_order):
+                yield from _items(inner, number)
         else:
             yield from ((log.name, log) for log in read_logs(path))
 
@@ -51,8 +54,6 @@ def _as_log(name: str, item: Any) -> Log | str:
         item = log_of(name, item)
     elif not isinstance(item, Log):
         raise InputError(f"{name} is a {type(item).__name__}, not a model, an inversion or a file")
-    if len(item.vs) > _MOST_LAYERS:
-        raise InputError(f"{name} has over {_MOST_LAYERS:,} layers")
     if not _SHALLOWEST <= item.thickness.sum() <= _DEEPEST:
         return f"its depth is not from {_SHALLOWEST:g} to {_DEEPEST:,.0f} m"
     if not _VS[0] <= item.vs.min() <= item.vs.max() <= _VS[1]:
@@ -65,6 +66,19 @@ def _left_out(reason: str, names: list[str]) -> Finding:
     return Finding(
         "input-ignored", f"Left out, as {reason}: {', '.join(names[:_MOST_NAMED])}{more}."
     )
+
+
+def _unlike(logs: Logs, statistics: Statistics) -> Iterator[Finding]:
+    edges = np.array([0, min(30.0, np.median(logs.base))])
+    pair = logs.profiles, drawn_profiles(statistics)
+    measured, fitted = (np.exp(np.median(each.mean_ln_vs(edges))) for each in pair)
+    if not 1 / _UNLIKE < measured / fitted < _UNLIKE:
+        yield Finding(
+            "prior-unlike-logs",
+            f"The top {edges[1]:.0f} m is typically {measured:.0f} m/s in the logs, but "
+            f"{fitted:.0f} m/s in the prior, which stays near the default. Check their units. If "
+            "they are right, give more logs, or give one as the starting model of each site.",
+        )
 
 
 def fit_prior(
@@ -95,6 +109,7 @@ def fit_prior(
     with threadpool_limits(1, user_api="blas"):
         measured = Logs.of([(log.thickness, log.vs) for log in logs.values()])
         statistics = fitted_statistics(measured, default_statistics(), WEIGHT_OF_DEFAULT)
+    warnings += _unlike(measured, statistics)
     emit(warnings)
     return FittedPrior(
         statistics.rounded(), len(logs), float(np.median(measured.base)), name, tuple(warnings)

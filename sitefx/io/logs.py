@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -15,11 +15,15 @@ from .csv_model import parse_csv_model
 from .files import read_text
 from .model_columns import labels_of, material_columns, quantity_of
 from .models import absurdities, parse_models
-from .table import Row, Sheet
+from .table import Row, Sheet, ignored
 
+# A bare "name" or "id" is as likely to be a layer's.
 _NAME = re.compile(
-    r"(log|borehole|bore|hole|bh|site|station|profile|well|name|id)[\W_]*(name|id|no\W?)?"
+    r"(log|bore|borehole|boring|hole|bh|well|profile|site|station|loca|location|point)"
+    r"[\W_]*(name|id|no\W?|number|code)?",
+    re.IGNORECASE,
 )
+_PLACEHOLDER = re.compile(r"9{3,}|10{3,}")  # as a thickness, for a half-space
 _TOTAL = re.compile(r"(grand |sub)?totals?|sum|average|mean", re.IGNORECASE)
 _OF_HALF_SPACE, _OF_UNIFORM = 0.2, 30.0  # seen, where a log gives no base: a share of its depth; m
 
@@ -41,25 +45,35 @@ def _base(sheet: Sheet) -> float:
     """0 if the last row does not end."""
     columns = material_columns(sheet, [])
     if "thickness" in columns:
-        return float(columns["thickness"].sum()) if columns["thickness"][-1] > 0 else 0.0
+        last = columns["thickness"][-1]
+        ends = last > 0 and not _PLACEHOLDER.fullmatch(f"{last:.0f}")
+        return float(columns["thickness"].sum()) if ends else 0.0
     bases = columns.get("base", columns.get("depth", np.zeros(1)))
     return float(bases[-1]) if bases[0] > 0 and bases[-1] > 0 else 0.0
 
 
-def _tables(text: str) -> dict[str, Sheet]:
+def _tables(text: str, notes: list[str]) -> dict[str, Sheet]:
     """Those of a table with named columns, by the name in each row; or none, for another format."""
     for text_columns in (1, 0):
         with suppress(InputError):
             labels = labels_of(sheet := Sheet(text, text_columns))
-            named = [i for i, label in enumerate(labels) if _NAME.fullmatch(label.strip().lower())]
+            named = [i for i, label in enumerate(labels) if _NAME.fullmatch(label.strip())]
             if "vs" in map(quantity_of, labels) and (named or not text_columns):
                 break
     else:
         return {}
-    groups, name = defaultdict[str, list[Row]](list), ""
-    for row in sheet.data:  # a spreadsheet may give a name only in its first row
-        cells = [row.cells[i] for i in named if row.cells[i:]]
-        groups[name := " ".join(filter(None, cells)) or name].append(row)
+    others = [x for i, x in enumerate(labels) if x and i not in named and not quantity_of(x)]
+    notes += ignored(others)
+    groups, names = defaultdict[str, list[Row]](list), [""] * len(named)
+    for row in sheet.data:
+        if any(map(_TOTAL.fullmatch, row.cells)):
+            notes.append(f"line {row.line} is no layer, and was left out")
+            continue
+        # A spreadsheet may give a name only in its first row.
+        names = [
+            "".join(row.cells[i : i + 1]) or last for i, last in zip(named, names, strict=True)
+        ]
+        groups[" ".join(names)].append(row)
     return {name: sheet.with_data(rows) for name, rows in groups.items()}
 
 
@@ -67,14 +81,12 @@ def read_logs(path: FilePath) -> list[Log]:
     """Any file of models, or a table of many logs with a column that names each one."""
     logs, notes, models = [], list[str](), list[LayeredModel]()
     with naming(path):
-        for name, table in _tables(text := read_text(path)).items():
-            if _TOTAL.fullmatch(name):
-                notes.append(f"the row {name!r} is no log, and was left out")
-                continue
-            [model], said = parse_csv_model(table, may_end=True)
+        for name, table in _tables(text := read_text(path), notes).items():
+            with naming(name) if name else nullcontext():
+                [model], said = parse_csv_model(table, may_end=True)
             logs.append(log_of(f"{path} {name}".strip(), model, _base(table)))
             models.append(model)
-            notes += [note for note in said if not re.search("Vp|density|half-space|ignor", note)]
+            notes += [note for note in said if not re.search("Vp|density|ignored", note)]
         if not logs:
             models, notes = parse_models(text)
             logs = [log_of(f"{path} {number}", model) for number, model in enumerate(models, 1)]

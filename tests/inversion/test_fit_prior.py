@@ -179,6 +179,43 @@ def test_a_table_of_many_logs(text, tmp_path):
     assert found == [([2, 8], [100, 200]), ([5.5, 20], [150, 300])]
 
 
+@pytest.mark.parametrize(
+    ("text", "depths"),
+    [
+        ("name,thickness,vs\nFill,2,100\nClay,8,200\nSand,5,300\n", [15]),
+        ("Boring,name,thickness,vs\n1,Fill,2,100\n1,Clay,8,200\n2,Sand,5,300\n", [10, 5]),
+        ("site,hole,thickness,vs\nX,A,2,100\n,A,8,200\n,B,5,300\nY,B,7,150\n", [10, 5, 7]),
+        ("Layer,thickness,vs\n1,2,100\n2,8,200\nTotal,10,300\n", [10]),
+        ("thickness,vs\n10,100\n999,500\n", [12]),
+    ],
+)
+def test_what_is_one_log_and_how_deep_it_goes(text, depths, tmp_path):
+    (tmp_path / "logs.csv").write_text(text)
+    assert [log.thickness.sum() for log in read_logs(tmp_path / "logs.csv")] == depths
+
+
+def test_a_column_that_may_name_the_logs_is_not_dropped_silently(tmp_path):
+    (tmp_path / "logs.csv").write_text("Sondage,thickness,vs\nA,9,100\nB,8,200\n")
+    with pytest.warns(sitefx.SitefxWarning, match="Sondage"):
+        assert sitefx.fit_prior(tmp_path).logs == 1
+
+
+def test_velocities_assigned_by_unit_leave_a_usable_prior():
+    rng, vs = np.random.default_rng(0), np.array([150.0, 250, 400])
+    logs = [
+        sitefx.LayeredModel(rng.uniform([3, 12], [7, 22]), 2 * vs, vs, [1800] * 3)
+        for _ in range(150)
+    ]
+    prior = sitefx.fit_prior(logs)
+    assert prior.summary()["vs30"] == pytest.approx(np.median([m.vs30 for m in logs]), rel=0.2)
+    assert min(prior.statistics["scatter"]) >= 0.05
+
+
+def test_logs_that_the_prior_cannot_follow_are_named():
+    rock = [replace(log, vs=10 * log.vs, vp=10 * log.vp) for log in soft_logs(5)]
+    assert [finding.code for finding in sitefx.fit_prior(rock).findings] == ["prior-unlike-logs"]
+
+
 def test_the_command_and_a_survey(hv, tmp_path, capsys):
     for number, model in enumerate(soft_logs(4)):
         model.write(tmp_path / f"{number}.model")

@@ -264,15 +264,20 @@ def test_a_missed_peak_is_a_doubt_only_if_it_bears_on_the_top_30_m():
     space = sitefx.ModelSpace.around(TWO_LAYERS)
     result = sitefx.invert(curve, space, optimizer="levenberg-marquardt")
 
-    def with_peak_at(centre, **changes):
+    def with_peak_at(centre, predicted=curve, **changes):
         value = curve.value * (1 + 20 * np.exp(-((np.log(frequency / centre) / 0.15) ** 2)))
-        fits = (replace(result.fits[0], observed=replace(curve, value=value)),)
+        fits = (replace(result.fits[0], observed=replace(curve, value=value), predicted=predicted),)
         changed = replace(result, fits=fits, diagnostics={}, warnings=(), **changes)
         return changed.grade, {finding.code for finding in changed.findings}
 
     grade, codes = with_peak_at(0.3)
     assert (grade, "deep-feature-missed" in codes) == ("estimated", True)
-    for grade, codes in (with_peak_at(6), with_peak_at(0.3, scale_from="known depth")):
+    flat = replace(curve, value=np.full(70, 1.4))
+    for grade, codes in (
+        with_peak_at(6),
+        with_peak_at(0.3, scale_from="known depth"),
+        with_peak_at(0.3, flat),
+    ):
         assert (grade, "peak-missed" in codes) == ("unreliable", True)
 
 

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _DRAWS, _BOTTOM = 2000, 300.0
 
 
-def _drawn(statistics: Statistics) -> Profiles:
+def drawn_profiles(statistics: Statistics) -> Profiles:
     return Layering(_BOTTOM, statistics).draw(np.random.default_rng(0), _DRAWS)
 
 
@@ -63,7 +63,9 @@ class FittedPrior(Prior, Result):
     def summary(self) -> dict[str, Any]:
         """With the median Vs30 of its ground, and the range that holds 90%."""
         edges = np.linspace(0, 30, 121)
-        vs30 = 1 / np.exp(-_drawn(Statistics.of(self.statistics)).mean_ln_vs(edges)).mean(axis=1)
+        vs30 = 1 / np.exp(-drawn_profiles(Statistics.of(self.statistics)).mean_ln_vs(edges)).mean(
+            axis=1
+        )
         low, median, high = np.percentile(vs30, [5, 50, 95]).round().tolist()
         found = {"name": self.name, "logs": self.logs}
         return found | {"vs30": median, "vs30_low": low, "vs30_high": high}
@@ -88,7 +90,9 @@ class FittedPrior(Prior, Result):
                 "C0",
             ),  # matplotlib hides a label that starts with _
         ):
-            vs = np.exp(np.percentile(_drawn(statistics).mean_ln_vs(edges), [25, 50, 75], axis=0))
+            vs = np.exp(
+                np.percentile(drawn_profiles(statistics).mean_ln_vs(edges), [25, 50, 75], axis=0)
+            )
             axes.fill_betweenx(depth, vs[0], vs[2], color=colour, alpha=0.2, linewidth=0)
             axes.plot(vs[1], depth, color=colour, label=label)
         axes.set(xlabel="Vs (m/s)", ylabel="Depth (m)", ylim=(edges[-1], 0), xlim=(0, None))

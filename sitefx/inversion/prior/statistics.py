@@ -12,9 +12,13 @@ import numpy as np
 from ...core.errors import InputError
 from ...core.frozen import FloatArray, Frozen, frozen_array
 
-# These are positive, and are fitted by their logarithms.
-_POSITIVE = {"odds", "surface_scatter", "scatter", "rate", "rate_depth"}
-_POSITIVE |= {"jump_odds", "jump_scatter"}
+# These are fitted by their logarithms, within bounds: logs whose Vs was assigned by soil unit
+# would otherwise leave no scatter at all.
+_POSITIVE = {
+    **dict.fromkeys(("odds", "rate", "rate_depth", "jump_odds"), (0.01, 100.0)),
+    **dict.fromkeys(("surface_scatter", "jump_scatter"), (0.15, 1.0)),
+    "scatter": (0.05, 1.0),
+}
 _OF_KINDS = ("odds", "surface", "surface_scatter", "step", "scatter", "rate")
 _MOST_KINDS, _LARGEST = 12, 12.0  # the latter is of a number as it is fitted
 
@@ -75,7 +79,10 @@ class Statistics(Frozen):
         parts = zip(
             names, np.split(vector.clip(1 - _LARGEST, _LARGEST - 1), ends[:-1]), strict=True
         )
-        values = {name: np.exp(part) if name in _POSITIVE else part for name, part in parts}
+        values = {
+            name: np.exp(part).clip(*_POSITIVE[name]) if name in _POSITIVE else part
+            for name, part in parts
+        }
         return self.of({n: v if n in _OF_KINDS else v.item() for n, v in values.items()})
 
     def rounded(self) -> dict[str, list[float] | float]:
