@@ -87,7 +87,7 @@ def test_it_draws_every_kind_of_ground():
 def test_vp_is_that_of_water_just_under_a_known_table():
     for model in models(TransdimensionalPrior(100.0, water_table=(6.0, 6.0)), 100):
         tops = np.cumsum(model.thickness) - model.thickness
-        assert np.all(model.vp[tops > 5.99] > 950)
+        assert np.all(model.vp[tops > 6 - 1e-9] > 950)
         assert np.all((model.vp < 3.5 * model.vs)[:-1][tops[:-1] < 5.99])
 
 
