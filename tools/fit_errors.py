@@ -35,10 +35,19 @@ CREDIT = "Earthquake H/V was fitted to the curves of C. Van Houtte (CC BY 4.0)."
 _START = {"level": 0.1, "smooth": 0.15, "smooth_length": 0.35, "smooth_spread": 0.4}
 _START |= {"corner": 0.3}
 _START |= {"blur": 0.4, "blur_spread": 0.3}
+# How New Zealand's curves were smoothed is not known. So these are fitted too, but are not kept.
+_OF_PROCESSING: dict[str, dict[str, float]] = {
+    "hv": {},
+    "earthquake-hv": {"rough": 0.02, "rough_length": 0.3},
+}
 # Walkers for each curve; and how far a logarithm may be from its start, where the data are silent.
 _WALKERS, _DOUBT = {"earthquake-hv": 16, "hv": 96}, 1.0
 _PARTS, _STAGES, _ROUNDS, _SWEEPS, _MOST_STEP, _NUDGE = 2, 40, 18, 3, 0.3, 1e-3
 _DAMPING = 0.4
+
+
+def _start(kind: str) -> dict[str, float]:
+    return _START | _OF_PROCESSING[kind]
 
 
 @cache
@@ -56,7 +65,10 @@ def _problem(kind: str, part: int) -> tuple[TransdimensionalPrior, list[Term]]:
 
 def _likelihood(term: Term, logs: FloatArray) -> MarginalLikelihood:
     position = np.log(term.data.curve.frequency)
-    errors = replace(term.data.observed.errors, **dict(zip(_START, np.exp(logs), strict=True)))
+    errors = replace(
+        term.data.observed.errors,
+        **dict(zip(_start(term.data.curve.kind), np.exp(logs), strict=True)),
+    )
     return MarginalLikelihood(term.data.observed, position, errors)
 
 
@@ -109,7 +121,7 @@ class _Walkers:
 
     def scores(self) -> FloatArray:
         """For each curve, the slopes of its ln marginal likelihood."""
-        nudged = self._logs + _NUDGE * np.vstack([np.zeros(len(_START)), np.eye(len(_START))])
+        nudged = self._logs + _NUDGE * np.eye(len(self._logs) + 1, len(self._logs), -1)
         pairs = zip(self._terms, self._residuals(self.points, self._owner), strict=True)
         means = np.array(
             [[_likelihood(t, logs).log_likelihood(r).mean() for logs in nudged] for t, r in pairs]
@@ -130,7 +142,8 @@ def _round(
 
 
 def fitted(kind: str, workers: Executor) -> dict[str, float]:
-    start = np.log([*_START.values()])
+    start = np.log([*_start(kind).values()])
+    print(*_start(kind))
     trail, points = [start], (None,) * _PARTS
     for _ in range(_ROUNDS):
         done = workers.map(partial(_round, kind, trail[-1]), range(_PARTS), points)
@@ -144,12 +157,11 @@ def fitted(kind: str, workers: Executor) -> dict[str, float]:
         trail.append(trail[-1] + step.clip(-_MOST_STEP, _MOST_STEP))
         print(kind, np.exp(trail[-1]).round(3), flush=True)
     mean = np.exp(np.mean(trail[-_ROUNDS // 3 :], axis=0))
-    return dict(zip(_START, mean.round(3).tolist(), strict=True))
+    return dict(zip(_START, mean.round(3).tolist(), strict=False))
 
 
 def main() -> None:
     np.set_printoptions(linewidth=200, suppress=True)
-    print(*_START)
     with pool() as workers:
         found = {kind: fitted(kind, workers) for kind in sys.argv[1:] or _WALKERS}
     content = json.loads(PATH.read_text(encoding="utf-8")) | found | {"credit": CREDIT}

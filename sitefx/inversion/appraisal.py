@@ -20,7 +20,9 @@ _FAR_UNDER = 60.0  # m; the quarter wavelength, at Vs30, of an H/V that no longe
 _SOFT_SITE = 150.0  # m/s
 _WIDEST_MEASURED, _WIDE_INTERVAL = 1.35, 2.5  # between the ends of Vs30's 90% interval
 _UNJUDGED_END = 0.1  # the share of the points at each end
-_CLEAR_PEAK = math.log(1.6)  # its prominence above the curve on both sides, within an octave
+# Its prominence above the curve on both sides, within an octave. A few earthquakes leave larger
+# ripples than noise does, so their peak must double, as in SESAME's criteria.
+_CLEAR_IN_NOISE, _CLEAR_IN_EARTHQUAKES = math.log(1.6), math.log(2.0)
 _PEAK_REACH, _PEAK_SHIFT = 0.7, 0.2  # in ln f
 _LEAST_PROMINENCE_SHARE = 0.35
 
@@ -90,11 +92,10 @@ def _prominence(frequency: FloatArray, values: FloatArray, peak: float) -> float
 
 def clear_peak(curve: Curve, f0: float | None, lowest: float = 0.0) -> float | None:
     """The site's own peak if one was chosen, and otherwise the curve's highest, if it is clear."""
+    least = _CLEAR_IN_NOISE if curve.data_kind.ambient else _CLEAR_IN_EARTHQUAKES
     tops = significant_peaks(curve.frequency, curve.value, curve.sigma)
     peaks = [f0] if f0 else [f for f in curve.frequency[tops] if f >= lowest][:1]
-    return next(
-        (p for p in peaks if _prominence(curve.frequency, curve.value, p) > _CLEAR_PEAK), None
-    )
+    return next((p for p in peaks if _prominence(curve.frequency, curve.value, p) > least), None)
 
 
 def _misses_peak(fit: Fit, peak: float | None, lowest: float) -> Iterator[Finding]:
