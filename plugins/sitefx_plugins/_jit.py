@@ -36,6 +36,11 @@ def inline(function: _Function) -> _Function:
     return cast(_Function, register_jitable(forceinline=True, **_FLAGS)(function))
 
 
+def lean(function: _Function) -> _Function:
+    """As `kernel`, for code that allocates nothing, and so need count no references."""
+    return cast(_Function, register_jitable(**_NO_COUNTING, **_FLAGS)(function))
+
+
 def stencil_part(function: _Function) -> _Function:
     """As `inline`, for code that allocates nothing: counting references would slow its loops."""
     return cast(_Function, register_jitable(forceinline=True, **_NO_COUNTING, **_FLAGS)(function))

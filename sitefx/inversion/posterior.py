@@ -110,7 +110,9 @@ def inversion_of(
     if tried is not None:
         diagnostics["trials"] = [layered_model(a).array.round(2).tolist() for a in tried.arrays]
     if sampled is not None:
-        prior = Ensemble(problem.transform(problem.draw(rng, _MODELS_OF_PRIOR)).arrays)
+        drawn = search.prior_samples
+        drawn = problem.draw(rng, _MODELS_OF_PRIOR) if drawn is None else drawn
+        prior = Ensemble(problem.transform(drawn).arrays)
         diagnostics["narrowing"] = _narrowing(prior, ensemble)
         diagnostics["binding"] = list(problem.prior.binding(sampled.points))
         diagnostics["contradictions"] = list(problem.prior.contradictions(sampled.points))

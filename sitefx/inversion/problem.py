@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..core.data_kind import FREQUENCY_AXIS
 from ..core.errors import PluginError
 from ..core.frozen import FloatArray
 from .batch import ModelBatch, unpadded
@@ -99,10 +100,28 @@ class JointProblem:
         return self._log_likelihood(self._evaluate(points)[0])
 
     def estimate_log_likelihood(self, points: FloatArray) -> FloatArray:
+        return self.estimate(points)[0]
+
+    def estimate(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The estimated log-likelihood, and all the terms' predictions side by side."""
         batch = self.transform(points)
         self.evaluations += len(points)
         predictions = [term.estimate(batch.arrays, batch.damping) for term in self._terms]
-        return np.where(batch.valid, self._log_likelihood(predictions), -np.inf)
+        logs = np.where(batch.valid, self._log_likelihood(predictions), -np.inf)
+        return logs, np.hstack(predictions)
+
+    def whitened(self, predictions: FloatArray) -> FloatArray:
+        """For rows of `estimate`: residuals whose squares sum to about -2 ln likelihood."""
+        ends = np.cumsum([len(term.data.observed.value) for term in self._terms])
+        parts = zip(self._terms, np.split(predictions, ends[:-1], axis=1), strict=True)
+        return np.hstack([math.sqrt(t.target.weight) * t.whitened(rows) for t, rows in parts])
+
+    @property
+    def band(self) -> tuple[float, float] | None:
+        """That of all the spectra together, in Hz."""
+        curves = [t.data.curve for t in self._terms if t.data.curve.axes[0] == FREQUENCY_AXIS]
+        ends = [end for curve in curves for end in curve.frequency[[0, -1]].tolist()]
+        return (min(ends), max(ends)) if ends else None
 
     def jacobian(self, point: FloatArray) -> FloatArray:
         # Step away from whichever bound or constraint is in the way.

@@ -127,12 +127,22 @@ class Term:
 
     def score(self, method: str, predictions: FloatArray) -> FloatArray:
         result = np.asarray(getattr(self.comparison, method)(predictions), dtype=float)
-        if result.ndim != (2 if method == "residuals" else 1) or len(result) != len(predictions):
+        if result.ndim != 1 + (method in ("residuals", "whitened")) or len(result) != len(
+            predictions
+        ):
             raise PluginError(
                 f"`{method}` of the misfit {self.misfit.plugin.name!r} returned shape "
                 f"{result.shape} for {len(predictions)} predictions"
             )
         return result
+
+    def whitened(self, predictions: FloatArray) -> FloatArray:
+        """Residuals in standard deviations, as nearly as the misfit can tell; perhaps none."""
+        if self.offers("whitened"):
+            return self.score("whitened", predictions)
+        if self.offers("residuals"):
+            return self.score("residuals", predictions) * predictions.shape[1] ** 0.5
+        return predictions[:, :0]
 
     def _raw(self, arrays: FloatArray, sampling: FloatArray) -> FloatArray:
         plugin, shape = self.solver.plugin, (len(arrays), len(sampling))

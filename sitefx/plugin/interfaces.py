@@ -146,6 +146,7 @@ class Search:
     samples: FloatArray | None = None  # equally weighted draws from the posterior
     diagnostics: Mapping[str, Any] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()  # plain sentences, or Findings
+    prior_samples: FloatArray | None = None  # draws from the prior, if it has made them anyway
 
 
 class Optimizer(Plugin, Protocol):

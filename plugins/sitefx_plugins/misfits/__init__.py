@@ -130,8 +130,14 @@ class _Adaptive(_ChiSquared):
     def log_likelihood(self, predicted: FloatArray) -> FloatArray:
         return self._errors.log_likelihood(self._difference(predicted))
 
+    def whitened(self, predicted: FloatArray) -> FloatArray:
+        return self._errors.whitened(self._difference(predicted))
+
 
 class _LeastAbsolute(_Whitened):
+    def whitened(self, predicted: FloatArray) -> FloatArray:
+        return self._whiten(predicted)
+
     def value(self, predicted: FloatArray) -> FloatArray:
         return np.asarray(np.mean(np.abs(self._whiten(predicted)), axis=1))
 

@@ -12,6 +12,7 @@ from sitefx import FloatArray, Observed, TheoryErrors
 # The logarithms of a site's own factors. Stated errors go with the rough part, so it never shrinks.
 _OF_SMOOTH, _OF_ROUGH = np.meshgrid(np.linspace(-1.2, 1.2, 7), np.linspace(0, 2, 6))
 _WHITE_SHARE = 0.2  # of the rough variance
+_SAMPLE = 200  # rows, which tell what is typical
 
 
 class MarginalLikelihood:
@@ -51,6 +52,16 @@ class MarginalLikelihood:
         self._detail = (np.eye(len(position)) - weights.T / weights.sum(axis=1)) @ self._basis
         self._sizes = sizes
         self._ln_observed = np.log(observed.value) if observed.lognormal and sizes.blur else None
+
+    def whitened(self, residuals: FloatArray) -> FloatArray:
+        """For the sizes of error that suit the typical one of these rows."""
+        rows = residuals @ self._basis
+        if self._ln_observed is not None:
+            rows -= self._sizes.blur * (residuals + self._ln_observed) @ self._detail
+        logs = self._constants - rows[:: len(rows) // _SAMPLE + 1] ** 2 @ self._precisions / 2
+        chances = np.exp(logs - logs.max(axis=1, keepdims=True))
+        chances /= chances.sum(axis=1, keepdims=True)
+        return rows * np.sqrt(np.median(chances @ self._precisions.T, axis=0))
 
     def log_likelihood(self, residuals: FloatArray) -> FloatArray:
         """Of predictions less the data."""

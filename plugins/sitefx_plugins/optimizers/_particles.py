@@ -1,6 +1,7 @@
 """The particles of `smc`: Markov chains that share a beta, and move by the problem's own moves."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,8 +23,20 @@ def _differential_evolution(
     return points + steps[:, None] * (first - second), 0.0
 
 
+class Schedule(NamedTuple):
+    """In sweeps."""
+
+    per_stage: int  # of tempering
+    first_check: int
+    per_check: int
+    ample: int  # after which it is enough to have converged
+    patience: int
+
+
 class Particles:
     """They start from the prior. `likelihood` is the problem's quick estimate, in logarithms."""
+
+    schedule = Schedule(6, 21, 6, 45, 75)
 
     def __init__(self, problem: Problem, count: int, rng: np.random.Generator) -> None:
         self._problem, self._rng = problem, rng
@@ -40,15 +53,27 @@ class Particles:
                     "almost no ground has a prediction at every fitted frequency, so sampling "
                     "cannot start; check each curve's mode, or narrow its band"
                 )
-            more = problem.draw(rng, 2 * count)
+            more = self._draw(2 * count)
             points, likelihood = np.vstack([points, more]), np.r_[likelihood, self._estimate(more)]
         self.points, self.likelihood = points[usable[:count]], likelihood[usable[:count]]
-        self._prior, self.log_evidence = (
-            problem.log_prior(self.points),
-            math.log(len(usable) / len(points)),
-        )
+        self._prior = self._log_prior(self.points)
+        self.log_evidence = math.log(len(usable) / len(points))
+        self.prior_samples = points[: 2 * count]
         self.families = founders(self.points)  # the first ancestor of each
         self.beta, self.evaluations, self.accepted = 0.0, len(points), 0
+
+    def _draw(self, count: int) -> FloatArray:
+        return self._problem.draw(self._rng, count)
+
+    def _log_prior(self, points: FloatArray) -> FloatArray:
+        return self._problem.log_prior(points)
+
+    def log_correction(self, points: FloatArray) -> FloatArray:
+        """Of the true prior over the one that the moves keep."""
+        return np.zeros(len(points))
+
+    def adapt(self) -> None:
+        """A chance to learn from the past, which is given only before samples are kept."""
 
     def temper(self, beta: float) -> None:
         # An exact prediction lets the problem know of a good model, in case of an interrupt.
@@ -69,7 +94,7 @@ class Particles:
         for index, move in enumerate(self._moves):
             spread = self._steps[index] * np.exp(rng.uniform(-1, 1, size))
             trials, ratio = move(self.points, spread * rng.standard_normal(size), rng)
-            prior = self._problem.log_prior(trials)
+            prior = self._log_prior(trials)
             rows = np.flatnonzero(np.log(rng.random(size)) < prior - self._prior + ratio)
             likelihood = self._estimate(trials[rows]) if len(rows) else np.empty(0)
             taken = np.log(rng.random(len(rows))) < self.beta * (likelihood - self.likelihood[rows])

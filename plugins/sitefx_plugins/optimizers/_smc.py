@@ -7,7 +7,8 @@ by the solvers' quick estimates, and importance weights from the exact likelihoo
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -24,9 +25,9 @@ from ._particles import Particles
 from ._tempering import GROUPS, next_beta, systematic_resample
 
 _TARGET_ESS, _MOST_STAGES = 0.6, 100  # the effective share of the particles at each rise in beta
-_SWEEPS_PER_STAGE = 6
-_FIRST_CHECK, _SWEEPS_PER_CHECK, _PATIENCE = 21, 6, 75  # in sweeps
 _AMPLE_R_HAT, _LEAST_MIXING = 1.05, 0.05
+_ADAPTATIONS = (2, 5, 12, 28)  # sweeps after which the particles may learn; they die out
+_AMPLE_ESS = 250  # of the headline, so that another seed gives much the same interval
 _LEAST_IMPORTANCE_ESS = 0.1  # as a share of the samples
 _POOR_ESTIMATE = {
     "remark": "The solver's quick estimate is too inexact on this ground: fit a narrower band.",
@@ -35,13 +36,24 @@ _POOR_ESTIMATE = {
 _Report = Callable[[float], None]
 
 
+@dataclass(frozen=True)
+class _Snapshot:
+    problem: Problem
+    points: FloatArray
+    likelihood: FloatArray
+
+    @cached_property
+    def monitored(self) -> Mapping[str, FloatArray]:
+        return monitored(self.problem, self.points)
+
+
 class _Run:
     """One population, from the prior to a verdict."""
 
     def __init__(self, problem: Problem, walkers: Particles, budget: int, slowness: float) -> None:
         self._problem, self.walkers = problem, walkers
-        self._budget, self._slowness = budget, slowness
-        self._history: list[tuple[FloatArray, FloatArray, Mapping[str, FloatArray]]] = []
+        self._budget, self._slowness, self._schedule = budget, slowness, walkers.schedule
+        self._history: list[_Snapshot] = []
         self.diagnosis = self.of_headline = Diagnosis()
 
     @property
@@ -49,15 +61,15 @@ class _Run:
         return self.walkers.evaluations >= self._budget
 
     def passes(self, diagnosis: Diagnosis) -> bool:
-        return len(self._history) >= _FIRST_CHECK and diagnosis.passes(_LEAST_MIXING)
+        return len(self._history) >= self._schedule.first_check and diagnosis.passes(_LEAST_MIXING)
 
     @property
     def converged(self) -> bool:
         return self.passes(self.diagnosis)
 
     def _diagnosed(self, names: Sequence[str] | None = None) -> Diagnosis:
-        _, likelihoods, steps = zip(*self._after_warm_up, strict=True)
-        history = [step if names is None else {n: step[n] for n in names} for step in steps]
+        steps, likelihoods = self._after_warm_up, [each.likelihood for each in self._after_warm_up]
+        history = [{n: step.monitored[n] for n in names or step.monitored} for step in steps]
         found = diagnose(history, self.walkers.families)
         # The likelihood gets no interval, but shows a group that lies in a poorer mode.
         return replace(found, r_hat=max(found.r_hat, nested_r_hat(np.array(likelihoods))))
@@ -69,38 +81,53 @@ class _Run:
             if beta == 1 or self._is_spent:
                 break
             walkers.temper(beta)
-            for _ in range(round(_SWEEPS_PER_STAGE * self._slowness)):
+            walkers.adapt()
+            for _ in range(round(self._schedule.per_stage * self._slowness)):
                 report(0.6 * beta**0.3)
                 if not self._is_spent:
                     walkers.sweep()
         walkers.temper(1.0)
+        walkers.adapt()
 
     def settle(self, report: _Report) -> None:
-        walkers, history, patience = self.walkers, self._history, _PATIENCE * self._slowness
+        walkers, history, schedule = self.walkers, self._history, self._schedule
+        headline = getattr(self._problem, "headline", None)
         while True:
             walkers.sweep()
-            points = walkers.points.copy()
-            history.append((points, walkers.likelihood.copy(), monitored(self._problem, points)))
-            report(1 - 0.4 * math.exp(-len(history) / _FIRST_CHECK))
-            is_last, beyond = (
-                self._is_spent or len(history) >= patience,
-                len(history) - _FIRST_CHECK,
+            history.append(
+                _Snapshot(self._problem, walkers.points.copy(), walkers.likelihood.copy())
             )
-            if is_last or (beyond >= 0 and beyond % _SWEEPS_PER_CHECK == 0):
-                self.diagnosis = self._diagnosed()
-                if is_last or (self.converged and self.diagnosis.r_hat < _AMPLE_R_HAT):
-                    self.of_headline = self._diagnosed(getattr(self._problem, "headline", None))
-                    return
+            if len(history) in _ADAPTATIONS:
+                walkers.adapt()
+            report(1 - 0.4 * math.exp(-len(history) / schedule.first_check))
+            is_last = self._is_spent or len(history) >= schedule.patience * self._slowness
+            beyond = len(history) - schedule.first_check
+            if is_last or (beyond >= 0 and beyond % schedule.per_check == 0):
+                self.of_headline = self._diagnosed(headline)
+                is_ample = not headline or self.of_headline.ess > _AMPLE_ESS
+                if is_last or is_ample or len(history) >= schedule.ample:
+                    self.diagnosis = self._diagnosed()
+                    if is_last or (self.converged and self.diagnosis.r_hat < _AMPLE_R_HAT):
+                        return
 
     @property
-    def _after_warm_up(self) -> list[tuple[FloatArray, FloatArray, Mapping[str, FloatArray]]]:
+    def _after_warm_up(self) -> list[_Snapshot]:
         return self._history[len(self._history) // 4 :]
 
     def models(self, count: int, rng: np.random.Generator) -> tuple[FloatArray, FloatArray]:
-        """With their estimated likelihoods."""
-        points, likelihoods, _ = zip(*self._after_warm_up, strict=True)
-        chosen = rng.choice(size := np.size(likelihoods), min(count, size), replace=False)
-        return np.vstack(points)[chosen], np.concatenate(likelihoods)[chosen]
+        """With their estimated likelihoods. They are spread evenly over each walker's past."""
+        points = np.stack([each.points for each in self._after_warm_up], axis=1)
+        likelihoods = np.stack([each.likelihood for each in self._after_warm_up], axis=1).ravel()
+        chosen = systematic_resample(0 * likelihoods, min(count, len(likelihoods)), rng)
+        return np.concatenate(points)[chosen], likelihoods[chosen]
+
+
+def _particles(problem: Problem, count: int, rng: np.random.Generator) -> Particles:
+    if not hasattr(getattr(problem, "prior", None), "tabulated"):
+        return Particles(problem, count, rng)
+    from ._ground.walkers import GroundWalkers
+
+    return GroundWalkers(problem, count, rng)
 
 
 def sample(
@@ -109,7 +136,7 @@ def sample(
     walkers, slowness = GROUPS * math.ceil(walkers / GROUPS), 1.0
     budget = evaluations
     while True:
-        run = _Run(problem, Particles(problem, walkers, rng), evaluations, slowness)
+        run = _Run(problem, _particles(problem, walkers, rng), evaluations, slowness)
         run.temper(problem.progress)
         run.settle(problem.progress)
         evaluations -= run.walkers.evaluations
@@ -119,6 +146,7 @@ def sample(
 
     points, estimated = run.models(samples, rng)
     log_weights = (exact := problem.log_likelihood(points)) - estimated
+    log_weights += run.walkers.log_correction(points)
     if not np.isfinite(log_weights).any():
         raise SolverError("no model that was sampled has a prediction at every fitted frequency")
     weights = np.exp(log_weights - log_weights.max())
@@ -127,6 +155,7 @@ def sample(
     is_sound = weighed > _LEAST_IMPORTANCE_ESS and not has_missed
     return Search(
         samples=points[rng.permutation(systematic_resample(log_weights, len(points), rng))],
+        prior_samples=run.walkers.prior_samples,
         diagnostics={
             "converged": is_sound and run.converged,
             "headline_alone": is_sound and not run.converged and run.passes(run.of_headline),

@@ -58,6 +58,10 @@ def _resonance_density(ratio: Target, peaks: FloatArray) -> tuple[FloatArray, Fl
     return grid, np.log(density @ weights[used])
 
 
+def _sharpness(step: FloatArray) -> FloatArray:
+    return 1 / (1 + np.exp((_LEAST_CONTRAST - step) / _CONTRAST_ERROR))
+
+
 class KnownDepth:
     """Vs rises sharply at this depth, and the ground above resonates at one of the `peaks`."""
 
@@ -68,12 +72,22 @@ class KnownDepth:
         self._peaks = np.log(peaks)
         self._resonance = _resonance_density(ratio, self._peaks) if ratio and peaks else None
 
+    def _nearness(self, ln_depth: FloatArray) -> FloatArray:
+        outside = np.maximum(self._low - ln_depth, ln_depth - self._high).clip(0)
+        return normal_pdf(outside, _DEPTH_ERROR) * (outside < 8 * _DEPTH_ERROR)
+
+    def tabulated(self, axis: FloatArray) -> dict[str, FloatArray | float]:
+        """As `Layering.tabulated`. With no peak, every interface has a whole claim."""
+        found = {"nearness": self._nearness(axis), "sharpness": _sharpness(axis)}
+        if not self._resonance:
+            return {**found}
+        claim = np.exp(np.interp(axis, *self._resonance))
+        return {**found, "claim": claim, "claim_of_none": _CLAIM_OF_NONE}
+
     def _weights(self, profiles: Profiles) -> FloatArray:
         """For each interface, the chance that it is the one meant and that this depth is given."""
-        ln_depth, steps = profiles.ln_depth, np.diff(profiles.ln_vs)
-        outside = np.maximum(self._low - ln_depth, ln_depth - self._high).clip(0)
-        weights = normal_pdf(outside, _DEPTH_ERROR) * (outside < 8 * _DEPTH_ERROR)
-        weights /= 1 + np.exp((_LEAST_CONTRAST - steps) / _CONTRAST_ERROR)
+        steps = np.diff(profiles.ln_vs)
+        weights = self._nearness(profiles.ln_depth) * _sharpness(steps)
         if self._resonance:
             # The peak only chooses an interface, or none. How well it is fitted is for the misfit.
             claims = np.exp(np.interp(profiles.ln_resonance(), *self._resonance))
@@ -131,9 +145,12 @@ class KnownLog:
         covariance += np.diag(_CELL_ERROR**2 + shifted**2) + np.outer(shifted, shifted)
         self._whitening = np.linalg.inv(np.linalg.cholesky(covariance + _COMMON_ERROR**2)).T
 
+    def residuals(self, profiles: Profiles) -> FloatArray:
+        """In standard deviations."""
+        return (profiles.mean_ln_vs(self._edges) - self._means) @ self._whitening
+
     def log_factor(self, profiles: Profiles) -> FloatArray:
-        residuals = (profiles.mean_ln_vs(self._edges) - self._means) @ self._whitening
-        squares = np.sum(residuals**2, axis=1)
+        squares = np.sum(self.residuals(profiles) ** 2, axis=1)
         return -_DEGREES_OF_FREEDOM / 2 * np.log1p(squares / _DEGREES_OF_FREEDOM)
 
     def conditioned(self, profiles: Profiles, rng: np.random.Generator) -> Profiles:

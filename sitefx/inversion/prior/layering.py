@@ -47,9 +47,13 @@ def softest(top: FloatArray) -> FloatArray:
     return math.log(_SOFTEST) + 0.4 * np.log1p(top / 10)
 
 
+def _thinness(depth: FloatArray) -> FloatArray:
+    return 1 / (1 + depth * depth)
+
+
 def _chance_of_cover(depth: FloatArray, above: FloatArray) -> FloatArray:
     """That all above an interface is a cover, which says nothing of the soil beneath."""
-    return np.where(above > _PAVEMENT, 0.9, 0.3) / (1 + depth * depth)
+    return np.where(above > _PAVEMENT, 0.9, 0.3) * _thinness(depth)
 
 
 def _chance_of_end(ln_vs: FloatArray) -> FloatArray:
@@ -109,23 +113,29 @@ class Layering:
         """The usual ln Vs of a top layer that ends at this stretched depth."""
         return self._shares @ self._of.surface + self._of.surface_gradient * depth
 
+    def _surface_density(self, ln_vs: FloatArray) -> FloatArray:
+        """Of an ordinary top layer, were it thin; by kind."""
+        of = self._of
+        share = 1 - _ODD_SURFACES[0].sum()
+        return normal_pdf(ln_vs - of.surface[:, None], of.surface_scatter[:, None], share)
+
+    def _step_density(self, excess: FloatArray) -> FloatArray:
+        """Of an ordinary step's excess over the drift, as (kind, profile, interface)."""
+        of, usual = self._of, 1 - _ODD_LAYERS[0].sum()
+        step, scatter = of.step[:, None, None], of.scatter[:, None, None]
+        jumps = normal_pdf(excess - of.jump, of.jump_scatter, usual * self._jump_share)
+        return normal_pdf(excess - step, scatter, usual * (1 - self._jump_share)) + jumps
+
     def _log_of_velocities(self, profiles: Profiles, first_base: FloatArray) -> FloatArray:
         """Given the interfaces, as (kind, profile)."""
         of, ln_vs, depth = self._of, profiles.ln_vs, stretched(profiles.tops)
-        top = ln_vs[:, 0] - of.surface_gradient * stretched(first_base) - of.surface[:, None]
-        surface = normal_pdf(top, of.surface_scatter[:, None], 1 - _ODD_SURFACES[0].sum())
+        surface = self._surface_density(ln_vs[:, 0] - of.surface_gradient * stretched(first_base))
         surface += _odd_density(_ODD_SURFACES, ln_vs[:, 0])
         steps, last_steps = np.diff(ln_vs), np.diff(ln_vs[:, :-1], prepend=ln_vs[:, :1])
         excess = steps - self._drift(ln_vs[:, :-1], last_steps, depth[:, :-1], depth[:, 1:])
-        usual, cover = (
-            1 - _ODD_LAYERS[0].sum(),
-            _chance_of_cover(profiles.tops[:, 1:], ln_vs[:, :-1]),
-        )
-        other = normal_pdf(excess - of.jump, of.jump_scatter, usual * self._jump_share)
-        other += _odd_density(_ODD_LAYERS, ln_vs[:, 1:])
+        cover = _chance_of_cover(profiles.tops[:, 1:], ln_vs[:, :-1])
         under_cover = normal_pdf(ln_vs[:, 1:] - self._soil(depth[:, 1:]), _UNDER_COVER)
-        step, scatter = of.step[:, None, None], of.scatter[:, None, None]
-        each = normal_pdf(excess - step, scatter, usual * (1 - self._jump_share)) + other
+        each = self._step_density(excess) + _odd_density(_ODD_LAYERS, ln_vs[:, 1:])
         each = each * (1 - cover) + cover * under_cover
         return np.log(surface) + np.sum(np.log(each) * profiles.present, axis=2)
 
@@ -156,6 +166,34 @@ class Layering:
         of_kinds = interfaces + self._log_of_velocities(profiles, profiles.tops[:, 1])
         going_on = np.sum(np.log1p(-ending[:, :-1]) * profiles.present, axis=1)
         return self._mixed(profiles, of_kinds) + going_on + _log_taper(profiles)
+
+    def tabulated(self, axis: FloatArray) -> dict[str, FloatArray | float]:
+        """Every factor of `log_density`, as a function of the one number that it depends on."""
+        of, depth = self._of, np.exp(axis)
+        expected = np.interp(axis, self._ln_depth, self._expected)
+        numbers = ("gradient", "deepening", "pull", "rebound", "surface_gradient")
+        return {
+            **{name: getattr(of, name) for name in numbers},
+            "usual": _USUAL,
+            "stiffest": math.log(STIFFEST),
+            # Of ln depth.
+            "stretched": stretched(depth),
+            "softest": softest(depth),
+            "thinness": _thinness(depth),
+            "soil": self._soil(stretched(depth)),
+            "rates": of.rate[:, None] * self.rate(axis),
+            "survivals": self._shares[:, None] * np.exp(-of.rate[:, None] * expected),
+            # Of ln Vs.
+            "cover": _chance_of_cover(0 * axis, axis),
+            "end": _chance_of_end(axis),
+            "odd_surface": _odd_density(_ODD_SURFACES, axis),
+            "odd_layer": _odd_density(_ODD_LAYERS, axis),
+            "surfaces": self._surface_density(axis),
+            # Of a difference in ln Vs.
+            "steps": self._step_density(axis[None])[:, 0],
+            "under_cover": normal_pdf(axis, _UNDER_COVER),
+            "taper": np.exp(axis.clip(0) ** 2 / (-2 * _TAPER_WIDTH**2)),
+        }
 
     def draw(self, rng: np.random.Generator, count: int) -> Profiles:
         kept: list[Profiles] = []

@@ -28,6 +28,11 @@ def water_table(share: FloatArray, known: tuple[float, float] | None) -> FloatAr
     return np.exp(np.interp(share, *_WATER_TABLE))
 
 
+def tabulated(shares: FloatArray, known: tuple[float, float] | None) -> dict[str, FloatArray]:
+    """What a sampler needs to guess at Vp, as functions of a coordinate."""
+    return {"water_table": water_table(shares, known), "dry_ratio": np.interp(shares, *_DRY_RATIO)}
+
+
 def damping(shares: FloatArray) -> FloatArray:
     """Rows of Q at 1 Hz, its exponent, and the Q of noise, which may be infinite."""
     q, exponent = np.exp(np.interp(shares[:, 0], *_Q)), np.interp(shares[:, 1], *_Q_EXPONENT)

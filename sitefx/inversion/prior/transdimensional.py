@@ -13,7 +13,7 @@ from ...plugin.interfaces import Prior
 from ..batch import ModelBatch
 from . import materials, moves
 from .fitted import FittedPrior
-from .knowledge import Knowledge
+from .knowledge import Knowledge, KnownDepth, KnownLog
 from .layering import SHALLOWEST, STIFFEST, Layering, softest
 from .parameterisation import SHARE_AT_EDGE, Parameterisation
 from .profiles import ABSENT, MOST_INTERFACES, Profiles
@@ -21,6 +21,7 @@ from .statistics import Statistics, default_statistics
 
 _LN_VS = math.log(16.0), math.log(5500.0)
 _PRESENT = 0.98  # the coordinate of the deepest interface; an absent one is at 1
+_AXIS = np.linspace(-12, 14, 5201)  # it spans every ln depth, ln Vs and step
 _POOL, _MOST_DRAWS, _SETTLING_ROUNDS = 3000, 100, 8
 
 
@@ -48,7 +49,7 @@ class TransdimensionalPrior(Parameterisation):
             statistics = Statistics.of(prior.statistics)
             self.settings |= {"description": prior.description, "statistics": prior.statistics}
         self._layering = Layering(bottom, statistics)
-        self._known, self._water_table = known, water_table
+        self._known, self._water_table, self._anchor = known, water_table, anchor
         self.bottom, self._damped, self._rayleigh = bottom, damped, rayleigh
         own = materials.NAMES + materials.DAMPING_NAMES * damped
         self.names = (
@@ -131,8 +132,39 @@ class TransdimensionalPrior(Parameterisation):
         damping = materials.damping(shares[:, len(materials.NAMES) :]) if self._damped else None
         return ModelBatch(points, materials.model_arrays(profiles, table, shares), valid, damping)
 
-    def _draw(self, rng: np.random.Generator, count: int) -> FloatArray:
-        """Exactly from the prior, unless something is known: then by a short Markov chain."""
+    def tabulated(self) -> dict[str, FloatArray | float]:
+        """All of the density but `untabulated`, and the layout of a point, for compiled code."""
+        found = self._layering.tabulated(_AXIS)
+        found |= materials.tabulated(_AXIS.clip(0, 1), self._water_table)
+        for depth in (each for each in self._known if isinstance(each, KnownDepth)):
+            found |= depth.tabulated(_AXIS)
+        return found | {
+            "axis": _AXIS,
+            "materials": self._shares.stop,
+            "shallowest": math.log(SHALLOWEST),
+            "depth_span": self._span,
+            "present": _PRESENT,
+            "slowest": _LN_VS[0],
+            "vs_span": _LN_VS[1] - _LN_VS[0],
+            "anchor": self._anchor or 0.0,
+            "rayleigh": self._rayleigh,
+        }
+
+    def untabulated(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The rest of the log density, and residuals whose squares give much of that."""
+        logs = self._log_weight(points) if self.is_weighted else np.zeros(len(points))
+        residuals = np.empty((len(points), 0))
+        for log in (each for each in self._known if isinstance(each, KnownLog)):
+            profiles = self._profiles(points).trimmed()
+            logs = logs + log.log_factor(profiles)
+            residuals = np.hstack([residuals, log.residuals(profiles)])
+        return logs, residuals
+
+    def start_points(self, rng: np.random.Generator, count: int) -> FloatArray:
+        """Near enough to the prior that a short Markov chain takes them there."""
+        return self.draw(rng, count) if self.is_weighted else self._conditioned(rng, count)
+
+    def _conditioned(self, rng: np.random.Generator, count: int) -> FloatArray:
         points = np.empty((0, len(self.names)))
         for _ in range(_MOST_DRAWS):
             profiles = self._layering.draw(rng, max(count, _POOL * bool(self._known)))
@@ -142,9 +174,12 @@ class TransdimensionalPrior(Parameterisation):
             more[:, self._velocities].clip(0, 1, out=more[:, self._velocities])
             points = np.vstack([points, more[np.isfinite(self._log_density(more))]])[:count]
             if len(points) == count:
-                break
-        else:
-            raise InputError("no ground agrees with both the depth and the starting model")
+                return points
+        raise InputError("no ground agrees with both the depth and the starting model")
+
+    def _draw(self, rng: np.random.Generator, count: int) -> FloatArray:
+        """Exactly from the prior, unless something is known: then by a short Markov chain."""
+        points = self._conditioned(rng, count)
         density = self._log_density(points)
         for move in list(self.moves) * _SETTLING_ROUNDS if self._known else ():
             trials, ratio = move(points, 0.25 * rng.standard_normal(count), rng)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from sitefx_plugins._jit import entry_point, stencil_part
 
-from .._vectors import WIDTH, Single, flushed, load, spread, store
+from ..._vectors import WIDTH, Single, flushed, load, spread, store
 
 VX, VY, VZ, SXX, SYY, SZZ, SXY, SXZ, SYZ = range(9)  # grids of `state`
 BX, BY, BZ, C11, C12, C13, C33, CXY, CXZ, CYZ, DECAY = range(11)  # grids of `medium`

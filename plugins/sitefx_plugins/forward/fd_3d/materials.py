@@ -7,8 +7,8 @@ import numpy as np
 
 from sitefx import FloatArray, VolumeModel
 
+from ..._vectors import Single, aligned_zeros
 from .._staggered.cells import vertical_mean
-from .._vectors import Single, aligned_zeros
 from ._kernel import BX, BY, BZ, C11, C12, C13, C33, CXY, CXZ, CYZ, DECAY
 from .grid import Grid
 

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from sitefx import FloatArray, VolumeModel, VolumeShot, map_chunks
 
+from ..._vectors import Single, aligned_zeros
 from .._staggered.cells import stencil
 from .._staggered.traces import pulse
-from .._vectors import Single, aligned_zeros
 from ._kernel import BX, DECAY, REACH, SXX, SXY, SXZ, SYY, SYZ, SZZ, VX, VY, VZ, sweep
 from .grid import Grid, VolumeOptions
 from .materials import medium_of

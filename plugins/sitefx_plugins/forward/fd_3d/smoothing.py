@@ -8,7 +8,7 @@ import numpy as np
 
 from sitefx_plugins._jit import entry_point, stencil_part
 
-from .._vectors import WIDTH, Single, flushed, load, spread, store
+from ..._vectors import WIDTH, Single, flushed, load, spread, store
 from ._kernel import REACH
 from .grid import Axis
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from sitefx_plugins._jit import entry_point, stencil_part
 
-from .._vectors import WIDTH, Single, flushed, load, spread, store
+from ..._vectors import WIDTH, Single, flushed, load, spread, store
 
 # Grids of `state`: the absorbing layers' memory of each derivative, then the fields.
 _MEMORY_VX, _MEMORY_VZ, _MEMORY_SX, _MEMORY_SZ, VELOCITY, _STRESS_X, _STRESS_Z = range(7)

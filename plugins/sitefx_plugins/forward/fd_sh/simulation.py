@@ -9,9 +9,9 @@ import numpy as np
 
 from sitefx import FloatArray, map_chunks
 
+from ..._vectors import WIDTH, Single, aligned_zeros
 from .._staggered.cells import STENCIL, stencil
 from .._staggered.traces import pulse
-from .._vectors import WIDTH, Single, aligned_zeros
 from ._kernel import REACH, STATE_GRIDS, VELOCITY, advance
 from .grid import ABSORBING, Grid
 from .materials import Materials
