@@ -1,10 +1,8 @@
 """From messages to sitefx's objects."""
 
 import io
-import tempfile
 import warnings
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 from xml.parsers import expat
 
@@ -15,6 +13,7 @@ from google.protobuf.struct_pb2 import ListValue, Struct
 import sitefx
 
 from .limits import require
+from .stored import from_text
 from .stubs import sitefx_pb2 as pb
 
 _SHOT_FORMATS = ("SEG2", "SEGY", "SU")
@@ -175,9 +174,4 @@ def coordinates(records: pb.Records) -> dict[str, dict[str, float]] | None:
 
 
 def prior(stored: str) -> sitefx.FittedPrior:
-    with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder) / "stored_prior").write_text(stored, encoding="utf-8")
-        try:
-            return sitefx.read_result(path, sitefx.FittedPrior)
-        except sitefx.InputError as error:
-            raise sitefx.InputError(str(error).replace(str(path), path.name)) from None
+    return from_text(stored, "stored_prior", sitefx.FittedPrior)

@@ -1,8 +1,6 @@
 """From sitefx's objects to messages."""
 
 import json
-import tempfile
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,6 +8,7 @@ from obspy import Stream
 
 import sitefx
 
+from .stored import as_text, from_text
 from .stubs import sitefx_pb2 as pb
 
 _MOST_MODELS = 200
@@ -71,9 +70,7 @@ def brought_up_to_date(result: pb.Result) -> pb.Result:
     """For a job that an earlier release finished, findings and design come from its JSON."""
     if result.findings or result.HasField("design") or not result.stored:
         return result
-    with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder) / "result.json").write_text(result.stored, encoding="utf-8")
-        source = sitefx.read_result(path)
+    source = from_text(result.stored, "result.json")
     _add_findings(result, source)
     if isinstance(inversion := getattr(source, "inversion", source), sitefx.Inversion):
         _add_design(result, inversion)
@@ -122,12 +119,6 @@ def _curves(source: Any) -> dict[str, sitefx.Curve]:
     return dict(getattr(source, "curves", {}))
 
 
-def _stored(source: Any) -> str:
-    with tempfile.TemporaryDirectory() as folder:
-        source.write(path := Path(folder) / "result.json")
-        return path.read_text(encoding="utf-8")
-
-
 def outcome(source: Any, with_stored: bool) -> pb.Result:
     """Of any processing or inversion."""
     result = pb.Result(warnings=source.warnings, summary=str(source))
@@ -164,5 +155,5 @@ def outcome(source: Any, with_stored: bool) -> pb.Result:
             _add_curve(result, "amplification", inversion.amplification())
         _add_design(result, inversion)
         result.ensemble.extend(map(model, inversion.ensemble[:_MOST_MODELS]))
-    result.stored = _stored(source) if with_stored else ""
+    result.stored = as_text(source) if with_stored else ""
     return result

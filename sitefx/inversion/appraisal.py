@@ -31,8 +31,10 @@ def _rms(values: FloatArray) -> float:
     return math.sqrt(np.mean(values**2))
 
 
-def log_scatter(fit: Fit) -> float:
-    return _rms(np.log(fit.predicted.value / fit.observed.value))
+def log_scatter(fit: Fit, predicted: FloatArray | None = None) -> float:
+    """Of the data about a prediction, which by default is the best model's."""
+    predicted = fit.predicted.value if predicted is None else predicted
+    return _rms(np.log(predicted / fit.observed.value))
 
 
 def _miss(fit: Fit, lowest: float = 0.0) -> float:
@@ -71,7 +73,7 @@ def _misses(fit: Fit, lowest: float) -> Iterator[Finding]:
             f"{np.expm1(miss):.0%}. {kind.remedy}"
         )
         yield Finding("curve-missed", text, "doubt", observed.label)
-    elif _miss(fit):
+    elif lowest and _miss(fit):
         yield _deep_miss(fit, f"under {lowest:.2g} Hz")
     if observed.lognormal and (scatter := log_scatter(fit)) > kind.errors.poor_fit:
         text = (

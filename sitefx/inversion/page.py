@@ -8,6 +8,7 @@ from ..model.site_class import CODES
 from ..report.figures import WIDTH, one_panel, picture
 from ..report.pages import section
 from ..report.section import Section
+from .appraisal import log_scatter
 from .design.amplification import stated
 from .design.measures import LABELS
 from .figures import draw_amplification, draw_fit, draw_front, draw_narrowing, profile_figure
@@ -36,7 +37,7 @@ def _miss(fit: Fit) -> float | None:
     """The posterior's RMS miss of a positive curve, as a share."""
     if fit.band is None or not np.all((fit.observed.value > 0) & (fit._typical > 0)):
         return None
-    return float(np.expm1(np.sqrt(np.mean(np.log(fit._typical / fit.observed.value) ** 2))))
+    return float(np.expm1(log_scatter(fit, fit._typical)))
 
 
 def _design(inversion: "Inversion") -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """A layered model as CSV with named columns."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -14,6 +15,7 @@ from .model_columns import material_columns
 from .table import Sheet, as_csv
 
 _ROUNDING = 0.11  # m
+_PLACEHOLDER = re.compile(r"9{3,}|10{3,}")  # as a thickness, for a half-space
 _USUAL_VP_OVER_VS, _VP_TOLERANCE = 2.0, 0.25
 _LABELS = {"thickness": "thickness_m", "vp": "vp_m_s", "vs": "vs_m_s", "density": "density_kg_m3"}
 
@@ -82,27 +84,55 @@ def _mend_ps_log(columns: dict[str, FloatArray]) -> Iterator[str]:
         yield "its half-space is slower than the layer above"
 
 
-def parse_csv_model(sheet: Sheet, may_end: bool = False) -> tuple[list[LayeredModel], list[str]]:
-    """If it `may_end`, a last row with a thickness is taken to go on as the half-space."""
-    notes: list[str] = []
+def _layers(sheet: Sheet, notes: list[str]) -> dict[str, FloatArray]:
     columns = material_columns(sheet, notes)
     if "vs" not in columns:
         raise InputError(
             "no column is named vs; a model is a table with the header thickness, vp, vs, density, "
             "or else Geopsy, model96 or OpenHVSR text"
         )
-    if "depth" not in columns:
-        columns = {"depth" if name == "base" else name: c for name, c in columns.items()}
+    if "depth" in columns:
+        return columns
+    return {"depth" if name == "base" else name: column for name, column in columns.items()}
+
+
+def _model(columns: dict[str, FloatArray], sheet: Sheet) -> LayeredModel:
+    try:
+        return LayeredModel(**columns)
+    except LayerError as error:
+        raise InputError(f"line {sheet.data[error.index].line}: {error}") from error
+
+
+def _with_thickness(columns: dict[str, FloatArray], sheet: Sheet, notes: list[str]) -> None:
     if list(columns) == ["thickness", "depth", "vp", "vs"] and columns["depth"][0] != 0:
         notes += _mend_ps_log(columns)
     columns["thickness"] = _thickness(columns, sheet, notes)
-    if may_end:
-        columns["thickness"][-1] = 0
+
+
+def parse_csv_model(sheet: Sheet) -> tuple[list[LayeredModel], list[str]]:
+    notes: list[str] = []
+    _with_thickness(columns := _layers(sheet, notes), sheet, notes)
     notes += _completed(columns, sheet)
-    try:
-        return [LayeredModel(**columns)], notes
-    except LayerError as error:
-        raise InputError(f"line {sheet.data[error.index].line}: {error}") from error
+    return [_model(columns, sheet)], notes
+
+
+def _base(columns: dict[str, FloatArray]) -> float:
+    if "thickness" in columns:
+        last = columns["thickness"][-1]
+        ends = last > 0 and not _PLACEHOLDER.fullmatch(f"{last:.0f}")
+        return float(columns["thickness"].sum()) if ends else 0.0
+    bases = columns.get("base", columns.get("depth", np.zeros(1)))
+    return float(bases[-1]) if bases[0] > 0 and bases[-1] > 0 else 0.0
+
+
+def parse_csv_log(sheet: Sheet) -> tuple[LayeredModel, float, list[str]]:
+    """For its Vs alone, with the depth of its base; 0 if its last row does not end."""
+    notes: list[str] = []
+    base = _base(columns := _layers(sheet, notes))
+    _with_thickness(columns, sheet, notes)
+    columns["thickness"][-1] = 0
+    list(_completed(columns, sheet))  # what it assumes has no bearing on Vs
+    return _model(columns, sheet), base, notes
 
 
 def material_labels(model: LayeredModel | SectionModel) -> dict[str, FloatArray]:

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.errors import InputError, emit, naming
-from ..core.findings import of_file
+from ..core.findings import Finding, of_file
 from ..core.frozen import FilePath, FloatArray
 from ..model.layered import LayeredModel
-from .csv_model import parse_csv_model
+from .csv_model import parse_csv_log
 from .files import read_text
-from .model_columns import labels_of, material_columns, quantity_of
+from .model_columns import labels_of, quantity_of
 from .models import absurdities, parse_models
 from .table import Row, Sheet, ignored
 
@@ -23,7 +23,6 @@ _NAME = re.compile(
     r"[\W_]*(name|id|no\W?|number|code)?",
     re.IGNORECASE,
 )
-_PLACEHOLDER = re.compile(r"9{3,}|10{3,}")  # as a thickness, for a half-space
 _TOTAL = re.compile(r"(grand |sub)?totals?|sum|average|mean", re.IGNORECASE)
 _OF_HALF_SPACE, _OF_UNIFORM = 0.2, 30.0  # seen, where a log gives no base: a share of its depth; m
 
@@ -39,17 +38,6 @@ def log_of(name: str, model: LayeredModel, base: float = 0.0) -> Log:
     base = base or (1 + _OF_HALF_SPACE) * model.depth or _OF_UNIFORM
     tops = np.r_[0, np.cumsum(model.thickness[:-1])]
     return Log(name, np.diff(tops[tops < base], append=base), model.vs[tops < base])
-
-
-def _base(sheet: Sheet) -> float:
-    """0 if the last row does not end."""
-    columns = material_columns(sheet, [])
-    if "thickness" in columns:
-        last = columns["thickness"][-1]
-        ends = last > 0 and not _PLACEHOLDER.fullmatch(f"{last:.0f}")
-        return float(columns["thickness"].sum()) if ends else 0.0
-    bases = columns.get("base", columns.get("depth", np.zeros(1)))
-    return float(bases[-1]) if bases[0] > 0 and bases[-1] > 0 else 0.0
 
 
 def _tables(text: str, notes: list[str]) -> dict[str, Sheet]:
@@ -78,18 +66,28 @@ def _tables(text: str, notes: list[str]) -> dict[str, Sheet]:
 
 
 def read_logs(path: FilePath) -> list[Log]:
-    """Any file of models, or a table of many logs with a column that names each one."""
-    logs, notes, models = [], list[str](), list[LayeredModel]()
+    """Any file of models, or a table of many logs with a column that names each one.
+
+    Among many, a log that cannot be read is left out, with a warning.
+    """
+    logs, notes, models, faults = [], list[str](), list[LayeredModel](), list[InputError]()
     with naming(path):
         for name, table in _tables(text := read_text(path), notes).items():
-            with naming(name) if name else nullcontext():
-                [model], said = parse_csv_model(table, may_end=True)
-            logs.append(log_of(f"{path} {name}".strip(), model, _base(table)))
+            try:
+                with naming(name) if name else nullcontext():
+                    model, base, said = parse_csv_log(table)
+            except InputError as error:
+                faults.append(error)
+                continue
+            logs.append(log_of(f"{path} {name}".strip(), model, base))
             models.append(model)
-            notes += [note for note in said if not re.search("Vp|density|ignored", note)]
+            notes += [note for note in said if getattr(note, "code", "") != "input-ignored"]
+        if len(faults) > len(logs):
+            raise faults[0]
         if not logs:
             models, notes = parse_models(text)
             logs = [log_of(f"{path} {number}", model) for number, model in enumerate(models, 1)]
+    notes += [Finding("input-ignored", f"left out the log {fault}") for fault in faults]
     notes += [note for model in models for note in absurdities(model)]
     emit(of_file(path, dict.fromkeys(notes)))
     return logs

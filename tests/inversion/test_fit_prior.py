@@ -194,6 +194,17 @@ def test_what_is_one_log_and_how_deep_it_goes(text, depths, tmp_path):
     assert [log.thickness.sum() for log in read_logs(tmp_path / "logs.csv")] == depths
 
 
+def test_a_faulty_log_among_many_is_named_and_left_out(tmp_path):
+    sound, faulty = "{0},0,4,100\n{0},4,9,{1}\n", "C,1.5,4,100\nC,4,9,200\nD,0,4,90\nD,6,9,200\n"
+    (path := tmp_path / "logs.csv").write_text("log,top,base,vs\n" + faulty)
+    with pytest.raises(sitefx.InputError, match="C: line 2: the first layer's top"):
+        read_logs(path)
+    path.write_text(path.read_text() + sound.format("A", 200) + sound.format("B", 300))
+    with pytest.warns(sitefx.SitefxWarning) as caught:
+        assert [log.vs[-1] for log in read_logs(path)] == [200, 300]
+    assert [str(each.message).split("left out the log ")[1][0] for each in caught] == ["C", "D"]
+
+
 def test_a_column_that_may_name_the_logs_is_not_dropped_silently(tmp_path):
     (tmp_path / "logs.csv").write_text("Sondage,thickness,vs\nA,9,100\nB,8,200\n")
     with pytest.warns(sitefx.SitefxWarning, match="Sondage"):

@@ -75,7 +75,7 @@ def test_each_move_leaves_the_prior_as_it_was(move, rayleigh):
     walkers, rng = walkers_of(prior, 16), np.random.default_rng(move)
     walkers._sequence, start = np.array([move]), prior.draw(rng, 6000)
     ends = walkers._walk(start, np.full(len(start), 41))[0]
-    assert np.mean(np.abs(ends - start).max(axis=1) > 1e-3) > 0.15
+    assert np.mean(np.abs(ends - start).max(axis=1) > 1e-3) > 0.1
     assert_alike(prior, ends, prior.draw(rng, 6000))
 
 

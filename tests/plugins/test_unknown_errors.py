@@ -63,3 +63,11 @@ def test_a_clear_peak_is_no_cheap_error_and_a_taller_one_costs_more(kind):
         for height in (3, 5, 10)
     ]
     assert 8 < costs[0] < costs[1] < costs[2]
+
+
+def test_a_velocity_of_zero_has_a_likelihood():
+    plugin, value = sitefx.Registry().misfits["adaptive"], np.linspace(-20, 325, 70)
+    assert 0 in value
+    observed = sitefx.Observed("dispersion", value, FREQUENCY, None, False)
+    logs = plugin.prepare(observed, plugin.options()).log_likelihood(np.array([value, value + 9]))
+    assert -np.inf < logs[1] < logs[0]

@@ -12,6 +12,7 @@ from sitefx import FloatArray, Observed, TheoryErrors
 # The logarithms of a site's own factors. Stated errors go with the rough part, so it never shrinks.
 _OF_SMOOTH, _OF_ROUGH = np.meshgrid(np.linspace(-1.2, 1.2, 7), np.linspace(0, 2, 6))
 _WHITE_SHARE = 0.2  # of the rough variance
+_LEAST_UNIT = 0.01  # of the largest value, as a group velocity can pass through zero
 _SAMPLE = 200  # rows, which tell what is typical
 
 
@@ -19,7 +20,7 @@ class MarginalLikelihood:
     def __init__(self, observed: Observed, position: FloatArray, sizes: TheoryErrors) -> None:
         unit = np.ones(len(position))
         if not observed.lognormal and sizes.proportional:
-            unit = np.abs(observed.value)
+            unit = np.abs(observed.value).clip(_LEAST_UNIT * np.abs(observed.value).max())
         elif not observed.lognormal:  # it may pass through zero
             sizes, unit = TheoryErrors(), unit * np.sqrt(np.mean(observed.value**2))
         distance = np.abs(position[:, None] - position)

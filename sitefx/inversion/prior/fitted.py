@@ -52,7 +52,11 @@ class FittedPrior(Prior, Result):
     def __post_init__(self) -> None:
         super().__post_init__()
         checked_name(self.name)
-        Statistics.of(self.statistics)
+        self._numbers  # noqa: B018 - it checks them
+
+    @property
+    def _numbers(self) -> Statistics:
+        return Statistics.of(self.statistics)
 
     @property
     def description(self) -> str:  # type: ignore[override]
@@ -63,9 +67,7 @@ class FittedPrior(Prior, Result):
     def summary(self) -> dict[str, Any]:
         """With the median Vs30 of its ground, and the range that holds 90%."""
         edges = np.linspace(0, 30, 121)
-        vs30 = 1 / np.exp(-drawn_profiles(Statistics.of(self.statistics)).mean_ln_vs(edges)).mean(
-            axis=1
-        )
+        vs30 = 1 / np.exp(-drawn_profiles(self._numbers).mean_ln_vs(edges)).mean(axis=1)
         low, median, high = np.percentile(vs30, [5, 50, 95]).round().tolist()
         found = {"name": self.name, "logs": self.logs}
         return found | {"vs30": median, "vs30_low": low, "vs30_high": high}
@@ -84,11 +86,7 @@ class FittedPrior(Prior, Result):
         own = self.name.replace("$", r"\$")
         for label, statistics, colour in (
             (f" {Prior.name}", default_statistics(), "0.5"),
-            (
-                f" {own}",
-                Statistics.of(self.statistics),
-                "C0",
-            ),  # matplotlib hides a label that starts with _
+            (f" {own}", self._numbers, "C0"),  # matplotlib hides a label that starts with _
         ):
             vs = np.exp(
                 np.percentile(drawn_profiles(statistics).mean_ln_vs(edges), [25, 50, 75], axis=0)

@@ -17,7 +17,7 @@ from .knowledge import Knowledge, KnownDepth, KnownLog
 from .layering import SHALLOWEST, STIFFEST, Layering, softest
 from .parameterisation import SHARE_AT_EDGE, Parameterisation
 from .profiles import ABSENT, MOST_INTERFACES, Profiles
-from .statistics import Statistics, default_statistics
+from .statistics import default_statistics
 
 _LN_VS = math.log(16.0), math.log(5500.0)
 _PRESENT = 0.98  # the coordinate of the deepest interface; an absent one is at 1
@@ -46,7 +46,7 @@ class TransdimensionalPrior(Parameterisation):
         self.settings["water_table"] = water_table or "unknown"
         statistics = default_statistics()
         if isinstance(prior, FittedPrior):
-            statistics = Statistics.of(prior.statistics)
+            statistics = prior._numbers
             self.settings |= {"description": prior.description, "statistics": prior.statistics}
         self._layering = Layering(bottom, statistics)
         self._known, self._water_table, self._anchor = known, water_table, anchor

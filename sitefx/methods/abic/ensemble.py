@@ -58,12 +58,12 @@ def with_ensemble(
         [main, *weighty], key=lambda run: (run.converged, run.diagnostics["smc"]["headline_alone"])
     )
     fit, own = result.fits[0], main.fits[0]
-    bands = () if own.band is None else own.band
-    band = np.array([np.interp(fit.observed.frequency, own.observed.frequency, b) for b in bands])
+    rows = [*(() if own.band is None else own.band), own._typical]
+    *band, median = (np.interp(fit.observed.frequency, own.observed.frequency, r) for r in rows)
     return replace(
         result,
         ensemble=_pooled([run.ensemble for run in runs], shares, options["seed"]),
-        fits=(replace(fit, band=band),),
+        fits=(replace(fit, band=np.array(band), median=median),),
         converged=worst.converged,
         diagnostics=main.diagnostics
         | {
