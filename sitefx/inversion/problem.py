@@ -102,8 +102,11 @@ class JointProblem:
     def estimate_log_likelihood(self, points: FloatArray) -> FloatArray:
         return self.estimate(points)[0]
 
-    def estimate(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
+    def estimate(self, points: FloatArray, exactly: bool = False) -> tuple[FloatArray, FloatArray]:
         """The estimated log-likelihood, and all the terms' predictions side by side."""
+        if exactly:
+            predictions = self._evaluate(points)[0]
+            return self._log_likelihood(predictions), np.hstack(predictions)
         batch = self.transform(points)
         self.evaluations += len(points)
         predictions = [term.estimate(batch.arrays, batch.damping) for term in self._terms]

@@ -63,7 +63,7 @@ class Dispersion(_SurfaceWaves):
         typical=0.025,
         smooth=0.02,
         rough=0.007,
-        level=0.015,
+        level=0.025,
         poor_fit=0.08,
         worst_fit=0.08,
         proportional=True,

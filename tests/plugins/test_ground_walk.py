@@ -29,7 +29,7 @@ def ln_vs30(prior, points):
 def walkers_of(prior, count, error=np.inf, seed=0):
     """The one datum is a Vs30 of 200 m/s."""
 
-    def estimate(points):
+    def estimate(points, _exactly=False):
         rows = (ln_vs30(prior, points)[:, None] - np.log(200)) / error
         return -(rows[:, 0] ** 2) / 2, rows
 

@@ -114,10 +114,11 @@ def test_smc_weighs_separate_modes_and_gives_the_evidence():
     assert search.diagnostics["log_evidence"] == pytest.approx(np.log(2 * np.pi * 0.03**2), abs=0.2)
 
 
-@pytest.mark.parametrize(("offset", "converged"), [(0.02, True), (0.2, False)])
-def test_smc_corrects_a_biased_estimate_or_owns_up(offset, converged):
+@pytest.mark.parametrize("offset", [0.02, 0.06, 0.2])
+def test_smc_corrects_a_biased_estimate(offset):
     problem = Toy(1, None, lambda points: -((points[:, 0] - 0.5) ** 2) / (2 * 0.03**2))
     problem.estimate_log_likelihood = lambda points: problem.log_likelihood(points + offset)
     search = run("smc", problem, samples=3000)
-    assert search.diagnostics["converged"] == converged
-    assert (abs(search.samples.mean() - 0.5) < 0.004) == converged
+    assert search.diagnostics["converged"]
+    assert search.samples.mean() == pytest.approx(0.5, abs=0.004)
+    assert search.samples.std() == pytest.approx(0.03, rel=0.1)

@@ -37,6 +37,7 @@ class Particles:
     """They start from the prior. `likelihood` is the problem's quick estimate, in logarithms."""
 
     schedule = Schedule(6, 21, 6, 45, 75)
+    is_exact = False
 
     def __init__(self, problem: Problem, count: int, rng: np.random.Generator) -> None:
         self._problem, self._rng = problem, rng
@@ -75,15 +76,23 @@ class Particles:
     def adapt(self) -> None:
         """A chance to learn from the past, which is given only before samples are kept."""
 
+    def _resample(self, log_weights: FloatArray) -> None:
+        chosen = resample_in_groups(log_weights, self._rng)
+        self.log_evidence += float(np.logaddexp.reduce(log_weights)) - math.log(len(chosen))
+        self.points, self.families = self.points[chosen], self.families[chosen]
+        self._prior, self.likelihood = self._prior[chosen], self.likelihood[chosen]
+
     def temper(self, beta: float) -> None:
         # An exact prediction lets the problem know of a good model, in case of an interrupt.
         self._problem.log_likelihood(self.points[None, self.likelihood.argmax()])
-        log_weights = (beta - self.beta) * self.likelihood
-        chosen = resample_in_groups(log_weights, self._rng)
-        self.log_evidence += float(np.logaddexp.reduce(log_weights)) - math.log(len(chosen))
-        self.points, self.beta = self.points[chosen], beta
-        self.families = self.families[chosen]
-        self._prior, self.likelihood = self._prior[chosen], self.likelihood[chosen]
+        self._resample((beta - self.beta) * self.likelihood)
+        self.beta = beta
+
+    def make_exact(self) -> None:
+        """From here on, the exact likelihood judges every move."""
+        self.is_exact, self._estimate = True, self._problem.log_likelihood
+        estimated, self.likelihood = self.likelihood, self._estimate(self.points)
+        self._resample(self.likelihood - estimated)
 
     def sweep(self) -> None:
         """Each move once, with delayed acceptance (Christen and Fox 2005).

@@ -3,6 +3,7 @@
 Particles are tempered from the prior to the posterior, and then move on until they have converged.
 If they do not in a fair time, it all starts again with more of them and slower tempering. They move
 by the solvers' quick estimates, and importance weights from the exact likelihood correct for that.
+Where those weights are too uneven, the particles move on by the exact likelihood itself.
 """
 
 import math
@@ -28,11 +29,7 @@ _TARGET_ESS, _MOST_STAGES = 0.6, 100  # the effective share of the particles at 
 _AMPLE_R_HAT, _LEAST_MIXING = 1.05, 0.05
 _ADAPTATIONS = (2, 5, 12, 28)  # sweeps after which the particles may learn; they die out
 _AMPLE_ESS = 250  # of the headline, so that another seed gives much the same interval
-_LEAST_IMPORTANCE_ESS = 0.1  # as a share of the samples
-_POOR_ESTIMATE = {
-    "remark": "The solver's quick estimate is too inexact on this ground: fit a narrower band.",
-    "retry": {},
-}
+_LEAST_IMPORTANCE_ESS = 0.2  # as a share of the samples
 _Report = Callable[[float], None]
 
 
@@ -45,6 +42,18 @@ class _Snapshot:
     @cached_property
     def monitored(self) -> Mapping[str, FloatArray]:
         return monitored(self.problem, self.points)
+
+
+@dataclass(frozen=True)
+class _Weighed:
+    points: FloatArray
+    likelihood: FloatArray  # the exact one
+    log_weights: FloatArray
+
+    @property
+    def effective_share(self) -> float:
+        weights = np.exp(self.log_weights - self.log_weights.max())
+        return float(weights.sum() ** 2 / np.sum(weights**2) / len(weights))
 
 
 class _Run:
@@ -104,7 +113,7 @@ class _Run:
             beyond = len(history) - schedule.first_check
             if is_last or (beyond >= 0 and beyond % schedule.per_check == 0):
                 self.of_headline = self._diagnosed(headline)
-                is_ample = not headline or self.of_headline.ess > _AMPLE_ESS
+                is_ample = not headline or walkers.is_exact or self.of_headline.ess > _AMPLE_ESS
                 if is_last or is_ample or len(history) >= schedule.ample:
                     self.diagnosis = self._diagnosed()
                     if is_last or (self.converged and self.diagnosis.r_hat < _AMPLE_R_HAT):
@@ -114,12 +123,19 @@ class _Run:
     def _after_warm_up(self) -> list[_Snapshot]:
         return self._history[len(self._history) // 4 :]
 
-    def models(self, count: int, rng: np.random.Generator) -> tuple[FloatArray, FloatArray]:
-        """With their estimated likelihoods. They are spread evenly over each walker's past."""
+    def models(self, count: int, rng: np.random.Generator) -> "_Weighed":
+        """They are spread evenly over each walker's past."""
         points = np.stack([each.points for each in self._after_warm_up], axis=1)
         likelihoods = np.stack([each.likelihood for each in self._after_warm_up], axis=1).ravel()
         chosen = systematic_resample(0 * likelihoods, min(count, len(likelihoods)), rng)
-        return np.concatenate(points)[chosen], likelihoods[chosen]
+        points, estimated = np.concatenate(points)[chosen], likelihoods[chosen]
+        exact = estimated if self.walkers.is_exact else self._problem.log_likelihood(points)
+        log_weights = exact - estimated + self.walkers.log_correction(points)
+        if not np.isfinite(log_weights).any():
+            raise SolverError(
+                "no model that was sampled has a prediction at every fitted frequency"
+            )
+        return _Weighed(points, exact, log_weights)
 
 
 def _particles(problem: Problem, count: int, rng: np.random.Generator) -> Particles:
@@ -144,27 +160,27 @@ def sample(
             break
         walkers, slowness = 2 * walkers, 2 * slowness
 
-    points, estimated = run.models(samples, rng)
-    log_weights = (exact := problem.log_likelihood(points)) - estimated
-    log_weights += run.walkers.log_correction(points)
-    if not np.isfinite(log_weights).any():
-        raise SolverError("no model that was sampled has a prediction at every fitted frequency")
-    weights = np.exp(log_weights - log_weights.max())
-    weighed = float(weights.sum() ** 2 / np.sum(weights**2) / len(weights))
-    has_missed = misses_a_mode(problem, points, exact)
-    is_sound = weighed > _LEAST_IMPORTANCE_ESS and not has_missed
+    models = run.models(samples, rng)
+    if models.effective_share < _LEAST_IMPORTANCE_ESS and (
+        run.converged or run.passes(run.of_headline)
+    ):
+        run.walkers.make_exact()
+        run = _Run(problem, run.walkers, run.walkers.evaluations + evaluations, 1.0)
+        run.settle(problem.progress)
+        models = run.models(samples, rng)
+    has_missed = misses_a_mode(problem, models.points, models.likelihood)
+    chosen = systematic_resample(models.log_weights, len(models.points), rng)
     return Search(
-        samples=points[rng.permutation(systematic_resample(log_weights, len(points), rng))],
+        samples=models.points[rng.permutation(chosen)],
         prior_samples=run.walkers.prior_samples,
         diagnostics={
-            "converged": is_sound and run.converged,
-            "headline_alone": is_sound and not run.converged and run.passes(run.of_headline),
+            "converged": run.converged and not has_missed,
+            "headline_alone": not (has_missed or run.converged) and run.passes(run.of_headline),
             **run.diagnosis.as_diagnostics(budget, walkers, has_missed),
-            **(_POOR_ESTIMATE if run.converged and weighed <= _LEAST_IMPORTANCE_ESS else {}),
-            "effective_samples": min(run.diagnosis.ess, weighed * len(points)),
+            "effective_samples": min(run.diagnosis.ess, models.effective_share * len(chosen)),
             "walkers": walkers,
             "acceptance": run.walkers.accepted / run.walkers.evaluations,
-            "weighed": weighed,
+            "weighed": models.effective_share,
             "log_evidence": run.walkers.log_evidence,
         },
     )

@@ -115,7 +115,7 @@ class GroundWalkers(Particles):
         ends, features, outcomes = self._walk(self.points, lengths)
         if not len(rows := np.flatnonzero(outcomes[:, TALLY + 1 :: 2].any(axis=1))):
             return
-        likelihood, predictions = self._joint.estimate(ends[rows])
+        likelihood, predictions = self._joint.estimate(ends[rows], self.is_exact)
         prior, residuals = self._ground.untabulated(ends[rows])
         gain = self.beta * (likelihood - self.likelihood[rows]) + prior - self._prior[rows]
         taken = np.log(rng.random(len(rows))) < gain - outcomes[rows, SURROGATE_GAIN]
