@@ -1,5 +1,6 @@
 """Arrays: a real one, the SESAME benchmark, and simulated plane waves."""
 
+import json
 import subprocess
 import sys
 import tempfile
@@ -9,6 +10,7 @@ import numpy as np
 
 import sitefx
 from tests.support.arrays import errors, plane_waves, ring
+from tests.support.shared import ROOT
 
 from .picture import save_picture
 from .scorecard import field_file
@@ -24,6 +26,22 @@ METHODS = {
 
 # Medians of Geopsy's picks on WGHS, in Hz and m/s.
 LOVE = np.array([[2.77, 3.48, 3.9, 4.37, 4.89, 5.48], [300, 287, 267, 267, 259, 261]])
+# In a process of its own, for its high-water mark. That includes the records.
+LARGE = """
+import json, re, sys, time
+import numpy as np
+import sitefx
+from tests.support.arrays import love_velocity, scattered, three_components
+count, rate = map(int, sys.argv[1:])
+layout = scattered(count, 100, 0)
+stream = three_components(layout, rate=rate)
+start = time.process_time()
+love = sitefx.array_dispersion(stream, layout).love
+seconds = time.process_time() - start
+peak = int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) * 1024 / 1e9
+error = 100 * np.nanmax(np.abs(love.value / love_velocity(love.frequency) - 1))
+print(json.dumps([peak, seconds, error, love.summary()["band"]]))
+"""
 
 
 def command(*arguments):
@@ -61,9 +79,10 @@ def wghs(card):
     )
     card.at_most("  in its own errors", np.abs(miss / array.sigma)[long].max(), 2)
     love = np.interp(LOVE[0], array.love.frequency, array.love.value)
-    card.at_most(
-        "  Love waves from 2.8 to 5.5 Hz: largest", 100 * np.abs(love / LOVE[1] - 1).max(), 10, "%"
+    label = "  Love waves from {:.1f} to {:.1f} Hz: largest".format(
+        *LOVE[0, np.isfinite(love)][[0, -1]]
     )
+    card.at_most(label, 100 * np.nanmax(np.abs(love / LOVE[1] - 1)), 10, "%")
     shots = field_file("data/shots/wghs")
     seconds, result = command(*files, "--coordinates", coordinates, "--shots", shots)
     card.note("WGHS, from the array's and the shots' files to a joint report", seconds, "s")
@@ -148,8 +167,20 @@ def simulated(card):
         )
 
 
+def large(card, sizes=((30, 100), (66, 100), (90, 100), (100, 250))):
+    for count, rate in sizes:
+        words = [sys.executable, "-c", LARGE, str(count), str(rate)]
+        done = subprocess.run(words, check=True, capture_output=True, cwd=ROOT)
+        peak, seconds, error, (low, high) = json.loads(done.stdout)
+        label = f"{count} three-component sensors, 10 min at {rate} Hz: peak memory"
+        card.at_most(label, peak, 1, "GB")
+        card.at_most("  processor time", seconds, 60, "s")
+        card.at_most(f"  Love waves from {low:.1f} to {high:.1f} Hz: largest error", error, 5, "%")
+
+
 def run(card):
     simulated(card)
+    large(card)
     with card.skippable():
         wghs(card)
     sesame(card)

@@ -75,8 +75,13 @@ def ellipticity(frequency):
     return np.where(frequency < 3.5, -1.6, 0.65) * np.tanh(3 * np.abs(np.log(frequency / 3.5)))
 
 
-def three_components(points, *, seconds=600, seed=0, love=1.0, noise=0.01, spread=360, rate=40):
-    """Rayleigh and Love waves, each Fourier component from its own direction."""
+def three_components(
+    points, *, seconds=600, seed=0, love=1.0, noise=0.01, spread=360, rate=40, in_step=0.0
+):
+    """Rayleigh and Love waves, each Fourier component from its own direction.
+
+    In the share `in_step` of those, both have one source, and move in phase at the origin.
+    """
     rng, size = np.random.default_rng(seed), seconds * rate
     frequency = np.fft.rfftfreq(size, 1 / rate).clip(1e-3)
 
@@ -92,6 +97,9 @@ def three_components(points, *, seconds=600, seed=0, love=1.0, noise=0.01, sprea
         (c, m, random_spectrum(), np.radians(spread) * rng.random(size // 2 + 1))
         for c, m in motions
     ]
+    if in_step:
+        shared = rng.random(len(frequency)) < in_step
+        waves[1][2][shared], waves[1][3][shared] = 1j * waves[0][2][shared], waves[0][3][shared]
     stream = Stream()
     for name, (east, north) in points.items():
         spectra = np.sqrt(noise) * np.array([random_spectrum() for _ in "ZNE"])

@@ -34,8 +34,10 @@ class _Theory:
         self.spac = (
             j0(self.wavenumber[:, None] * np.linalg.norm(ring.offsets, axis=1)) @ self.zeroth
         )
-        self.power0, self.power1 = self.powers(
-            j0(self.wavenumber[:, None, None] * distances(ring.offsets))
+        spacing = distances(ring.offsets)
+        parts = np.array_split(self.wavenumber, len(spacing))  # to bound the memory of a large ring
+        self.power0, self.power1 = np.hstack(
+            [self.powers(j0(part[:, None, None] * spacing)) for part in parts]
         )
 
     def powers(self, real: FloatArray) -> tuple[FloatArray, FloatArray]:

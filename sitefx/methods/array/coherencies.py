@@ -26,7 +26,9 @@ def coherency_curves(
     first, second = np.triu_indices(len(points), 1)
     spacing, total = distances(points)[first, second], blocks.sum(axis=0)
     observed = normalised(total)[:, first, second].real
-    partial = np.array([normalised(total - block)[:, first, second].real for block in blocks])
+    partial = np.empty((len(blocks), *observed.shape))
+    for row, block in zip(partial, blocks, strict=True):
+        row[:] = normalised(total - block)[:, first, second].real
     wavenumber, signal = wavenumber_and_signal(frequency, columns)
     left = np.ones(len(spacing), dtype=bool)
     while left.any():

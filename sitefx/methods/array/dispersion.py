@@ -60,7 +60,8 @@ def array_dispersion(
     if settings.method in ("spac", "cca"):  # before the long work
         rings_for(settings.method, everyone.points, [])
     kept, faults, spectra, signs = screened(everyone, inventory, settings, notes)
-    points, blocks = everyone.points[kept], spectra.blocks() * np.outer(signs, signs)
+    points, blocks = everyone.points[kept], spectra.blocks()
+    blocks *= np.outer(signs, signs)
     settings, columns = rayleigh_columns(spectra, blocks, points, settings, notes)
     coherencies = tuple(coherency_curves(blocks, points, spectra.frequency, columns))
     fit = wavenumber_and_signal(spectra.frequency, columns)
@@ -75,6 +76,7 @@ def array_dispersion(
                 "coordinates, as the velocities may be wrong.",
             )
         )
+    del blocks  # the horizontals need its room
     names = [everyone.names[index] for index in kept]
     notes += flatness_warnings(
         spectra.block_powers()[..., np.isfinite(columns["value"])], names, points
@@ -92,7 +94,9 @@ def array_dispersion(
     sensors = everyone.only(kept)
     if settings.wave == "love" or (settings.horizontals and horizontal_pairs(stream, sensors)):
         try:
-            motion, turned = array_motion(stream, sensors, signs, inventory, settings, notes)
+            motion, turned = array_motion(
+                stream, sensors, signs, band[-1], inventory, settings, notes
+            )
             verticals = Curve(own, columns["value"], kind="dispersion")
             love, ellipticity = love_and_ellipticity(motion, verticals, settings.wavelengths, notes)
             faults = turned | faults

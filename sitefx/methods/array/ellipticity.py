@@ -21,7 +21,7 @@ class Polarisation:
     error: float
     is_signed: bool  # whether its sign is beyond doubt
     vertical: float  # the power of the plane waves, at one sensor
-    products: FloatArray  # see `common_turn`
+    products: FloatArray  # see `common_frame`
 
 
 def polarisation(

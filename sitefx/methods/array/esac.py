@@ -4,6 +4,8 @@ Waves that favour some directions add terms in J2, J4 and J6, which a sparse lay
 average away. A search over k ignores them; a local refinement then fits them too.
 """
 
+from itertools import chain
+
 import numpy as np
 from scipy.special import j0, j1, jv
 
@@ -41,6 +43,14 @@ def _search(
     return np.exp(grid[best] + _STEP * shift), signal[rows, best]
 
 
+def _bessels(phase: FloatArray) -> FloatArray:
+    """Of orders 1 to 6. The recurrence is far quicker than `jv`, and is stable downward."""
+    rows = [jv(_ORDERS[-1], phase), jv(_ORDERS[-1] - 1, phase)]
+    for order in range(_ORDERS[-1] - 1, 1, -1):
+        rows.append(2 * order / phase * rows[-1] - rows[-2])
+    return np.array(rows[::-1])
+
+
 def _refined(
     pairs: FloatArray,
     lags: FloatArray,
@@ -63,7 +73,7 @@ def _refined(
     freedom = max(1.0, len(observed) - 2.0)
     for _ in range(_REFINEMENTS):
         phase = wavenumber * np.exp(values[0]) * spacing
-        bessel = jv(np.arange(1, _ORDERS[-1] + 1)[:, None], phase)  # of orders 1 to 6
+        bessel = _bessels(phase)
         own, lower = bessel[orders[:, 0] - 1], bessel[orders[:, 0] - 2]
         slope = -values[1] * phase * j1(phase) + values[2:] @ (
             patterns * (phase * lower - orders * own)
@@ -87,7 +97,7 @@ def esac(blocks: Matrices, points: FloatArray, wanted: tuple[float, float] | Non
     lags, total = points[first] - points[second], blocks.sum(axis=0)
     spacing = np.hypot(*lags.T)
     limits = (_SHORTEST.get(len(points), _USUAL_SHORTEST) * spacing.min(), _LONGEST * spacing.max())
-    parts = [total, *(total - block for block in blocks)]
+    parts = chain([total], (total - block for block in blocks))
     pairs = np.stack([normalised(part)[:, first, second].real for part in parts], axis=1)
     observed = pairs[:, 0]
     wavenumber, signal = _search(observed, spacing, *(wanted or limits))

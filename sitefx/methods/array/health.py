@@ -39,7 +39,7 @@ def _long_waves(
     reach = min(own, lengths[others].max())
     alike = np.flatnonzero(others)[np.argsort(np.abs(np.log(lengths[others] / reach)))]
     alike = alike[: max(6, len(alike) // 3)]
-    level = np.median(np.abs(real[:, first[alike], second[alike]]), axis=1)
+    level = np.median(np.abs(real[:, first[alike], second[alike]]), axis=1, overwrite_input=True)
     lasting = median_filter(level, 2 * _FEWEST_BINS + 1, mode="nearest")
     # If no others are as far apart, the phase that they show must be smaller in proportion.
     needed = max(_TOGETHER, lasting.max() - _ALLOWED_LOSS * (reach / own) ** 2)
@@ -78,7 +78,8 @@ def _examine(
     if band.sum() < _FEWEST_BINS:
         return False
     weights, miss = _interpolation(points, group, sensor)
-    power = np.einsum("i,fij,j->f", weights, coherency[band], weights).real
+    used = weights != 0
+    power = coherency[np.ix_(band, used, used)].real @ weights[used] @ weights[used]
     cross = np.zeros(len(bins), complex)
     cross[band] = coherency[band, sensor] @ weights / np.sqrt(power)
     size = 2 * _OVERSAMPLING * (np.flatnonzero(band)[-1] + 2)

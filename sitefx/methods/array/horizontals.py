@@ -3,13 +3,13 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 from obspy import Inventory, Stream
 from scipy.linalg import block_diag
 
 from ...core.errors import RecordError
-from ...core.findings import Finding
 from ...core.frozen import FloatArray
-from ...records.array.positions import is_linear
+from ...records.array.positions import distances, is_linear
 from ...records.array.sensors import Sensors, horizontal_pairs
 from ...records.instrument import horizontal_axes
 from .cross_spectra import CrossSpectra, Matrices
@@ -17,6 +17,8 @@ from .options import ArrayOptions
 from .orientation import own_turns
 
 FEWEST_SENSORS = 4
+# The fit inverts the cross-spectra, which more channels would make noisier as well as larger.
+_MOST_SENSORS = 30
 
 
 @dataclass(frozen=True)
@@ -24,19 +26,23 @@ class Motion:
     """Channels are all the verticals, and then each sensor's north and east."""
 
     frequency: FloatArray
-    blocks: Matrices  # (block of time, frequency, channel, channel)
+    blocks: Matrices  # (block of time, frequency, recorded channel, recorded channel)
     points: FloatArray
+    mixing: FloatArray  # (channel, recorded channel): so that the blocks are never copied
 
     def turned(self, turns: FloatArray) -> "Motion":
-        """By one matrix for each sensor's horizontals."""
-        matrix = block_diag(np.eye(len(self.points)), *turns)
-        return replace(self, blocks=matrix @ self.blocks @ matrix.T)
+        """By one matrix for each sensor's horizontals, or one for all."""
+        count = len(self.points)
+        matrix = block_diag(np.eye(count), *np.broadcast_to(turns, (count, 2, 2)))
+        return replace(self, mixing=matrix @ self.mixing)
 
     def only(self, kept: list[int]) -> "Motion":
-        rows = np.array(
-            [*kept, *(len(self.points) + 2 * i + part for i in kept for part in (0, 1))]
-        )
-        return Motion(self.frequency, self.blocks[..., rows[:, None], rows], self.points[kept])
+        rows = _channels(kept, len(self.points))
+        return replace(self, points=self.points[kept], mixing=self.mixing[rows])
+
+    def halves(self) -> list["Motion"]:
+        """In time."""
+        return [replace(self, blocks=half) for half in np.array_split(self.blocks, 2)]
 
     def near(self, index: int) -> tuple[Matrices, Matrices]:
         """The cross-spectra about one frequency, and samples of their error, by a jackknife.
@@ -44,6 +50,7 @@ class Motion:
         Each channel takes the median amplitude of its component, so that gains do not matter.
         """
         blocks, count = self.blocks[:, max(0, index - 1) : index + 2], len(self.points)
+        blocks = self.mixing @ blocks @ self.mixing.T
         blocks = np.sum(blocks / np.einsum("bfii->f", blocks).real[:, None, None], axis=1)
         parts = blocks.sum(axis=0) - np.concatenate([0 * blocks[:1], blocks])
         own = np.sqrt(np.einsum("bii->bi", parts).real) + 1e-150
@@ -52,6 +59,27 @@ class Motion:
         scale = np.hstack([np.ones((len(own), count)), np.tile(horizontal, count)]) / own
         parts = parts * scale[:, :, None] * scale[:, None]
         return parts[0], (parts[1:] - parts[0]) * np.sqrt(len(blocks) - 1)
+
+
+def _channels(kept: list[int], count: int) -> NDArray[np.intp]:
+    return np.array([*kept, *(count + 2 * index + part for index in kept for part in (0, 1))])
+
+
+def _spread_out(points: FloatArray) -> list[int]:
+    """Of too many sensors, some that keep the aperture, the shortest spacing and all between."""
+    if len(points) <= _MOST_SENSORS:
+        return list(range(len(points)))
+    spacing = distances(points)
+    apart = np.where(spacing > 0, spacing, np.inf)
+    closest, widest = (
+        np.unravel_index(i, spacing.shape) for i in (apart.argmin(), spacing.argmax())
+    )
+    # One pair alone cannot tell short waves from their aliases, so its neighbours come too.
+    cluster = np.argsort(spacing[closest[0]])[: _MOST_SENSORS // 3]
+    chosen = {int(index) for index in (*cluster, *widest)}
+    while len(chosen) < _MOST_SENSORS:
+        chosen.add(int(spacing[list(chosen)].min(axis=0).argmax()))
+    return sorted(chosen)
 
 
 def _require_suitable(points: FloatArray) -> None:
@@ -66,34 +94,48 @@ def array_motion(
     stream: Stream,
     sensors: Sensors,
     signs: FloatArray,
+    highest: float,
     inventory: Inventory | None,
     options: ArrayOptions,
     notes: list[str],
 ) -> tuple[Motion, dict[str, str]]:
-    """With the faults of the horizontals, by station. `signs` mend the verticals' polarity."""
+    """Up to the `highest` frequency, with the faults of the horizontals by station.
+
+    `signs` mend the verticals' polarity.
+    """
     pairs = horizontal_pairs(stream, sensors)
     _require_suitable(sensors.points[list(pairs)])
     names, sensors = [sensors.names[index] for index in pairs], sensors.only(list(pairs))
     spectra = CrossSpectra(
         sensors.with_channels(dict(enumerate(pairs.values()))), inventory, options
     )
-    scale = spectra.amplitudes() * np.r_[signs[list(pairs)], np.ones(2 * len(pairs))]
-    blocks = spectra.blocks() * scale[:, :, None] * scale[:, None]
+    count, bands = len(pairs), int(np.searchsorted(spectra.frequency, highest, "right")) + 1
+    scale = spectra.amplitudes()[:bands] * np.r_[signs[list(pairs)], np.ones(2 * count)]
+
+    def measured(rows: NDArray[np.intp], most: int | None = None) -> Matrices:
+        blocks = spectra.blocks(rows, bands, most)
+        blocks *= scale[:, rows, None] * scale[:, None, rows]
+        return blocks
+
     axes = np.array([horizontal_axes(inventory, sensors.origin, pair) for pair in pairs.values()])
-    motion = Motion(spectra.frequency, blocks, sensors.points).turned(axes)
-    count = len(pairs)
-    if (found := own_turns(motion.blocks.sum(axis=0)[:, count:, count:])) is None:
-        notes.append(
-            Finding(
-                "sensors-unchecked",
-                "The records hold no coherent long waves to check the sensors' orientations.",
-            )
+    if count <= _MOST_SENSORS:
+        chosen, blocks = list(range(count)), measured(np.arange(3 * count))
+        halves = np.array(
+            [h.real.sum(axis=0)[:, count:, count:] for h in np.array_split(blocks, 2)]
         )
-        return motion, {}
-    turns, faults = found
-    for index, fault in faults.items():
-        remedy = "which was corrected" if turns[index].any() else "so they were left out"
-        notes.append(Finding("sensor-misoriented", f"{names[index]}: {fault}, {remedy}."))
-    motion = motion.turned(turns).only([index for index in range(count) if turns[index].any()])
+        turns, faults = own_turns(halves, axes, names, notes)
+    else:
+        halves = measured(np.arange(count, 3 * count), 2).real.copy()
+        turns, faults = own_turns(halves, axes, names, notes)
+        del halves
+        sound = np.flatnonzero(turns.any(axis=(1, 2)))
+        chosen = sound[_spread_out(sensors.points[sound])].tolist()
+        blocks = measured(_channels(chosen, count))
+    motion = Motion(
+        spectra.frequency[:bands], blocks, sensors.points[chosen], np.eye(3 * len(chosen))
+    )
+    motion = motion.turned(turns[chosen]).only(
+        np.flatnonzero(turns[chosen].any(axis=(1, 2))).tolist()
+    )
     _require_suitable(motion.points)
-    return motion, {names[index]: fault for index, fault in faults.items()}
+    return motion, faults

@@ -1,70 +1,117 @@
-"""Which way each sensor's horizontals point, from the waves themselves."""
+"""Which way each sensor's horizontals point against the others', from the longest waves."""
 
 import numpy as np
+from scipy.linalg import block_diag
 
+from ...core.findings import Finding
 from ...core.frozen import FloatArray
-from .cross_spectra import Matrices
 
 _TOGETHER, _FEWEST_FREQUENCIES = 0.55, 4  # the coherency of long waves, however sensors are turned
-_OWN_TOLERANCE, _COMMON_TOLERANCE = np.radians(10), np.radians(15)
-_INCOHERENT, _CONSISTENT, _MUCH_BETTER = 0.5, 0.6, 2.0
-_MIRROR = np.diag([1.0, -1.0])
+_ALLOWED_LOSS = 0.15  # from the highest that they reach: shorter waves mimic turns
+TOLERANCE = np.radians(10)  # a smaller turn is usual, and is not named
+_WIDEST_DOUBT, _HARMFUL = np.radians(15), np.radians(30)
+_INCOHERENT = 0.5
 
 
-def _turn(angle: float) -> FloatArray:
+def rotation(angle: float) -> FloatArray:
     return np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
 
 
-def _angle(matrix: FloatArray) -> float:
-    return float(np.arctan2(matrix[1, 0], matrix[0, 0]))
+def _angles(matrices: FloatArray) -> FloatArray:
+    """Of the nearest rotations."""
+    return np.arctan2(
+        matrices[..., 1, 0] - matrices[..., 0, 1], matrices[..., 0, 0] + matrices[..., 1, 1]
+    )
 
 
-def own_turns(cross: Matrices) -> tuple[FloatArray, dict[int, str]] | None:
-    """The matrix that brings each sensor into line with most others, and the faults by index.
+def _coherency(cross: FloatArray) -> FloatArray:
+    """A sensor's two channels share one scale, which no turn changes."""
+    power = np.einsum("...ii->...i", cross)
+    scale = np.sqrt(power[..., ::2] + power[..., 1::2] + 1e-150).repeat(2, axis=-1)
+    return np.asarray(2 * cross / scale[..., None] / scale[..., None, :])
 
-    A sensor that cannot be used gets zeros. None if no long waves show the directions.
+
+def _long_waves(halves: FloatArray, axes: FloatArray) -> list[FloatArray]:
+    """Their coherency: in all, in each half of their band, and in each half of the time."""
+    matrix = block_diag(*axes)
+
+    def coherency(cross: FloatArray) -> FloatArray:
+        return _coherency(matrix @ cross @ matrix.T)
+
+    total = halves.sum(axis=0)
+    strongest = np.array([np.linalg.eigvalsh(coherency(cross))[-2:].mean() for cross in total])
+    together = (strongest - 1) / (len(axes) - 1)
+    if np.sum(together > _TOGETHER) < _FEWEST_FREQUENCIES:
+        return []
+    band = together > max(_TOGETHER, np.sort(together)[-_FEWEST_FREQUENCIES] - _ALLOWED_LOSS)
+    every = np.flatnonzero(band)
+    parts = [(total, part) for part in (every, *np.array_split(every, 2))]
+    parts += [(half, every) for half in halves]
+    return [np.asarray(sum(coherency(cross[i]) for i in part)) / len(part) for cross, part in parts]
+
+
+def _turns_left(real: FloatArray, turns: FloatArray) -> FloatArray:
+    """The angle of each sensor against the rest, once all have been turned."""
+    count = len(turns)
+    pairs = real.reshape(count, 2, count, 2).swapaxes(1, 2)
+    return _angles(
+        np.sum(
+            turns[:, None] @ pairs @ turns.swapaxes(1, 2),
+            axis=1,
+            where=~np.eye(count, dtype=bool)[..., None, None],
+        )
+    )
+
+
+def own_turns(
+    halves: FloatArray, axes: FloatArray, names: list[str], notes: list[str]
+) -> tuple[FloatArray, dict[str, str]]:
+    """The matrix that brings each sensor into line with most others, and the faults by name.
+
+    `halves` has the horizontals' real cross-spectra in each half of the time, and `axes` are the
+    matrices that they are said to need. A sensor that cannot be used gets zeros.
+    Small turns are mended too: a few degrees between sensors look like curl, and slow long waves.
     """
-    count = cross.shape[1] // 2
-    power = np.einsum("fii->fi", cross).real.reshape(-1, count, 2).mean(axis=2).repeat(2, axis=1)
-    real = cross.real / np.sqrt(power[:, :, None] * power[:, None] + 1e-300)
-    values = np.linalg.eigvalsh(real)
-    band = (values[:, -2:].sum(axis=1) / 2 - 1) / (count - 1) > _TOGETHER
-    if band.sum() < _FEWEST_FREQUENCIES:
-        return None
-    values, vectors = np.linalg.eigh(real[band].mean(axis=0))
-    if values[-2] < 2 * values[-3]:  # all motion is along one line
-        return None
-    left, sizes, right = np.linalg.svd(vectors[:, -2:].reshape(count, 2, 2))
+    parts = _long_waves(halves, axes)
+    values, vectors = np.linalg.eigh(parts[0] if parts else np.eye(3))
+    if values[-2] < 2 * values[-3]:  # there are none, or all motion is along one line
+        notes.append(
+            Finding(
+                "sensors-unchecked",
+                "The records hold no coherent long waves to check the sensors' orientations.",
+            )
+        )
+        return axes, {}
+    left, sizes, right = np.linalg.svd(vectors[:, -2:].reshape(len(axes), 2, 2))
     frames = left @ right
     typical = np.linalg.norm(frames[:, None] - frames, axis=(2, 3)).sum(axis=1).argmin()
-    turns, faults = frames[typical] @ frames.swapaxes(1, 2), {}
-    for index, turn in enumerate(turns):
-        if sizes[index].min() < _INCOHERENT * np.median(sizes):
-            turn[:], faults[index] = 0, "horizontals unlike the others'"
-        elif np.linalg.det(turn) < 0:
-            faults[index] = "horizontals swapped, or one reversed"
-        elif abs(_angle(turn)) > _OWN_TOLERANCE:
-            faults[index] = f"turned by {np.degrees(_angle(turn)):+.0f}°"
-        else:
+    turns = frames[typical] @ frames.swapaxes(1, 2)
+    is_loose = sizes.min(axis=1) < _INCOHERENT * np.median(sizes)
+    turns[is_loose] = 0
+    doubts = np.abs([_turns_left(part, turns) for part in parts[1:]]).max(axis=0)
+    faults, unsure = {}, []
+    for name, turn, doubt, loose in zip(names, turns, doubts, is_loose, strict=True):
+        is_mirrored = np.linalg.det(turn) < 0
+        angle = np.pi if is_mirrored else float(_angles(turn))
+        is_firm = doubt < min(abs(angle) / 2, _WIDEST_DOUBT)
+        if loose or (abs(angle) > _HARMFUL and not is_firm):
+            turn[:], faults[name] = 0, "horizontals unlike the others'"
+        elif not is_firm:
             turn[:] = np.eye(2)
-    return turns, faults
-
-
-def common_turn(products: FloatArray) -> tuple[FloatArray, str]:
-    """Of all sensors against the coordinates, with its description if it matters.
-
-    `products` has, at each frequency, the real agreement of each observed horizontal (the rows)
-    with each component of Rayleigh motion. Its sign is the ellipticity's, so a half turn is unseen.
-    """
-    found = []
-    for frame in (np.eye(2), _MIRROR):
-        seen = frame @ products
-        squares = (seen[:, 0, 0] + seen[:, 1, 1] + 1j * (seen[:, 0, 1] - seen[:, 1, 0])) ** 2
-        is_consistent = abs(squares.sum()) > _CONSISTENT * np.abs(squares).sum()
-        found.append((abs(squares.sum()) * is_consistent, float(np.angle(squares.sum())) / 2))
-    (plain, angle), (mirrored, other) = found
-    if mirrored > _MUCH_BETTER * max(plain, np.sum(products**2) / 2):
-        return _turn(other) @ _MIRROR, "mirrored"
-    if plain and abs(angle) > _COMMON_TOLERANCE:
-        return _turn(angle), f"turned by {np.degrees(angle):+.0f}°"
-    return np.eye(2), ""
+            unsure += [name] * bool(abs(angle) > TOLERANCE)
+        elif is_mirrored:
+            faults[name] = "horizontals swapped, or one reversed"
+        elif abs(angle) > TOLERANCE:
+            faults[name] = f"turned by {np.degrees(angle):+.0f}°"
+        if name in faults:
+            remedy = "which was corrected" if turn.any() else "so they were left out"
+            notes.append(Finding("sensor-misoriented", f"{name}: {faults[name]}, {remedy}."))
+    if unsure:
+        notes.append(
+            Finding(
+                "sensors-unchecked",
+                f"The horizontals of {', '.join(unsure)} may be turned, but the angle changes with "
+                "time or frequency, so they were used as they are.",
+            )
+        )
+    return turns @ axes, faults

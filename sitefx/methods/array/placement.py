@@ -24,14 +24,14 @@ def _suspects(
     spacing, everyone = distances(points), np.arange(len(points))
     expected = level * j0(k * spacing)
     # Of the records of one sensor at the place of another, against a third.
-    misfits = np.sum((real[:, :, None] - expected[:, None]) ** 2, axis=0)
+    misfits = np.array([np.sum((real[:, [each]] - expected) ** 2, axis=0) for each in everyone])
     for pair in combinations(everyone.tolist(), 2):
         (a, b), others = pair, np.delete(everyone, pair)
         here, there = (misfits[[a, b], places][:, others].sum() for places in ([a, b], [b, a]))
         if there < _MUCH_BETTER * here:
             yield here - there, pair
     own = [misfits[each, each, np.delete(everyone, each)].sum() for each in everyone]
-    for sensor in everyone.tolist():
+    for sensor in np.flatnonzero(own > _STANDS_OUT * np.median(own)).tolist():
         others = np.delete(everyone, sensor)
         low, high = points[others].min(axis=0), points[others].max(axis=0)
         reach = 0.9 * (high - low).max() * np.linspace(-1, 1, _GRID_STEPS)
@@ -43,8 +43,7 @@ def _suspects(
         here = own[sensor]
         shift = np.linalg.norm(places[there.argmin()] - points[sensor])
         is_far = shift > _FAR_ENOUGH * np.sort(spacing[sensor])[1:4].mean()
-        stands_out = here > _STANDS_OUT * np.median(own)
-        if is_far and stands_out and there.min() < _MUCH_BETTER * here:
+        if is_far and there.min() < _MUCH_BETTER * here:
             yield here - there.min(), (sensor,)
 
 

@@ -18,10 +18,12 @@ def screened(
     names, faults = everyone.names, {}
     kept, signs = list(range(len(names))), np.ones(len(names))
     spectra = CrossSpectra(everyone, inventory, options)
-    coherency = normalised(spectra.by_bin)
+    coherency = normalised(spectra.by_bin())
+    bins = spectra.bins[: len(coherency)]
     while True:
-        remaining = (coherency * np.outer(signs, signs))[:, kept][:, :, kept]
-        fault, unchecked = worst_fault(remaining, spectra.bins, everyone.points[kept])
+        remaining = coherency[:, np.array(kept)[:, None], kept]
+        remaining *= np.outer(signs[kept], signs[kept])
+        fault, unchecked = worst_fault(remaining, bins, everyone.points[kept])
         if fault is None:
             break
         sensor = kept[fault.sensor]

@@ -6,20 +6,19 @@ from ...core.curve import Curve
 from ...core.findings import Finding
 from ...core.frozen import FloatArray
 from ...records.array.positions import distances
-from .cross_spectra import Matrices
-from .ellipticity import is_inverted, polarisation
+from .ellipticity import Polarisation, is_inverted, polarisation
 from .estimate import Estimate, unseen_loss, valid_points
+from .frame import Rows, common_frame
 from .horizontals import Motion
-from .orientation import common_turn
+from .love import LOVE_RANGE, love_at
 from .plane_fit import PlaneFit, plane_waves
 
 _SHORTEST, _LONGEST = 2.0, 2.3  # wavelengths: in shortest spacings, and in apertures
 _BELOW = 0.4  # of the verticals' lowest frequency; the sense of motion can be told that far down
 _NEAR, _FURTHER = (0.8, 1.25), (0.3, 1.2)  # where to seek Rayleigh wavenumbers, over the verticals'
-_LOVE_RANGE = (0.65, 2.4)  # over the Rayleigh wavenumber
-_LEAST_GAIN, _LEAST_SHARE = 1.15, 0.12  # of Love waves: in the misfit, and of the horizontal power
 _OF_MIXTURE = 1.7  # long Love waves are hard to tell from the Rayleigh waves beside them
-_FEWEST_FOR_TURN, _FEWEST_FOR_ELLIPTICITY = 5, 6  # frequencies; and sensors, to tell directions
+_LONGEST_FOR_TURN = 4.0  # Rayleigh wavelengths, in apertures
+_FEWEST_FOR_ELLIPTICITY = 6  # sensors, to tell directions
 _LEAST_ERROR, _WORST_ELLIPTICITY = 0.015, 0.5
 
 
@@ -46,23 +45,14 @@ def _rayleigh_wavenumbers(motion: Motion, indices: list[int], verticals: Curve) 
     return np.array(found)
 
 
-def _love_at(
-    cross: Matrices, changes: Matrices, points: FloatArray, rayleigh: float
-) -> tuple[float, float, bool, float]:
-    """Its wavenumber, error and soundness; and the horizontal power of the Rayleigh waves."""
-    fit, radial = PlaneFit(cross), plane_waves(points, rayleigh)[1]
-    # Body waves from below move all sensors together, and would make the Love waves seem fast.
-    others = np.hstack([radial, plane_waves(points, 0)[1][:, :12:2]])
-
-    def waves(wavenumber: float) -> Matrices:
-        return np.hstack([others, plane_waves(points, wavenumber)[2]])
-
-    low, high = _LOVE_RANGE
-    wavenumber, error = fit.search(waves, low * rayleigh, high * rayleigh, changes)
-    best = fit.solve(waves(wavenumber))
-    share = best.powers[others.shape[1] :].sum() * len(points) / np.trace(cross).real
-    is_sound = share > _LEAST_SHARE and fit.solve(others).misfit > _LEAST_GAIN * best.misfit
-    return wavenumber, min(error, 1.0), is_sound, best.powers[: radial.shape[1]].sum()
+def _love_columns(motion: Motion, rows: Rows, longest: float) -> FloatArray:
+    """What `love_at` gives, each at all the frequencies."""
+    count, found = len(motion.points), np.tile([1.0, 1.0, 0.0, np.nan], (len(rows), 1))
+    for row, (index, k) in zip(found, rows, strict=True):
+        if k * LOVE_RANGE[1] > 2 * np.pi / longest:
+            cross, changes = motion.near(index)
+            row[:] = love_at(cross[count:, count:], changes[:, count:, count:], motion.points, k)
+    return found.T
 
 
 def _curve(
@@ -83,30 +73,51 @@ def love_and_ellipticity(
     rayleigh = _rayleigh_wavenumbers(motion, indices, verticals)
     is_seen = np.interp(frequency, verticals.frequency, np.isfinite(verticals.value)) > 0.99
     rows = list(zip(indices, rayleigh, strict=True))
-    shapes = [polarisation(*motion.near(index), points, k) for index, k in rows]
-    # Long Love and Rayleigh waves from one source can keep in step, which looks like a turn.
-    shortest = np.flatnonzero(is_seen)[-max(_FEWEST_FOR_TURN, round(0.4 * is_seen.sum())) :]
-    turn, fault = common_turn(np.array([shape.products for shape in shapes])[shortest])
-    if fault:
+    spacing = distances(points)
+    limits = _SHORTEST * spacing[spacing > 0].min(), _LONGEST * spacing.max()
+    longest = (wavelengths or limits)[1]
+
+    def polarisations(turned: Motion) -> list[Polarisation]:
+        return [polarisation(*turned.near(index), points, k) for index, k in rows]
+
+    shapes = polarisations(motion)
+    telling = is_seen | (rayleigh > 2 * np.pi / (_LONGEST_FOR_TURN * spacing.max()))
+    telling[-1] = True
+    frame = common_frame(
+        motion,
+        [rows[index] for index in np.flatnonzero(telling)],
+        np.array([shape.products for shape in shapes])[telling],
+    )
+    if frame.fault:
         notes.append(
             Finding(
                 "array-misoriented",
-                f"All the horizontals are {fault} against the coordinates' north and east, which "
-                "was corrected.",
+                f"All the horizontals are {frame.fault} against the coordinates' north and east, "
+                "which was corrected.",
             )
         )
-        motion = motion.turned(np.array([turn] * count))
-        shapes = [polarisation(*motion.near(index), points, k) for index, k in rows]
-
-    spacing = distances(points)
-    limits = _SHORTEST * spacing[spacing > 0].min(), _LONGEST * spacing.max()
-    found = np.tile([1.0, 1.0, 0.0, np.nan], (len(rows), 1))
-    for row, (index, k) in zip(found, rows, strict=True):
-        if k * _LOVE_RANGE[1] > 2 * np.pi / (wavelengths or limits)[1]:
-            cross, changes = motion.near(index)
-            row[:] = _love_at(cross[count:, count:], changes[:, count:, count:], points, k)
-    wavenumber, error, is_sound, horizontal = found.T
+        shapes = polarisations(motion.turned(frame.turn))
+    wavenumber, error, is_sound, horizontal = _love_columns(
+        motion.turned(frame.turn), rows, longest
+    )
     error = np.hypot(np.hypot(error, _LEAST_ERROR), _OF_MIXTURE * unseen_loss(wavenumber, points))
+    other_shapes = shapes
+    if frame.rival is not None:
+        other_shapes = polarisations(rival := motion.turned(frame.rival))
+        other, _, is_rival_sound, _ = _love_columns(rival, rows, longest)
+        shift = np.abs(np.log(other / wavenumber)) * is_rival_sound
+        if np.any((shift > error) & (is_sound > 0)):
+            notes.append(
+                Finding(
+                    "sensors-unchecked",
+                    "The horizontals may be turned against the coordinates' north and east, but "
+                    "the waves give no firm angle. Love velocities that depend on it have wider "
+                    "errors, or were left out.",
+                )
+            )
+        error = np.hypot(error, shift)
+    if not wavelengths:  # a wave that reads slow also reads short, and would let itself in
+        is_sound = is_sound * (2 * np.pi / wavenumber * np.exp(2 * error) <= longest)
     estimate = Estimate(wavenumber, error, is_sound > 0, limits, np.ones(len(rows)))
     valid = valid_points(estimate, frequency, wavelengths, anywhere=True)
     velocity = np.where(valid, 2 * np.pi * frequency / wavenumber, np.nan)
@@ -118,6 +129,7 @@ def love_and_ellipticity(
     # The share of horizontal power is a second measure of its size, which incoherence cannot lower.
     size = np.where(valid, np.sqrt(horizontal / (vertical + 1e-300)), np.abs(ratio))
     error = np.hypot(error, (size - np.abs(ratio)) / 2)
+    error = np.hypot(error, ratio - [shape.ratio for shape in other_shapes])
     ratio = np.sign(ratio) * (size + np.abs(ratio)) / 2
     sense = np.where(is_signed, np.sign(ratio), np.nan)
     is_seen &= rayleigh < 2 * np.pi / (wavelengths or limits)[0]

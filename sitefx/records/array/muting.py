@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.frozen import FloatArray
-from ..spectra import Spectra, power
 from ..tones import Tones, find_tones, joined
 
 MUTED = 1e-2  # not zero, so that a band with nothing else still has a coherency
@@ -14,13 +13,12 @@ _LEAK = 0.2  # of the background's amplitude: a Hann taper's leak is muted down 
 _STEADY, _MOST_LEAK, _SWITCH_LEAK = 3, 5, 0.3  # in bins; the last for each unit of amplitude
 
 
-def tones_in(groups: Iterable[tuple[NDArray[np.intp], Spectra]]) -> Tones:
-    """From runs of window numbers with their spectra."""
+def tones_in(groups: Iterable[tuple[NDArray[np.intp], FloatArray]]) -> Tones:
+    """From runs of window numbers with their power spectra."""
     found = []
-    for numbers, spectra in groups:
-        powers = power(spectra)
+    for numbers, powers in groups:
         unit = 1e-8 * powers.max(axis=(1, 2), keepdims=True) + np.finfo(float).tiny
-        tones = find_tones((powers / unit).astype(np.float32))
+        tones = find_tones(np.divide(powers, unit, out=np.empty(powers.shape, np.float32)))
         found.append(tones._replace(window=numbers[tones.window]))
     return joined(found)
 

@@ -13,7 +13,7 @@ from ...core.frozen import FloatArray
 from ...core.smoothing import Smoothing
 from ..instrument import vertical_responses
 from ..rejection import screen, transient_reasons
-from ..spectra import fourier_frequencies, window_spectra
+from ..spectra import fourier_frequencies, power, window_spectra
 from ..windows import Cut, Windowing
 from .muting import gains, tones_in
 from .options import SensorOptions
@@ -79,10 +79,13 @@ class ArrayWindows:
     def _transformed(self, cuts: list[Cut]) -> Spectra:
         return window_spectra(cuts, _HANN, self.bins) / self._response[:, None]
 
-    def _groups(self) -> Iterator[tuple[NDArray[np.intp], Spectra]]:
+    def _groups(self) -> Iterator[tuple[NDArray[np.intp], FloatArray]]:
         for group in (each & self.kept for each in self.windowing.groups()):
-            if parts := [self._transformed(cuts) for _, cuts in self.windowing.batches(group)]:
-                yield np.flatnonzero(group), np.concatenate(parts, axis=1)
+            if group.any():
+                parts = (
+                    power(self._transformed(cuts)) for _, cuts in self.windowing.batches(group)
+                )
+                yield np.flatnonzero(group), np.concatenate(list(parts), axis=1)
 
     def _spectra(self, chosen: NDArray[np.bool_]) -> Iterator[tuple[Spectra, FloatArray]]:
         """With the gains that mute them."""
@@ -106,13 +109,14 @@ class ArrayWindows:
         """
         for raw, gain in self._spectra(chosen):
             spectra = raw * (gain / self._gain[:, None])
-            power = np.mean(np.abs(spectra) ** 2, axis=0)
-            yield spectra / np.sqrt(np.abs(uniform_filter1d(power, _LEVELLING_BINS)) + 1e-12)
+            level = np.mean(power(spectra), axis=0)
+            yield spectra / np.sqrt(np.abs(uniform_filter1d(level, _LEVELLING_BINS)) + 1e-12)
 
-    def _runs(self) -> list[NDArray[np.bool_]]:
+    def _runs(self, most: int = _MOST_BLOCKS) -> list[NDArray[np.bool_]]:
         """A few blocks of consecutive windows."""
         numbers = np.flatnonzero(self.kept)
-        runs = np.array_split(numbers, min(_MOST_BLOCKS, max(_FEWEST_WINDOWS, len(numbers) // 2)))
+        count = min(most, _MOST_BLOCKS, max(_FEWEST_WINDOWS, len(numbers) // 2))
+        runs = np.array_split(numbers, count)
         return [np.isin(np.arange(len(self.kept)), run) for run in runs]
 
     def block_powers(self) -> FloatArray:
@@ -121,4 +125,4 @@ class ArrayWindows:
         sums = (
             sum(np.sum(np.abs(s) ** 2, axis=1) for s in self._levelled(run)) for run in self._runs()
         )
-        return np.array([(self._weights @ (power * relative).T).T for power in sums])
+        return np.array([(self._weights @ (each * relative).T).T for each in sums])

@@ -1,5 +1,7 @@
 """Love waves, ellipticity and orientations, on plane waves and on field data."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -58,7 +60,7 @@ def test_love_waves_and_ellipticity(stream, tmp_path):
 
 
 def test_love_waves_alone_from_one_side_of_a_scattered_array():
-    layout, frequency = scattered(7, 60, 3), np.geomspace(1, 20, 30)
+    layout, frequency = scattered(7, 60, 3), np.geomspace(1, 20, 60)
     stream = three_components(layout, spread=50, seed=1)
     curve = sitefx.array_dispersion(stream, layout, wave="love", frequency=frequency)
     assert_love(curve)
@@ -92,6 +94,58 @@ def test_a_fault_that_all_sensors_share(stream, fault):
         trace.data *= -1
     with pytest.warns(sitefx.SitefxWarning, match=fault):
         assert_true(sitefx.array_dispersion(stream, layout))
+
+
+def codes(array):
+    return {finding.code for finding in array.warnings}
+
+
+def test_love_and_rayleigh_waves_in_step_are_no_turn():
+    array = sitefx.array_dispersion(three_components(LAYOUT, in_step=0.6), LAYOUT)
+    assert "array-misoriented" not in codes(array)
+    assert_love(array.love)
+
+
+def test_a_turn_that_does_not_last_is_named_and_not_corrected(stream):
+    stream, later = stream.copy(), stream.copy()
+    turn(later, LAYOUT, 60)
+    for trace, other in zip(stream, later, strict=True):
+        trace.data[len(trace) // 2 :] = other.data[len(trace) // 2 :]
+    array = sitefx.array_dispersion(stream, LAYOUT)
+    assert codes(array) == {"sensors-unchecked"}
+    miss = np.log(array.love.value / love_velocity(array.love.frequency))
+    assert np.nanmax(np.abs(miss) / array.love.sigma) < 2
+
+
+def test_small_turns_of_single_sensors_do_not_slow_long_waves(stream):
+    turned = stream.copy()
+    for station, degrees in zip(LAYOUT, (7, -7, 6, -6, 0, 1, -1), strict=True):
+        turn(turned, [station], degrees)
+    true, found = (sitefx.array_dispersion(s, LAYOUT, wave="love") for s in (stream, turned))
+    assert found.warnings == ()
+    np.testing.assert_allclose(found.value, true.value, rtol=0.005)
+
+
+def test_a_large_array_has_all_its_sensors_checked(monkeypatch):
+    monkeypatch.setattr("sitefx.methods.array.horizontals._MOST_SENSORS", 9)
+    layout = scattered(14, 50, 1)
+    stream = three_components(layout)
+    turn(stream, ["S2", "S7", "S11"], 40)
+    array = sitefx.array_dispersion(stream, layout)
+    assert sorted(array.layout.faults) == ["S11", "S2", "S7"]
+    assert_love(array.love)
+
+
+@pytest.mark.parametrize("exclude", ["", "STN20", "STN19,STN20"])
+def test_wghs_has_one_turn_and_one_love_curve_whichever_sensors_are_used(exclude):
+    """Without the closest pair, the band ends where Love and Rayleigh waves keep in step."""
+    folder = shared("data/array/wghs")
+    stream = sitefx.read_record(sorted(folder.glob("*.miniseed")))
+    love = sitefx.array_dispersion(stream, folder / "nz_wghs_c50.txt", wave="love", exclude=exclude)
+    [finding] = [each for each in love.warnings if each.code == "array-misoriented"]
+    assert float(re.search(r"([-+]\d+)°", finding)[1]) == pytest.approx(21, abs=4)
+    frequency, published = [3.48, 3.9, 4.37, 4.89], [287, 267, 267, 259]
+    np.testing.assert_allclose(np.interp(frequency, love.frequency, love.value), published, 0.08)
 
 
 def test_no_love_curve_is_made_up():
