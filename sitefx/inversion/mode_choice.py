@@ -1,4 +1,7 @@
-"""A curve whose mode is in doubt: each model fits it with whichever modes suit that model."""
+"""A curve whose mode is in doubt: each model fits it with whichever modes suit that model.
+
+This serves group velocities, and any forward model that cannot say which waves it excites.
+"""
 
 from collections import Counter
 from dataclasses import replace
@@ -6,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from ..core.curve import Curve
 from ..core.errors import InputError
 from ..core.findings import Finding
 from ..core.frozen import FloatArray
@@ -16,8 +20,23 @@ from .term import Term
 
 _MOST_MODES = 12
 _USUAL_MISS, _SWITCH = 0.03, 6.0  # in ln velocity; and the cost of changing mode, in its squares
-_NO_MODE = 0.07  # a miss beyond which the curve is taken to be some other wave
+NO_MODE = 0.07  # a miss beyond which the curve is taken to be some other wave
 _ODDS_OF_A_MODE = 5.0  # ln: a perfect fit's likelihood over that of another wave
+
+
+def checked_modes(curve: Curve) -> tuple[int, ...]:
+    if not 0 < len(modes := curve.forward_options["mode"]) <= _MOST_MODES:
+        raise InputError(f"a curve's mode must be a number, or a list of 1 to {_MOST_MODES}")
+    return modes
+
+
+def modes_weighed(observed: Curve, names: Counter[str]) -> Finding:
+    shares = ", ".join(f"{name} in {n / names.total():.0%}" for name, n in names.most_common(3))
+    text = (
+        f"The inversion weighed the modes of the ridge from {observed.frequency[0]:.3g} to "
+        f"{observed.frequency[-1]:.3g} Hz. Of its models, it is {shares}."
+    )
+    return Finding("modes-weighed", text, "note", observed.label)
 
 
 def _viterbi_path(predictions: FloatArray, observed: FloatArray) -> NDArray[np.intp]:
@@ -36,9 +55,7 @@ class ModeChoice(Term):
     """It may also be no mode at all, so it can favour models but rule none out."""
 
     def __init__(self, target: Target, registry: Registry, example: FloatArray) -> None:
-        solver, self.modes = as_choice(target.forward), target.curve.forward_options["mode"]
-        if not 0 < len(self.modes) <= _MOST_MODES:
-            raise InputError(f"a curve's mode must be a number, or a list of 1 to {_MOST_MODES}")
+        solver, self.modes = as_choice(target.forward), checked_modes(target.curve)
         choices = (Choice(solver.name, **{**solver.options, "mode": mode}) for mode in self.modes)
         self._each = [Term(replace(target, forward=each), registry, example) for each in choices]
         super().__init__(self._each[0].target, registry, example)
@@ -62,7 +79,7 @@ class ModeChoice(Term):
         observed = self.data.curve.value
         miss = np.nan_to_num(np.log(np.abs(predictions) / observed), nan=1.0)
         if method != "log_likelihood":
-            return super().score(method, observed * np.exp(_NO_MODE * np.tanh(miss / _NO_MODE)))
+            return super().score(method, observed * np.exp(NO_MODE * np.tanh(miss / NO_MODE)))
         logs = super().score(method, np.vstack([observed, observed * np.exp(miss)]))
         return np.logaddexp(logs[1:], logs[0] - _ODDS_OF_A_MODE)
 
@@ -74,20 +91,8 @@ class ModeChoice(Term):
         miss = np.log(np.abs(np.take_along_axis(rows, path[None], 0)[0]) / observed.value)
         names = Counter(
             " then ".join(f"mode {self.modes[index]}" for index in dict.fromkeys(own))
-            if error < _NO_MODE
+            if error < NO_MODE
             else "no mode"
             for own, error in zip(path, np.sqrt(np.mean(miss**2, axis=1)), strict=True)
         )
-        shares = ", ".join(f"{name} in {n / len(path):.0%}" for name, n in names.most_common(3))
-        text = (
-            f"The inversion weighed the modes of the branch from {observed.frequency[0]:.3g} to "
-            f"{observed.frequency[-1]:.3g} Hz. Of its models, it is {shares}."
-        )
-        return [
-            *super().findings(best, sampled),
-            Finding("modes-weighed", text, "note", observed.label),
-        ]
-
-
-def term_for(target: Target, registry: Registry, example: FloatArray) -> Term:
-    return (ModeChoice if target.curve.mode is None else Term)(target, registry, example)
+        return [*super().findings(best, sampled), modes_weighed(observed, names)]

@@ -10,8 +10,8 @@ from ..plugin.interfaces import Optimizer, Prior
 from ..plugin.registry import Configured, Registry
 from .choices import Choices, PluginOptions, as_choices, tuned
 from .default_space import choose_space, depth_warnings
-from .mode_choice import term_for
 from .options import SiteKnowledge
+from .picks import term_for
 from .prior.bounded import BoundedPrior
 from .prior.choice import any_layers, substituted
 from .prior.parameterisation import Parameterisation

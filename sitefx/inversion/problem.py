@@ -115,7 +115,7 @@ class JointProblem:
 
     def whitened(self, predictions: FloatArray) -> FloatArray:
         """For rows of `estimate`: residuals whose squares sum to about -2 ln likelihood."""
-        ends = np.cumsum([len(term.data.observed.value) for term in self._terms])
+        ends = np.cumsum([term.width for term in self._terms])
         parts = zip(self._terms, np.split(predictions, ends[:-1], axis=1), strict=True)
         return np.hstack([math.sqrt(t.target.weight) * t.whitened(rows) for t, rows in parts])
 
@@ -171,7 +171,7 @@ class JointProblem:
         batch.valid[:] &= self._is_plausible(batch.points)
         predictions, valid = [], batch[batch.valid]
         for term in self._terms:
-            rows = np.full((len(points), len(term.data.observed.value)), np.nan)
+            rows = np.full((len(points), term.width), np.nan)
             rows[batch.valid] = term.predict(valid.arrays, damping=valid.damping)
             predictions.append(rows)
         misfit = self._shares @ self._scores("value", predictions)

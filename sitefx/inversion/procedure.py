@@ -19,8 +19,8 @@ from ..plugin.registry import Configured, Registry, installed_registry
 from ..plugin.search import run_optimizer
 from .choices import Choices, Curves, PluginOptions, resolved_targets
 from .keywords import SiteKnowledgeKeywords
-from .mode_choice import term_for
 from .options import SiteKnowledge
+from .picks import term_for
 from .planning import Plan
 from .posterior import beside_full_wave, inversion_of
 from .prior.choice import given_prior

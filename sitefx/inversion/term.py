@@ -50,6 +50,7 @@ class Term:
         # One ordinary prediction checks the plugin and tells which convention it uses.
         prediction = predict_curve(self.solver, model, self.data.sampling)
         self._conversion = self.data.conversion_from(prediction)
+        self.width = len(self.data.curve)  # of a prediction, as `score` takes it
 
     def findings(self, best: FloatArray, sampled: FloatArray) -> list[Finding]:
         """Whatever the curve says of itself, and the forward model of the best model."""
@@ -141,7 +142,7 @@ class Term:
         if self.offers("whitened"):
             return self.score("whitened", predictions)
         if self.offers("residuals"):
-            return self.score("residuals", predictions) * predictions.shape[1] ** 0.5
+            return self.score("residuals", predictions) * len(self.data.curve) ** 0.5
         return predictions[:, :0]
 
     def _raw(self, arrays: FloatArray, sampling: FloatArray) -> FloatArray:

@@ -47,6 +47,27 @@ class EstimatesDamped(Protocol):
 
 
 @runtime_checkable
+class PredictsPicks(Protocol):
+    def takes_picks(self, options: Any, /) -> bool: ...
+
+    def predict_picks(
+        self,
+        arrays: FloatArray,
+        sampling: FloatArray,
+        options: Any,
+        picks: FloatArray,
+        is_open: bool,
+        rough: bool,
+        /,
+    ) -> FloatArray:
+        """The wave that each pick would be, as (model, 3, pick).
+
+        That is its velocity, minus ln of the chance that it is picked, and its mode. If it
+        `is_open`, it may be any mode from the stated one up. Only `rough` arrays are padded.
+        """
+
+
+@runtime_checkable
 class PredictsNearby(Protocol):
     def predict_nearby(self, models: Sequence[Any], shot: Any, options: Any, /) -> FloatArray:
         """Records as (model, receiver, sample): the first exactly, and the rest to first order."""

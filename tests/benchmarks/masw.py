@@ -1,6 +1,8 @@
 """Shots: a real line, other people's synthetic ones, and full wavefields of hard ground."""
 
+import resource
 import time
+from typing import NamedTuple
 
 import numpy as np
 import swprocess
@@ -8,10 +10,10 @@ import swprocess
 import sitefx
 from tests.support import real_ground, shots
 
-from .logs.sites import scanned_velocity
+from .logs.sites import unseen_prior
 from .scorecard import field_file, median_seconds, pool
 
-SEED, SITES = 0, 24
+SEED, DEPTHS = 0, (5, 10)
 
 
 def misses(curve, modes):
@@ -83,49 +85,118 @@ def top_of(model):
     return sitefx.LayeredModel(np.r_[model.thickness[: count - 1], 0], *model.array[:count, 1:].T)
 
 
-def on_ground(job):
-    """The misses of the fundamental's points, as they are and in their own errors."""
-    number, model = job
+def hard_sites():
+    sites = real_ground.sites(SEED)
+    found = {n: top_of(m) for n, m in sites.items() if not n.startswith(("deep", "gradient"))}
+    for number, kind in enumerate(["crust"] * 6 + ["reversal"] * 6):
+        rng = np.random.default_rng([SEED, 200 + number])
+        layers = real_ground.reversed_ground(kind, rng)
+        found[f"{kind} {number % 6 + 1}"] = real_ground.ground(
+            *layers, real_ground.water_table(rng), rng
+        )
+    return found
+
+
+def blows_on(number, model):
     rng = np.random.default_rng([SEED, number])
-    offsets = [near + shots.SPREAD for near in (5, 15)]
-    traces = np.split(shots.of_ground(model, np.concatenate(offsets), rng.uniform(10, 40), 75), 2)
+    offsets = rng.choice([0.5, 0.75, 1]) * shots.SPREAD + [[5], [15]]
+    traces = np.split(shots.of_ground(model, offsets.ravel(), rng.uniform(10, 40), 75), 2)
     blows = [
         shots.blow(each * rng.lognormal(0, 0.15, (24, 1)), rng, 0.02, rng.normal(0, 0.003))
         for each in traces
         for _ in range(3)
     ]
-    try:
-        curve = sitefx.masw(blows, np.repeat(offsets, 3, axis=0))
-    except sitefx.InputError:
-        return np.empty((2, 0))
+    return blows, np.repeat(offsets, 3, axis=0)
+
+
+class Outcome(NamedTuple):
+    worst_pick: float  # from a wave that is there
+    within_errors: float
+    held: tuple[bool, ...]  # at each of the depths
+    errors: tuple[float, ...]
+    widths: tuple[float, ...]
+    converged: bool
+    unreliable: bool
+
+
+def scored(model, curve, result):
     known = np.isfinite(curve.value)
-    miss = np.abs(
-        curve.value[known] / scanned_velocity(model, curve.frequency[known], "rayleigh") - 1
+    points = zip(curve.frequency[known], curve.value[known], strict=True)
+    miss = np.array([np.abs(value / shots.waves_of(model, f) - 1).min() for f, value in points])
+    truth = sitefx.Ensemble(model.array[None])
+    ratios = [truth.travel_time(z) / result.ensemble.travel_time(z) for z in DEPTHS]
+    low, middle, high = np.percentile(ratios, [5, 50, 95], axis=1)
+    return Outcome(
+        100 * miss.max(),
+        np.mean(miss < 2 * curve.sigma[known]),
+        tuple((low <= 1) & (high >= 1)),
+        tuple(middle - 1),
+        tuple(high - low),
+        result.converged,
+        result.grade == "unreliable",
     )
-    return np.array([100 * miss, miss / curve.sigma[known]])
+
+
+def on_ground(job):
+    number, model, prior = job
+    try:
+        curve = sitefx.masw(*blows_on(number, model))
+    except sitefx.InputError:
+        return None
+    return scored(model, curve, sitefx.invert_dispersion(curve, prior=prior))
+
+
+def report(card, found):
+    every = Outcome(*map(np.array, zip(*filter(None, found.values()), strict=True)))
+    names = [name for name, outcome in found.items() if outcome]
+    card.at_most(
+        f"Full wavefields of {len(found)} sites: with no curve", len(found) - len(names), 3
+    )
+    label = f"  furthest confident pick from a wave, at {names[every.worst_pick.argmax()]}"
+    card.at_most(label, every.worst_pick.max(), 10, "%")
+    card.at_least("  picks within two of their errors", 100 * every.within_errors.mean(), 90, "%")
+    for depth, held, errors, widths in zip(
+        DEPTHS, every.held.T, every.errors.T, every.widths.T, strict=True
+    ):
+        card.at_least(f"  intervals that hold the mean Vs to {depth} m", 100 * held.mean(), 85, "%")
+        card.note("    median error", 100 * np.median(np.abs(errors)), "%")
+        card.note("    median width", 100 * np.median(widths), "%")
+        worst = np.abs(errors * ~every.unreliable).argmax()
+        card.note(f"    the worst that is not unreliable, {names[worst]}", 100 * errors[worst], "%")
+    card.at_least("  converged", 100 * every.converged.mean(), 95, "%")
+    card.at_most("  graded unreliable", 100 * every.unreliable.mean(), 10, "%")
 
 
 def hard_ground(card):
     field_file("profiles/bay_area.csv")
-    sites = list(real_ground.sites(SEED).items())
-    sites = [sites[index] for index in np.linspace(0, len(sites) - 1, SITES).astype(int)]
+    sites, prior = hard_sites(), unseen_prior("bay_area")
+    jobs = [(number, model, prior) for number, model in enumerate(sites.values())]
     with pool() as workers:
-        found = list(workers.map(on_ground, enumerate(top_of(model) for _, model in sites)))
-    miss, in_errors = np.hstack(found)
-    card.note(
-        f"Full wavefields of {SITES} sites: those with no curve", sum(not f.size for f in found)
-    )
-    card.note("  median miss of the points given as the fundamental", np.nanmedian(miss), "%")
-    card.at_least("  within two of their errors", 100 * np.mean(in_errors < 2), 90, "%")
-    card.note("  within 10%", 100 * np.mean(miss < 10), "%")
-    worst = [np.nanmax(each[0], initial=0) for each in found]
-    for index in np.argsort(worst)[:-5:-1]:
-        card.note(f"  largest at {sites[index][0]}", worst[index], "%")
+        report(card, dict(zip(sites, workers.map(on_ground, jobs), strict=True)))
+
+
+def long_spread(count):
+    """In a process of its own, for its peak of memory."""
+    offsets = 5 + 0.5 * np.arange(count)
+    stream = shots.blow(shots.of_modes(offsets, q=200)).resample(2000)
+    start = time.process_time()
+    curve = sitefx.masw(stream, offsets)
+    seconds, peak = time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return seconds, peak / 1e6, 100 * np.abs(shots.errors(curve)).max()
+
+
+def size(card):
+    found = []
+    for count in (240, 1000):
+        with pool() as fresh:
+            found.append(fresh.submit(long_spread, count).result())
+    (small, _, _), (seconds, memory, error) = found
+    card.at_most("1,000 channels of 3,600 samples: peak memory", memory, 1, "GB")
+    card.at_most(f"  time, {seconds:.1f} s, over that of 240 channels", seconds / small, 6, "x")
+    card.at_most("  largest error", error, 3, "%")
 
 
 def run(card):
-    with card.skippable():
-        wghs(card)
-    with card.skippable():
-        borrowed(card)
-    hard_ground(card)
+    for part in (wghs, borrowed, size, hard_ground):
+        with card.skippable():
+            part(card)

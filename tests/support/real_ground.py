@@ -86,6 +86,16 @@ def other_kind(kind, rng):
     return np.r_[cover[0], thickness], np.r_[cover[1], vs, vs.max() * rng.uniform(1.8, 3.5)]
 
 
+def reversed_ground(kind, rng):
+    """A stiff "crust" on soft soil; or a "reversal": thin soft soil, a stiffer layer, a softer one."""
+    soft = rng.uniform(110, 220)
+    thickness = [rng.uniform(1.5, 5), rng.uniform(4, 12), rng.uniform(8, 20)]
+    vs = soft * np.array([rng.uniform(1.4, 2.2), 1, rng.uniform(1.6, 2.5), rng.uniform(2.6, 4.5)])
+    if kind == "crust":
+        return thickness, vs
+    return [rng.uniform(1, 3), *thickness], np.r_[soft * rng.uniform(0.45, 0.8), vs]
+
+
 def sites(seed=0):
     """The deep logs, then six sites of each other kind."""
     found = {}

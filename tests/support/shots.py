@@ -50,6 +50,16 @@ def of_ground(model, offsets, q=25, highest=110):
     return traces * np.interp(np.arange(SIZE), (0.7 * SIZE, 0.9 * SIZE), (1, 0))
 
 
+def waves_of(model, frequency, q=25):
+    """The velocities of the peaks of the ground's own response, which need not be trapped modes."""
+    rows = model.array.astype(complex)
+    rows[:, 1:3] *= 1 - 0.5j / q
+    velocity, omega = np.geomspace(0.8 * model.vs.min(), 4000, 900), 2 * np.pi * frequency
+    size = np.abs(integrands(rows, omega / velocity, omega + 1e-9j)[:, 1].imag)
+    is_top = (size[1:-1] > size[:-2]) & (size[1:-1] >= size[2:]) & (size[1:-1] > 0.01 * size.max())
+    return velocity[1:-1][is_top]
+
+
 def blow(traces, seed=0, noise=0.002, late=0.0, before=0.2):
     """`noise` is a share of the middle trace's peak. The trigger is `late` by so many seconds."""
     lead = round(before * RATE)

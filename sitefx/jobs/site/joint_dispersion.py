@@ -9,6 +9,7 @@ import numpy as np
 from ...core.curve import Curve
 from ...core.errors import InputError
 from ...core.findings import Finding, about
+from ...core.options import Choice
 from ...inversion.choices import as_choices
 from ...inversion.options import SiteKnowledge
 from ...inversion.result import Inversion, concluded
@@ -21,8 +22,8 @@ from ...methods.array.result import ArrayDispersion
 from ...methods.masw.result import ShotDispersion
 
 _SOLVERS = ("dispersion", "equivalent-velocity")
-_FEWEST_POINTS, _MOST_IN_DOUBT, _MOST_RATIOS = 3, 5, 8
-_MOST_BRANCHES = 3  # beyond them, modes lie so close that any model has one that fits
+_FEWEST_POINTS, _MOST_IN_DOUBT, _MOST_RATIOS = 3, 6, 8
+_MOST_BRANCHES = 3  # the strongest; each costs as much to predict as the main ridge does
 _ELLIPTICITIES = (0.3, 3.0)
 
 
@@ -92,6 +93,16 @@ def _size_of(ellipticity: Curve) -> Curve:
     return Curve(ellipticity.frequency, size, np.asarray(ellipticity.sigma) / size, "ellipticity")
 
 
+def _as_seen_by(curves: Sequence[Curve]) -> Choice:
+    """The solver, with the typical spread of any shots among them."""
+    positions = [p for c in curves if isinstance(c, ShotDispersion) for p in c.positions]
+    if not positions:
+        return Choice("dispersion")
+    sizes = [(np.ptp(p.receivers), abs(p.receivers.mean() - p.source)) for p in positions]
+    spread, offset = np.median(sizes, axis=0).round(2).tolist()
+    return Choice("dispersion", spread=spread, offset=offset)
+
+
 def _other_targets(curves: Sequence[Curve]) -> list[Target]:
     """Everything but the fundamental Rayleigh velocity. Records of one mode are merged."""
     arrays, shots = measurements(curves).values()
@@ -100,14 +111,16 @@ def _other_targets(curves: Sequence[Curve]) -> list[Target]:
     modal = [curve for curve in others if not any(curve is each for each in love)]
     love += [array.love for array in arrays if array.love]
     modal += [_joined(love)] if love else []
+    targets = [Target(curve, forward=_as_seen_by([curve])) for curve in modal]
     for each in shots:
         doubtful = [branch for branch in each.branches if branch.mode is None]
-        modal += [branch for branch in each.branches if branch.mode is not None]
-        modal += [c for b in doubtful[:_MOST_BRANCHES] for c in _fittable(b, _MOST_IN_DOUBT)]
+        ridges = [branch for branch in each.branches if branch.mode is not None]
+        ridges += [c for b in doubtful[:_MOST_BRANCHES] for c in _fittable(b, _MOST_IN_DOUBT)]
+        targets += [Target(ridge, forward=_as_seen_by([each])) for ridge in ridges]
     sizes = (_size_of(array.ellipticity) for array in arrays if array.ellipticity)
     longest = sorted((c for size in sizes for c in _fittable(size, _MOST_RATIOS)), key=len)[-1:]
     rest = [*longest, *(curve for curve in curves if not DISPERSION.holds(curve))]
-    return [*(Target(curve, forward="dispersion") for curve in modal), *map(Target, rest)]
+    return [*targets, *map(Target, rest)]
 
 
 def dispersion_targets(
@@ -122,7 +135,7 @@ def dispersion_targets(
     rayleigh, targets = [curve for curve in curves if suits_abic(curve)], _other_targets(curves)
     shots = [curve for curve in rayleigh if isinstance(curve, ShotDispersion)]
     apparent = [curve for curve in rayleigh if not isinstance(curve, ShotDispersion)]
-    of_shots = [Target(_joined(shots), forward="dispersion")] if shots else []
+    of_shots = [Target(_joined(shots), forward=_as_seen_by(shots))] if shots else []
     if not apparent:
         return [*of_shots, *targets], None
     shared: dict[str, Any] = {

@@ -22,6 +22,11 @@ _SPARE_CYCLES = 2.5  # that the record must last after the wave reaches the spre
 _MOST_DECAY = 1.3  # of ln amplitude in a wavelength; a wave that dies sooner is no trapped mode
 _INTERFERENCE = 0.25  # lobes by which a peak moves, if the rest of the power is one other wave
 _OPPOSED = -0.3
+# Changing ground is sought at frequencies with so many waves along the line, and so even a phase.
+_RESOLVING, _ONE_WAVE, _FEWEST_TO_STRAIGHTEN, _BENDS = 3.0, 0.8, 12, 3
+_ALSO_IN_LONGER = 0.6
+_UNEVEN, _SHARPER = 0.03, 1.15  # a deviation of the slowness; and the gain in power that proves it
+_MOST_CHANNELS, _GROUP, _IN_PHASE = 100, 4, 0.4
 _NEARBY = np.linspace(-0.72, 0.72, 13)  # in lobes: where one position's peak may lie by a ridge
 
 
@@ -30,23 +35,35 @@ def _unit(spectra: Spectra) -> Spectra:
 
 
 class Beams:
-    """Of one position. A power is the share of the channels' total that one wave explains."""
+    """Of one position, or of a part of a long one.
 
-    def __init__(self, stack: Stack, frequency: FloatArray, options: MaswOptions) -> None:
+    A power is the share of the channels' total that one wave explains. Where the ground changes
+    along the line, distances are stretched to keep the waves' phase straight, so that one wave
+    still makes one ridge, at the line's mean slowness. `unevenness` then has each stretch.
+    """
+
+    def __init__(
+        self,
+        stack: Stack,
+        offsets: FloatArray,
+        spectra: Spectra,
+        frequency: FloatArray,
+        options: MaswOptions,
+    ) -> None:
         cylindrical = options.transform == "cylindrical"
         self._is_corrected = cylindrical and options.wave == "rayleigh"
-        is_sound = ~np.isin(stack.first.channels, list(stack.faults))
         self.stack, self.frequency, self._cylindrical = stack, frequency, cylindrical
-        self.offsets, self._spectra = stack.first.offsets[is_sound], stack.spectra[:, is_sound]
+        self.offsets = self._paths = offsets
+        self.spectra = spectra
         self.lobe = 2 * np.pi / np.ptp(self.offsets)  # from a beam's top to its first null
-        level = np.median(np.abs(self._spectra.sum(axis=0)), axis=0)
+        level = np.median(np.abs(spectra.sum(axis=0)), axis=0)
         self.is_audible = ~(stack.signal_to_noise < _LEAST_SIGNAL_TO_NOISE)
         self.is_audible &= level > _FAINTEST * np.maximum.accumulate(level)
         self.alias = self._alias()
         self.lowest = max(self.lobe, 2 * np.pi * _NEAR_FIELD[cylindrical] / self.offsets.mean())
-        signs = self._polarities()
-        self.reversed = stack.first.channels[is_sound][signs < 0].tolist()
-        self._spectra = self._spectra * signs[:, None]
+        self.signs = self._polarities()
+        self.spectra = spectra * self.signs[:, None]
+        self.unevenness = self._straighten()
 
     def response(self, difference: FloatArray) -> FloatArray:
         """The power that one wave gives a beam so far from its own wavenumber."""
@@ -59,7 +76,7 @@ class Beams:
         return float(trial[self.response(trial) > _ALIAS_LOBE].min(initial=limit))
 
     def _steering(self, wavenumber: FloatArray) -> Spectra:
-        phase = wavenumber[..., None] * self.offsets
+        phase = wavenumber[..., None] * self._paths
         return _unit(j0(phase) + 1j * y0(phase)) if self._cylindrical else np.exp(1j * phase)
 
     def _balanced(self, spectra: Spectra) -> Spectra:
@@ -77,35 +94,78 @@ class Beams:
     def _power(self, spectra: Spectra, steering: Spectra) -> FloatArray:
         return (np.abs(steering @ spectra).T ** 2 / len(self.offsets)).clip(max=1 - 1e-6)
 
-    def image(self, wavenumber: FloatArray, backward: bool = False) -> FloatArray:
+    def image(self, wavenumber: FloatArray) -> FloatArray:
         """As (frequency, wavenumber)."""
-        spectra = self._balanced(self._spectra.sum(axis=0))
-        return self._power(spectra.conj() if backward else spectra, self._steering(wavenumber))
+        spectra = self._balanced(self.spectra.sum(axis=0))
+        return self._power(spectra, self._steering(wavenumber))
 
     def surprise(self, power: FloatArray) -> FloatArray:
         """Minus the logarithm of the chance that noise gives so much."""
         return -(len(self.offsets) - 1) * np.log1p(-power)
 
+    def _strongest(self, phases: Spectra) -> tuple[FloatArray, FloatArray]:
+        """At each frequency, the wavenumber and the power of the highest beam."""
+        wavenumber = np.arange(self.lobe / 4, self.alias, self.lobe / 4)
+        power = self._power(phases / len(phases) ** 0.5, self._steering(wavenumber))
+        return wavenumber[power.argmax(axis=1)], power.max(axis=1)
+
+    def _straighten(self) -> FloatArray:
+        """The slowness of each stretch over the line's mean; one 1 unless that focuses it."""
+        even, phases = np.ones(1), _unit(self.spectra.sum(axis=0)[:, self.is_audible])
+        if len(phases) < _FEWEST_TO_STRAIGHTEN:
+            return even
+        wavenumber, before = self._strongest(phases)
+        lag, flattened = len(phases) // 24 + 1, phases * self._steering(wavenumber).T
+        steps = flattened[lag:] * flattened[:-lag].conj()
+        is_used = (wavenumber > _RESOLVING * self.lobe) & (steps.real.mean(axis=0) > _ONE_WAVE)
+        if is_used.sum() < _FEWEST_TO_STRAIGHTEN:
+            return even
+        phases, wavenumber, before = phases[:, is_used], wavenumber[is_used], before[is_used]
+        far, near = self.offsets[lag:], self.offsets[:-lag]
+        excess = -np.angle(steps[:, is_used]) / np.outer(far - near + 1e-9, wavenumber)
+        excess[np.outer(near, wavenumber) < 2 * np.pi] = np.nan  # the near field bends it too
+        is_known = np.isfinite(excess).sum(axis=1) >= _FEWEST_TO_STRAIGHTEN / 2
+        if is_known.sum() < 2 * (_BENDS + 1):
+            return even
+        middles, lengths = (far + near)[is_known] / 2, np.diff(self.offsets)
+        trend = np.polynomial.Legendre.fit(middles, np.nanmedian(excess[is_known], axis=1), _BENDS)
+        # Faster modes outlast slower ones, which mimics a change, but not for the longer waves.
+        longer = excess[is_known][:, wavenumber <= np.median(wavenumber)]
+        shape = np.where(np.isfinite(longer), trend(middles)[:, None], np.nan)
+        shape -= np.nansum(shape, axis=0) / np.isfinite(shape).sum(axis=0).clip(1)
+        if np.nansum(shape * longer) <= _ALSO_IN_LONGER * np.nansum(shape**2):
+            return even
+        places = (self.offsets[1:] - lengths / 2).clip(*middles[[0, -1]])
+        slowness = (1 + trend(places)).clip(0.5, 2)
+        slowness /= np.average(slowness, weights=lengths)
+        if slowness.std() < _UNEVEN:
+            return even
+        self._paths = self.offsets[0] + np.r_[0, np.cumsum(slowness * lengths)]
+        if self._strongest(phases)[1].sum() > _SHARPER * before.sum():
+            return slowness
+        self._paths = self.offsets
+        return even
+
     def _polarities(self) -> FloatArray:
         """Neighbours are compared, as the ground bends the phase across a whole spread."""
-        phases = _unit(self._spectra.sum(axis=0)[:, self.is_audible]) / len(self.offsets) ** 0.5
-        wavenumber = np.arange(self.lobe / 4, self.alias, self.lobe / 4)
-        steering, signs = self._steering(wavenumber), np.ones(len(self.offsets))
-        before = self._power(phases, steering)
-        flattened = _unit(phases * steering[before.argmax(axis=1)].T)
+        phases, signs = (
+            _unit(self.spectra.sum(axis=0)[:, self.is_audible]),
+            np.ones(len(self.offsets)),
+        )
+        wavenumber, before = self._strongest(phases)
+        flattened = phases * self._steering(wavenumber).T
         steps = flattened[1:] * flattened[:-1].conj()
         weights = steps.real.mean(axis=0).clip(0) ** 4
         signs[1:] = np.cumprod(np.where(steps.real @ weights < _OPPOSED * weights.sum(), -1, 1))
         signs *= 1 if signs.sum() >= 0 else -1
         if signs.min() > 0:
             return signs
-        after = self._power(phases * signs[:, None], steering)
-        is_better = after.max(axis=1) @ weights > 1.05 * before.max(axis=1) @ weights
+        is_better = self._strongest(phases * signs[:, None])[1] @ weights > 1.05 * before @ weights
         return signs if is_better else np.abs(signs)
 
     def picks(self, bins: NDArray[np.intp], ridge: FloatArray) -> tuple[FloatArray, ...]:
         """Its own ln wavenumber by a ridge (NaN if none), the error of that, and its power."""
-        blows = self._spectra[..., bins]
+        blows = self.spectra[..., bins]
         stacks = blows.sum(axis=0) - np.concatenate(
             [0 * blows[:1], blows if len(blows) > 1 else blows[:0]]
         )
@@ -116,7 +176,7 @@ class Beams:
         if self._is_corrected:
             flattened *= np.exp(1j * np.interp(distance, *_NEAR_PHASE))
         norms = np.sum(weights * np.abs(flattened) ** 2, axis=1) * weights.sum(axis=0) + 1e-300
-        shifts = np.exp(1j * self.lobe * _NEARBY[:, None] * self.offsets)
+        shifts = np.exp(1j * self.lobe * _NEARBY[:, None] * self._paths)
         power = np.abs(shifts @ (weights * flattened)) ** 2 / norms[:, None]
         best = power.argmax(axis=1, keepdims=True)
         around = np.take_along_axis(power, best.clip(1, len(_NEARBY) - 2) + np.c_[[-1, 0, 1]], 1)
@@ -135,3 +195,36 @@ class Beams:
         is_valid &= -np.polyfit(self.offsets, levels, 1)[0] < _MOST_DECAY * wavenumber / (2 * np.pi)
         wavenumber = np.where(is_valid, wavenumber, np.nan)
         return np.log(wavenumber), np.maximum(scatter, least) / wavenumber, top
+
+
+def beams_of(
+    stack: Stack, frequency: FloatArray, options: MaswOptions
+) -> tuple[list[Beams], list[int]]:
+    """With the channels that were found reversed.
+
+    A long spread is cut into parts, so that the work is in proportion to its channels. For its
+    longest waves, neighbouring channels are then summed, and that coarser spread is cut in turn.
+    """
+    is_sound = ~np.isin(stack.first.channels, list(stack.faults))
+    offsets, spectra = stack.first.offsets[is_sound], stack.spectra[:, is_sound]
+    found, is_long = list[Beams](), np.ones(len(frequency), bool)
+    turned = None
+    while True:
+        parts = np.array_split(np.arange(len(offsets)), -(-len(offsets) // _MOST_CHANNELS))
+        own = [Beams(stack, offsets[p], spectra[:, p], frequency, options) for p in parts]
+        for each in own:
+            each.is_audible &= is_long
+        if turned is None:
+            turned = stack.first.channels[is_sound][np.hstack([e.signs for e in own]) < 0].tolist()
+        found += own
+        if len(own) == 1:
+            return found, turned
+        count, spectra = len(offsets) // _GROUP, np.hstack([each.spectra for each in own])
+        groups = spectra[:, : count * _GROUP].reshape(len(spectra), count, _GROUP, -1)
+        # Where neighbours cancel, the waves are too short for the coarser spread.
+        agreement = np.abs(_unit(groups.sum(axis=0)).mean(axis=1)) ** 2
+        is_long &= ~np.logical_or.accumulate(
+            (agreement.mean(axis=0) < _IN_PHASE)
+            & (frequency > frequency[agreement.mean(0).argmax()])
+        )
+        offsets, spectra = offsets[: count * _GROUP].reshape(count, -1).mean(axis=1), groups.sum(2)

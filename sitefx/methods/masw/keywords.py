@@ -26,3 +26,7 @@ class MaswKeywords(TypedDict, total=False):
     """Leave out the fundamental mode's points within these spans, in Hz."""
     ridges: Collection[Collection[float]]
     """Marks of (Hz, m/s, mode): the ridge there is that mode, or with -1 no mode."""
+    points: Collection[Collection[float]]
+    """Picks of your own, as (Hz, m/s, mode), which need no ridge."""
+    side: Literal["forward", "reverse"] | None
+    """Use only the waves that go this way along the line. Default: both. One of: forward, reverse."""

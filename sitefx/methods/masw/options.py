@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from ...core.options import Options
 from ...core.spans import as_rows, as_spans
@@ -40,19 +40,28 @@ class MaswOptions(Options):
         (),
         description="Marks of (Hz, m/s, mode): the ridge there is that mode, or with -1 no mode.",
     )
+    points: tuple[tuple[float, float, int], ...] = Field(
+        (), description="Picks of your own, as (Hz, m/s, mode), which need no ridge."
+    )
+    side: Literal["forward", "reverse"] | None = Field(
+        None, description="Use only the waves that go this way along the line. Default: both."
+    )
 
     @field_validator("trim", mode="before")
     @classmethod
     def _spans(cls, value: Collection[Collection[float]]) -> Any:
         return as_spans(value)
 
-    @field_validator("ridges", mode="before")
+    @field_validator("ridges", "points", mode="before")
     @classmethod
-    def _marks(cls, value: Collection[Collection[float]]) -> Any:
-        marks = as_rows(value, 3, "(frequency, velocity, mode)")
-        if any(min(mark[:2]) <= 0 or not -1 <= mark[2] <= _HIGHEST_MODE for mark in marks):
+    def _marks(cls, value: Collection[Collection[float]], info: ValidationInfo) -> Any:
+        marks, least = (
+            as_rows(value, 3, "(frequency, velocity, mode)"),
+            -(info.field_name == "ridges"),
+        )
+        if any(min(mark[:2]) <= 0 or not least <= mark[2] <= _HIGHEST_MODE for mark in marks):
             raise ValueError(
-                f"each needs a frequency, a velocity, and a mode from -1 to {_HIGHEST_MODE}"
+                f"each needs a frequency, a velocity, and a mode from {least} to {_HIGHEST_MODE}"
             )
         return marks
 

@@ -11,6 +11,8 @@ from scipy.ndimage import uniform_filter1d
 from ...core.findings import Finding
 from ...core.frozen import FloatArray
 from .geometry import Blow
+from .hum import without_hum
+from .moveout import comes_from_beyond, energy_slowness
 
 Spectra = NDArray[np.complex128]
 _DEAD = 5e-3  # of its neighbours' amplitude
@@ -22,6 +24,7 @@ _STILL_LOUD, _OVER_QUIET, _PARTS = (
     10,
 )  # a last part's power, over the loudest and quietest
 _CLIPPED_SAMPLES, _FLAT = 3, 1e-4  # in a row, within this share of the extreme
+_CORNER_COUNTS = 10  # rounding and a little noise can flatten a crest that is entered by fewer
 _OVERSAMPLING, _UNLIKE = 4, 0.3
 _LEAD, _SHORTEST_NOISE = 0.02, 0.08  # s
 _ENERGY_KEPT, _TAIL = 0.97, 0.6  # the window then falls over this share of its length again
@@ -40,6 +43,8 @@ class Stack:
     begin: float  # s after the trigger
     duration: float  # of the taper, in s
     recorded: float  # s from `begin` to the record's end
+    slowness: float  # of the loudest waves' energy, in s/m
+    mains: float | None  # the frequency of a hum that was taken out
 
 
 def grouped(blows: list[Blow]) -> list[list[Blow]]:
@@ -47,6 +52,12 @@ def grouped(blows: list[Blow]) -> list[list[Blow]]:
     for blow in blows:
         groups[np.round([blow.source, *blow.receivers], 2).tobytes()].append(blow)
     return sorted(groups.values(), key=lambda group: (group[0].source, group[0].receivers[0]))
+
+
+def is_misplaced(blow: Blow) -> bool:
+    """Whether its waves did not come from where its source is said to be."""
+    is_live = np.isfinite(size := np.ptp(blow.samples, axis=1)) & (size > 0)
+    return comes_from_beyond(blow.samples[is_live], blow.offsets[is_live], blow.rate)
 
 
 def _faults(samples: FloatArray) -> NDArray[np.str_]:
@@ -62,7 +73,7 @@ def _faults(samples: FloatArray) -> NDArray[np.str_]:
     steps = np.abs(np.diff(samples, axis=1))
     count = np.where(steps > 0, steps, np.inf).min(axis=1)  # of the digitiser
     # A smooth crest is flat too, but it is not entered at an angle.
-    corner = steps[:, :-2] > np.maximum(50 * _FLAT * size, 4 * count)[:, None]
+    corner = steps[:, :-2] > np.maximum(50 * _FLAT * size, _CORNER_COUNTS * count)[:, None]
     is_clipped = np.zeros(len(samples), bool)
     for side in (samples, -samples):
         top = side.max(axis=1, keepdims=True)
@@ -122,7 +133,12 @@ def _window(traces: FloatArray, rate: float, trigger: int) -> tuple[int, FloatAr
 
 
 def _signal_to_noise(
-    signal: Spectra, noise: FloatArray, taper: FloatArray, size: int, rate: float
+    signal: Spectra,
+    noise: FloatArray,
+    taper: FloatArray,
+    size: int,
+    bins: NDArray[np.intp],
+    rate: float,
 ) -> FloatArray:
     if not noise.shape[1]:
         return np.full(signal.shape[1], np.nan)
@@ -130,7 +146,7 @@ def _signal_to_noise(
     noise = (noise - noise.mean(axis=1, keepdims=True)) * own
     heard = np.abs(fft.rfft(noise, size)) ** 2 * (taper @ taper) / (own @ own)
     width = max(1, round(_NOISE_WIDTH * size / rate))
-    floor = np.abs(uniform_filter1d(heard, width)) + 1e-300
+    floor = np.abs(uniform_filter1d(heard, width))[:, bins] + 1e-300
     return np.median(np.minimum(np.abs(signal) ** 2, 1e12 * floor) / floor, axis=0)
 
 
@@ -154,9 +170,11 @@ def stacked(blows: list[Blow], size: int, bins: NDArray[np.intp], notes: list[st
     # The stack of a channel must have the same blows as its neighbours', or its phase would differ.
     is_sound = np.all(faults == "", axis=0)
     spectra = np.zeros((len(blows), len(is_sound), len(frequency)), complex)
+    mains = None
     for rows, blow in zip(spectra, blows, strict=True):
         samples = blow.samples[is_sound]
-        rows[is_sound] = fft.rfft(samples - samples.mean(axis=1, keepdims=True), size)
+        samples, heard = without_hum(samples - samples.mean(axis=1, keepdims=True), blow.rate)
+        rows[is_sound], mains = fft.rfft(samples, size), mains or heard
         if np.ptp(blow.starts):
             rows *= np.exp(-2j * np.pi * (blow.starts - blow.starts.min())[:, None] * frequency)
     names, jitter = [blow.name for blow in blows], 0.0
@@ -178,24 +196,26 @@ def stacked(blows: list[Blow], size: int, bins: NDArray[np.intp], notes: list[st
     faults, is_sound = np.where(is_cut, "cut short", faults), is_sound & ~is_cut
     trigger = int(np.clip((-begin - jitter) * first.rate, 0, length - 1))
     quiet, taper = _window(traces[is_sound], first.rate, trigger)
-    spectra = fft.rfft(records * taper, size)
-    ratio = (
-        _signal_to_noise(
-            spectra.sum(axis=0)[is_sound], traces[is_sound, :quiet], taper, size, first.rate
+    spectra = np.array([fft.rfft(record * taper, size)[:, bins] for record in records])
+    ratio, slowness = np.zeros(len(bins)), 0.0
+    if is_sound.sum() > 1:
+        noise = traces[is_sound, :quiet]
+        ratio = _signal_to_noise(
+            spectra.sum(axis=0)[is_sound], noise, taper, size, bins, first.rate
         )
-        if is_sound.any()
-        else np.zeros(len(frequency))
-    )
+        slowness = energy_slowness(traces[is_sound] * taper, first.offsets[is_sound], first.rate)
     shown = np.flatnonzero(taper > 0)
     return Stack(
         first,
         tuple(names),
-        spectra[..., bins],
-        ratio[bins],
+        spectra,
+        ratio,
         {int(c): max(f) for c, f in zip(first.channels, faults.T.tolist(), strict=True) if any(f)},
         jitter,
         traces[:, shown],
         begin + shown[0] / first.rate,
         float(taper.sum() / first.rate),
         (length - shown[0]) / first.rate,
+        slowness,
+        mains,
     )

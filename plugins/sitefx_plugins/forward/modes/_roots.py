@@ -151,6 +151,7 @@ def _batch_roots(
     love: bool,
     omega: FloatArray,
     backward: FloatArray,
+    least: FloatArray,
     first_mode: int,
     precision: float,
     work: FloatArray,
@@ -160,13 +161,15 @@ def _batch_roots(
     slowest = 1.01 / model[:, 2].min() if love else slowness_beyond_modes(model)
     s_end = math.sqrt(slowest**2 - 1 / model[-1, 2] ** 2)
     for lane in range(len(omega)):
-        work[at(OMEGA, lane)], work[at(DECAY, lane)] = omega[lane], 0.0
+        work[at(OMEGA, lane)], work[at(DECAY, lane)] = omega[lane], min(least[lane], s_end)
     evaluate(model, love, work, len(omega))
     totals = work[COUNT * STRIDE : COUNT * STRIDE + len(omega)].copy()
     searches, rows = np.empty((len(out) * len(omega), _WIDTH)), 0
     whole = np.zeros((2, 2))
     for frequency in range(len(omega)):
-        whole[0, 0], whole[1, 1] = s_end, totals[frequency]
+        if least[frequency] >= s_end:
+            continue
+        whole[0, 0], whole[1, 0], whole[1, 1] = s_end, least[frequency], totals[frequency]
         table, mode = whole, -first_mode
         if backward[frequency] != 0:
             table = _scan(model, omega[frequency], s_end, backward[frequency], work)
@@ -187,13 +190,14 @@ def _find_roots(
     love: bool,
     omega: FloatArray,
     backward: FloatArray,
+    least: FloatArray,
     first_mode: int,
     modes: int,
     precision: float,
 ) -> FloatArray:
     """s of each root, as (model, mode, frequency), by ascending velocity; NaN if there is none.
 
-    `precision` is in s, relative to the slowness.
+    `precision` is in s, relative to the slowness. Roots under the `least` s are not needed.
     """
     out, work = np.full((len(models), modes, len(omega)), math.nan), np.empty(ROWS * STRIDE)
     for index in range(len(models)):
@@ -204,6 +208,7 @@ def _find_roots(
                 love,
                 omega[part],
                 backward[index][part],
+                least[index][part],
                 first_mode,
                 precision,
                 work,

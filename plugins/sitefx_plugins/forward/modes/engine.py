@@ -1,5 +1,7 @@
 """The modal engine: every property of any range of Rayleigh or Love modes."""
 
+from typing import Self
+
 import numpy as np
 
 from sitefx import FloatArray
@@ -11,7 +13,8 @@ class Modes:
     """Properties are arrays of (model, mode, frequency), NaN where a mode does not exist.
 
     Modes are numbered by ascending phase velocity. They are slower than the half-space's S wave.
-    A `rough` search takes padded models, stops sooner, and looks for no backward wave.
+    A `rough` search takes padded models, stops sooner, and looks for no backward wave. Modes
+    faster than `fastest`, which is given for each model and frequency, are left out.
     """
 
     def __init__(
@@ -23,6 +26,7 @@ class Modes:
         count: int,
         first: int = 0,
         rough: bool = False,
+        fastest: FloatArray | None = None,
     ) -> None:
         from ..fullwave._backward import most_backward_waves
         from ._roots import find_roots
@@ -34,7 +38,19 @@ class Modes:
         else:
             backward = most_backward_waves(self._models, self._omega)
         precision = _ROUGH if rough else _EXACT
-        self._roots = find_roots(self._models, love, self._omega, backward, first, count, precision)
+        least = np.zeros(backward.shape)
+        if fastest is not None:
+            least = np.sqrt((fastest**-2.0 - self._models[:, -1, 2, None] ** -2).clip(0))
+        self._roots = find_roots(
+            self._models, love, self._omega, backward, least, first, count, precision
+        )
+        self._roots[self._roots < least[:, None]] = np.nan
+
+    def trimmed(self) -> Self:
+        """Without the modes that no model has."""
+        count = np.isfinite(self._roots).any(axis=(0, 2)).sum()
+        self._roots = np.ascontiguousarray(self._roots[:, :count])
+        return self
 
     def phase_velocity(self) -> FloatArray:
         return 1 / np.sqrt(self._roots**2 + self._models[:, -1, 2, None, None] ** -2)

@@ -9,6 +9,7 @@ from sitefx import FloatArray, LayeredModel
 
 from .._layered import Columns, LayeredSolver, ThreadOptions, shared_out
 from .engine import Modes
+from .excitation import as_picked
 
 MOST_MODES = 1000
 _SMALL_LOSS = 0.01
@@ -24,6 +25,15 @@ class ModeOptions(ThreadOptions):
 class DispersionOptions(ModeOptions):
     wave: Literal["rayleigh", "love"] = Field("rayleigh", description="The type of wave.")
     velocity: Literal["phase", "group"] = Field("phase", description="The type of velocity.")
+    excited: bool = Field(
+        True, description="In inversions, count a pick only as a wave that reaches the surface."
+    )
+    spread: float | None = Field(
+        None, gt=0, le=1e6, description="The length in m of the line of geophones that picked it."
+    )
+    offset: float | None = Field(
+        None, gt=0, le=1e6, description="The distance in m from the source to that line's middle."
+    )
 
 
 class EllipticityOptions(ModeOptions):
@@ -76,6 +86,23 @@ class Dispersion(LayeredSolver):
             return mode.phase_velocity() if options.velocity == "phase" else mode.group_velocity()
 
         return shared_out(velocities, len(arrays), options.threads)[:, 0]
+
+    def takes_picks(self, options: DispersionOptions) -> bool:
+        return options.excited and options.velocity == "phase"
+
+    def predict_picks(
+        self,
+        arrays: FloatArray,
+        sampling: FloatArray,
+        options: DispersionOptions,
+        picks: FloatArray,
+        is_open: bool,
+        rough: bool,
+    ) -> FloatArray:
+        def some(part: slice) -> FloatArray:
+            return as_picked(arrays[part], sampling, options, picks, is_open, rough)
+
+        return shared_out(some, len(arrays), options.threads)
 
     def describe(
         self, model: LayeredModel, columns: Columns, options: DispersionOptions
