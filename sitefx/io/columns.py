@@ -9,12 +9,19 @@ from obspy import Stream, Trace
 from ..core.errors import InputError, emit, raise_if_machines
 from ..core.findings import Finding
 from ..core.frozen import FloatArray
+from .column_heading import FEWEST_ROWS, Heading, first_lines, heading_of
 from .component_names import component_within
-from .table import Sheet, name_and_unit
+from .files import is_text
+from .obspy_formats import UNKNOWN_FORMAT, NotARecord
+from .table import name_and_unit
 from .text_records import first_rows, samples_in, text_of
 from .workbooks import is_workbook
 
-_SECONDS = {"": 1.0, "s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "msec": 1e-3}
+_SECONDS = (
+    dict.fromkeys(["", "s", "sec", "secs", "seconds"], 1.0)
+    | dict.fromkeys(["ms", "msec", "millisec", "milliseconds"], 1e-3)
+    | dict.fromkeys(["us", "μs", "usec", "μsec", "microseconds"], 1e-6)
+)
 # A row's leading time: any date, the time of day, and any offset from UTC.
 _STAMP = re.compile(
     r'^[ \t]*"?(?:(\d{4})[-/](\d\d)[-/](\d\d)[T ]|\d\d?[-/.]\d\d?[-/.]\d{2,4} )?'
@@ -23,12 +30,10 @@ _STAMP = re.compile(
     re.MULTILINE | re.ASCII,
 )
 _DAY = 86_400
-_FEWEST_ROWS = 32
+_TEXT_SIGNATURES = (b"TIMESERIES", b"WID2 ", b"WID1 ")  # of formats that ObsPy reads when whole
+_SHORTEST_BINARY = 4096  # bytes
+_LONGEST_STEP = 0.02  # s, between the samples of a shot
 _LEAST_RATE = 1.5  # Hz; slower than this, an unlabelled first column counts rows or milliseconds
-
-
-class NotARecord(InputError):
-    """So a folder's other files can be passed over."""
 
 
 def _is_time(label: str) -> bool:
@@ -61,7 +66,7 @@ def _in_seconds(text: str) -> tuple[str, float]:
 
     A date that does not start with its year could have its day or its month first, and is dropped.
     """
-    if len(_STAMP.findall(text[:100_000])) < _FEWEST_ROWS:
+    if len(_STAMP.findall("\n".join(first_lines(text)))) < FEWEST_ROWS:
         return text, 0.0
     parts = np.array(_STAMP.findall(text)).T
     hours, minutes, seconds = np.char.replace(parts[3:6], ",", ".").astype(float)
@@ -84,37 +89,38 @@ def _rises(column: FloatArray) -> bool:
     return bool(np.all(np.diff(column) >= 0) and column[-1] > column[0])
 
 
-def _start(path: str) -> tuple[str, Sheet, float]:
+def _is_known(label: str) -> bool:
+    return _is_time(label) or bool(component_within(label)[0])
+
+
+def _start(path: str) -> tuple[str, Heading, float]:
+    is_book = is_workbook(Path(path))
+    if not (is_book or is_text(path)):
+        is_short = Path(path).stat().st_size < _SHORTEST_BINARY
+        raise NotARecord(UNKNOWN_FORMAT + ", and so short that it may be truncated" * is_short)
     try:
         text, origin = _in_seconds(text_of(path))
-        if len((start := first_rows(text)).data) >= _FEWEST_ROWS:
-            start.skip_titles()
-            return text, start, origin
+        return text, heading_of(text, _is_known), origin
     except ValueError as error:
         raise_if_machines(error)
-        if is_workbook(Path(path)):
+        if is_book:
             raise NotARecord(str(error)) from error
-    raise NotARecord(
-        "not in a waveform format that sitefx or ObsPy recognises, or else truncated or damaged"
-    )
+        with Path(path).open("rb") as file:
+            is_cut = file.read(16).startswith(_TEXT_SIGNATURES)
+        if is_cut:
+            raise InputError("the file is truncated or damaged in its header") from error
+        raise NotARecord(f"{UNKNOWN_FORMAT}: {error}") from error
 
 
-def read_columns(path: str, has_components: bool, sampling_rate: float | None) -> Stream:
-    """A column with no name gets no channel code, which `has_components` promises to mend."""
-    text, start, origin = _start(path)
-    labels = start.header(lambda label: _is_time(label) or bool(component_within(label)[0])) or []
-    letters = [component_within(label)[0] or "" for label in labels]
-    if not (any(letters) or has_components):
-        raise NotARecord(
-            "not in a waveform format that sitefx or ObsPy recognises, or else truncated. If these "
-            "are plain columns of samples, name them in a header or give components, such as ZNE"
-        )
-    titles = "".join(f"{line}\n" for line in text.split("\n", start.data[0].line - 1)[:-1])
-    table = samples_in(text, titles)
+def _samples(text: str, heading: Heading) -> FloatArray:
+    """Less any first row that numbers the channels, with or without a column of time."""
+    table = samples_in(text, heading.text)
     if len(table) > 3 and np.array_equal(np.diff(table[1:, 0]), np.ones(len(table) - 2)):
-        table = table[:, 1:]  # a row that numbers the channels
-    if labels and len(labels) != len(table):
-        raise InputError(f"the header names {len(labels)} columns, but there are {len(table)}")
+        return table[:, 1:]
+    return table
+
+
+def _clock(table: FloatArray, labels: list[str]) -> int | None:
     clock = next((index for index, label in enumerate(labels) if _is_time(label)), None)
     if (
         clock is not None
@@ -122,19 +128,42 @@ def read_columns(path: str, has_components: bool, sampling_rate: float | None) -
         and not _rises(table[clock])
     ):
         clock = None  # the transverse component
-    if clock is None and _rises(table[0]):
-        clock = 0
-    if clock is not None:
-        unit = name_and_unit(labels[clock], _SECONDS)[1] if labels else ""
-        sampling_rate = _rate(table[clock], unit, sampling_rate, start.data[0].line)
+    return 0 if clock is None and _rises(table[0]) else clock
+
+
+def _given_rate(sampling_rate: float | None) -> float:
     if not sampling_rate:
         raise NotARecord("these plain columns have no times; give sampling_rate, in Hz")
-    header = {
-        "sampling_rate": sampling_rate,
-        "starttime": 0 if clock is None else origin + table[clock, 0],
-    }
-    if not abs(header["starttime"]) < 1e10 or (clock is not None and unit.startswith("ms")):
-        header["starttime"] = 0
+    return sampling_rate
+
+
+def _unit_of(labels: list[str], clock: int) -> str:
+    return name_and_unit(labels[clock], _SECONDS)[1] if labels else ""
+
+
+def read_columns(path: str, has_components: bool, sampling_rate: float | None) -> Stream:
+    """A column with no name gets no channel code, which `has_components` promises to mend."""
+    text, heading, origin = _start(path)
+    # Names that do not fit the table are an error, since their order cannot be trusted.
+    labels = heading.labels or first_rows(text).header(_is_known) or []
+    letters = [component_within(label)[0] or "" for label in labels]
+    if not any(letters) and not heading.labels:
+        labels = letters = []
+    if not (any(letters) or has_components):
+        raise NotARecord(
+            f"{UNKNOWN_FORMAT}. If these are plain columns of samples, name them in a header or "
+            "give components, such as ZNE"
+        )
+    table = _samples(text, heading)
+    if labels and len(labels) != len(table):
+        raise InputError(f"the header names {len(labels)} columns, but there are {len(table)}")
+    start = 0.0
+    if (clock := _clock(table, labels)) is not None:
+        unit = _unit_of(labels, clock)
+        sampling_rate = _rate(table[clock], unit, sampling_rate, heading.text.count("\n") + 1)
+        if _SECONDS[unit] == 1 and abs(origin + table[clock, 0]) < 1e10:
+            start = origin + table[clock, 0]
+    header = {"sampling_rate": _given_rate(sampling_rate), "starttime": start}
     others = [index for index in range(len(table)) if index != clock]
     named = [index for index in others if labels and letters[index]]
     is_whole = bool(named) and not (has_components and len(named) < min(3, len(others)))
@@ -149,8 +178,56 @@ def read_columns(path: str, has_components: bool, sampling_rate: float | None) -
         )
     stream, repeats = Stream(), len({letters[index] for index in named}) < len(named)
     for index in named if is_whole else others:
-        stream += Trace(table[index], header | {"channel": letters[index] if labels else ""})
+        stream.append(Trace(table[index], header | {"channel": letters[index] if labels else ""}))
         if repeats and letters[index]:
             stream[-1].stats.station = component_within(labels[index])[1]
         stream[-1].stats.column = labels[index] if labels else f"column {index + 1}"
     return stream
+
+
+def _shot_timing(
+    time: FloatArray, unit: str, given: float | None, line: int
+) -> tuple[float, float]:
+    """The sampling rate, and the first sample's time in s."""
+    step = (time[-1] - time[0]) / (len(time) - 1)
+    if not (unit or given) and _LONGEST_STEP < step <= 1000 * _LONGEST_STEP and step != 1:
+        unit = "ms"  # as no shot is sampled so slowly; but steps of 1 may only count the rows
+        emit([Finding("input-assumed", f"Took a column of time that steps by {step:g} as ms.")])
+    rate = _rate(time, unit, given, line)
+    return rate, time[0] / step / rate
+
+
+def read_shot_columns(path: str, sampling_rate: float | None, fewest: int) -> Stream:
+    """Every column is a channel, but for the time and counts of rows. `fewest` make a shot."""
+    text, heading, origin = _start(path)
+    if heading.width < fewest:
+        raise NotARecord(
+            f"it has {heading.width} column(s), and a shot needs one for each of {fewest} or more "
+            "geophones"
+        )
+    table, labels = _samples(text, heading), heading.labels
+    if len(labels) != len(table):
+        labels = []
+    clock, start = _clock(table, labels), 0.0
+    rising = [index for index in range(2) if _rises(table[index])]
+    if rising == [0, 1] and clock == 0 and np.all(np.diff(table[0]) == 1):
+        clock = 0 if labels and _is_time(labels[0]) else 1
+    if clock is not None:
+        line = heading.text.count("\n") + 1
+        sampling_rate, start = _shot_timing(
+            table[clock], _unit_of(labels, clock), sampling_rate, line
+        )
+    header = {
+        "sampling_rate": _given_rate(sampling_rate),
+        "starttime": origin + start if abs(origin + start) < 1e10 else 0,
+    }
+    counts = {index for index in rising if np.all(np.diff(table[index]) > 0)}
+    channels = [index for index in range(len(table)) if index != clock and index not in counts]
+    names = [labels[index] if labels else "" for index in channels]
+    letters = [component_within(name)[0] or "" for name in names]
+    return Stream(
+        [
+            Trace(table[index], header | {"column": name, "channel": letter * all(letters)})
+            for index, name, letter in zip(channels, names, letters, strict=True)
+        ]
+    )

@@ -75,6 +75,13 @@ def _unicode_of(data: bytes) -> str:
     return encoding
 
 
+def is_text(path: FilePath) -> bool:
+    """By its start, in any encoding."""
+    with Path(path).open("rb") as file:
+        start = file.read(4096)
+    return not re.search(r"[\0-\x08]", start.decode(_unicode_of(start), errors="replace"))
+
+
 def decoded(data: bytes) -> str:
     """From Unicode with or without a mark, Shift-JIS or Latin-1, with any line ending."""
     try:

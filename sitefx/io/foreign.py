@@ -17,6 +17,8 @@ _BY_ENDING = {
     ".gpy": ("a Geopsy database", "export its signals from Geopsy as miniSEED or SAF"),
     ".report": ("a Dinver report", "export its models as text, with gpdcreport"),
     ".add": ("a DATA-CUBE recording", "convert it to miniSEED, with cube2mseed"),
+    **dict.fromkeys([".segd", ".sgd"], ("SEG-D", "export it as SEG-2 or SEG-Y")),
+    ".tdms": ("a LabVIEW recording", "export it as CSV"),
     ".ods": ("an OpenDocument spreadsheet", "save it as .xlsx or CSV"),
     ".xlsb": ("a binary Excel workbook", "save it as .xlsx or CSV"),
 }

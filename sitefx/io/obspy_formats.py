@@ -1,4 +1,4 @@
-"""Reads what ObsPy reads, but never a pickle, and refuses a damaged file."""
+"""Reads the formats that ObsPy knows, but never a pickle, and refuses a damaged file."""
 
 import glob
 import io
@@ -19,24 +19,37 @@ from obspy.io.mseed.util import get_record_information
 from ..core.errors import InputError, emit, naming, raise_if_machines
 from ..core.findings import Finding
 from ..core.frozen import FilePath
-from .files import MAX_TEXT_BYTES, existing_file
+from .files import MAX_TEXT_BYTES, existing_file, is_text
+from .seg2 import is_seg2, read_seg2
+from .segy import is_segy, is_su, read_segy, read_su
 
-# A rounding that changed none of the digits shown, and the cautions given with usual SEG-2 files.
-_IDLE_REMARK = re.compile(
-    r"Sample spacing read from SAC file \(([\d.]+) .*precision \(\1\)|Many companies use custom"
-    r"|Non-zero value found in Trace's 'DELAY'"
-)
+UNKNOWN_FORMAT = "not in a waveform format that sitefx or ObsPy recognises"
+_OWN_DETECTORS = {"SEG2": is_seg2, "SEGY": is_segy, "SU": is_su}
+_OWN_READERS = {"SEG2": read_seg2, "SEGY": read_segy, "SU": read_su}
+# Binary formats with no signature, for which other files can pass.
+_GUESSED = {"WIN", "GCF", "DMX", "RG16", "CYBERSHAKE", "ALSEP_PSE", "ALSEP_WTN", "ALSEP_WTH"}
+# A rounding that changed none of the digits shown.
+_IDLE_REMARK = re.compile(r"Sample spacing read from SAC file \(([\d.]+) .*precision \(\1\)")
 _SIGNS_OF_DAMAGE = ("end of file", "not a seed record", "corrupt", "integrity check", "not enough")
 _FIRST_RECORDS = 2**16  # bytes
+_UNSET = -12345
 _SAC_HEADER, _SAC_VERSION, _SAC_COUNT = 632, 76, 79  # in bytes; and two places in it, in words
 
 
+class NotARecord(InputError):
+    """So a folder's other files can be passed over."""
+
+
 def _is_sac(name: str) -> bool:
-    """By version and size alone. ObsPy also wants valid flags, which some writers leave unset."""
+    """By version and size, even if cut. ObsPy also wants flags that some writers leave unset."""
     with Path(name).open("rb") as file:
         header, size = file.read(_SAC_HEADER), file.seek(0, 2)
     return len(header) == _SAC_HEADER and any(
-        words[_SAC_VERSION] == 6 and size == _SAC_HEADER + 4 * int(words[_SAC_COUNT])
+        words[_SAC_VERSION] == 6
+        and (
+            size == (whole := _SAC_HEADER + 4 * int(words[_SAC_COUNT]))
+            or (size < whole and _UNSET in words)
+        )
         for words in (np.frombuffer(header, order) for order in ("<i4", ">i4"))
     )
 
@@ -50,11 +63,17 @@ def _detector(format_name: str) -> Callable[[str], bool]:
 
 def format_of(name: str) -> str | None:
     """ObsPy's own detection would try to unpickle the file, which can run code in it."""
-    for format_name in ENTRY_POINTS["waveform"]:
-        if format_name == "PICKLE":
+    try:
+        unfit = {"PICKLE", *_GUESSED, *_OWN_DETECTORS} if is_text(name) else {"PICKLE"}
+    except OSError as error:
+        raise_if_machines(error)
+        return None
+    # SEG-2 has a signature, and SEG-Y and SU have none.
+    for format_name in sorted(ENTRY_POINTS["waveform"], key=lambda each: each != "SEG2"):
+        if format_name in unfit:
             continue
         try:
-            is_format = _detector(format_name)
+            is_format = _OWN_DETECTORS.get(format_name) or _detector(format_name)
         except ImportError as error:
             emit(
                 [
@@ -72,7 +91,9 @@ def format_of(name: str) -> str | None:
             continue
         except Exception as error:  # one format's failed guess says nothing about the file
             raise_if_machines(error)
-    return "SAC" if _is_sac(name) else None
+    if _is_sac(name):
+        return "SAC"
+    return "SU" if "SU" not in unfit and is_su(name, even_if_cut=True) else None
 
 
 def _without_blanks(name: str) -> bytes:
@@ -88,7 +109,10 @@ def _without_blanks(name: str) -> bytes:
     return b"".join(record for record in records if record.strip(b"\0"))
 
 
-def read_format(name: str, format_name: str) -> Stream:
+def read_format(name: str, format_name: str, sampling_rate: float | None = None) -> Stream:
+    """`sampling_rate` serves for a shot whose headers give none."""
+    if read := _OWN_READERS.get(format_name):
+        return read(name, sampling_rate)
     try:
         return _read_whole(name, format_name)
     except InputError as error:
@@ -119,6 +143,15 @@ def _read_whole(source: str | bytes, format_name: str) -> Stream:
         except Exception as error:  # ObsPy raises many kinds here
             raise_if_machines(error)
             detail = " ".join(str(error).split())[:200]
+            if format_name in _GUESSED:
+                raise NotARecord(
+                    f"{UNKNOWN_FORMAT}; it starts like {format_name}, but cannot be read as that "
+                    f"({detail})"
+                ) from error
+            if isinstance(error, NotImplementedError) or "support" in detail.lower():
+                raise InputError(
+                    f"ObsPy cannot read this kind of {format_name} file ({detail})"
+                ) from error
             raise InputError(
                 f"this {format_name} file is truncated or damaged ({detail})"
             ) from error

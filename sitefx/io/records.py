@@ -3,7 +3,7 @@
 import io
 import math
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import nullcontext
 from pathlib import Path
 
@@ -14,10 +14,10 @@ from ..core.findings import Finding
 from ..core.frozen import FilePath
 from .archives import unpacked
 from .channel_naming import Source, in_name, named_stream
-from .columns import NotARecord, read_columns
+from .columns import read_columns
 from .files import existing_file, natural_order
 from .foreign import advice_on
-from .obspy_formats import format_of, read_format
+from .obspy_formats import NotARecord, format_of, read_format
 from .peer import is_peer, read_peer
 from .saf import is_saf, read_saf
 from .shark import is_shark, read_shark
@@ -44,13 +44,13 @@ def files_in(path: FilePath) -> list[Path]:
     )
 
 
-def _read_file(name: str, has_components: bool, sampling_rate: float | None) -> Stream:
+def read_known(name: str, sampling_rate: float | None) -> Stream | None:
+    """None for a file of no format, such as plain columns."""
     for is_format, read in _OWN_FORMATS:
         if is_format(name):
             return read(name)
-    if format_name := format_of(name):
-        return read_format(name, format_name)
-    return read_columns(name, has_components, sampling_rate)
+    format_name = format_of(name)
+    return read_format(name, format_name, sampling_rate) if format_name else None
 
 
 def _members(path: FilePath) -> Iterator[tuple[str, Path]]:
@@ -62,14 +62,16 @@ def _members(path: FilePath) -> Iterator[tuple[str, Path]]:
                 yield ": ".join(filter(None, (inner, member))), copy
 
 
-def _read_path(path: FilePath, has_components: bool, sampling_rate: float | None) -> list[Source]:
+def read_members(
+    path: FilePath, read: Callable[[str, str], Stream]
+) -> tuple[list[Source], dict[str, str]]:
+    """Each file's traces, and by name why the others are no records. `read` takes file and name."""
     sources, passed_over = [], {}
     for label, file in _members(path):
         name = label or str(path)
         with naming(label) if label else nullcontext():
             try:
-                is_named = has_components or bool(in_name(name)[0])
-                sources.append(Source(name, _read_file(str(file), is_named, sampling_rate)))
+                sources.append(Source(name, read(str(file), name)))
             except InputError as error:
                 raise_if_machines(error)
                 with file.open("rb") as opened:  # ObsPy can take a strange file for one of its own
@@ -77,35 +79,52 @@ def _read_path(path: FilePath, has_components: bool, sampling_rate: float | None
                 if not (advice or isinstance(error, NotARecord)):
                     raise
                 reason = advice or str(error)
-                passed_over[label] = f"{label}: {reason}" if label else reason
+                passed_over[name] = f"{label}: {reason}" if label else reason
+    return sorted(sources, key=lambda source: natural_order(source.name)), passed_over
+
+
+def require_samples(sources: list[Source], reasons: Iterable[str]) -> None:
+    """The error is the reason that the user can best act on."""
     if not any(len(trace) for source in sources for trace in source.stream):
-        reasons = sorted(passed_over.values(), key=lambda reason: "cannot read" not in reason)
-        raise InputError(next(iter(reasons), "it holds no samples"))
-    if passed_over:
-        names = ", ".join(list(passed_over)[:5])
-        emit(
-            [
-                Finding(
-                    "input-ignored",
-                    f"{path}: passed over {len(passed_over)} file(s) that are not records: "
-                    f"{names}.",
-                )
-            ]
-        )
-    return sorted(sources, key=lambda source: natural_order(source.name))
+        ranked = sorted(reasons, key=lambda r: ("cannot read" not in r, "sampling_rate" not in r))
+        raise InputError(next(iter(ranked), "it holds no samples"))
+
+
+def warn_of_others(path: FilePath, names: Collection[str]) -> None:
+    if names:
+        listed = ", ".join(list(names)[:5])
+        text = f"{path}: passed over {len(names)} file(s) that are not records: {listed}."
+        emit([Finding("input-ignored", text)])
+
+
+def in_order(paths: list[FilePath]) -> list[FilePath]:
+    is_expanded = list(map(str, paths)) == sorted(map(str, paths))  # by a shell, from a pattern
+    return sorted(paths, key=natural_order) if is_expanded else paths
+
+
+def require_rate(sampling_rate: float | None) -> None:
+    if sampling_rate is not None and not 0 < sampling_rate < math.inf:
+        raise InputError(f"sampling_rate must be positive, not {sampling_rate}")
 
 
 def sources_in(
     paths: list[FilePath], has_components: bool, sampling_rate: float | None
 ) -> list[Source]:
     """Each file's traces, as the file has them."""
-    if sampling_rate is not None and not 0 < sampling_rate < math.inf:
-        raise InputError(f"sampling_rate must be positive, not {sampling_rate}")
-    is_expanded = list(map(str, paths)) == sorted(map(str, paths))  # by a shell, from a pattern
+
+    def read(file: str, name: str) -> Stream:
+        if (stream := read_known(file, sampling_rate)) is not None:
+            return stream
+        return read_columns(file, has_components or bool(in_name(name)[0]), sampling_rate)
+
+    require_rate(sampling_rate)
     sources = []
-    for path in sorted(paths, key=natural_order) if is_expanded else paths:
+    for path in in_order(paths):
         with naming(path):
-            sources += _read_path(path, has_components, sampling_rate)
+            found, passed_over = read_members(path, read)
+            require_samples(found, passed_over.values())
+        warn_of_others(path, passed_over)
+        sources += found
     return sources
 
 

@@ -1,133 +1,146 @@
-"""Files of shots, and what their headers or a table say of their geometry."""
+"""Finds the shots among files and folders, which hold other things too."""
 
 import os
-import re
+from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
-from pathlib import PurePath
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePath
 from typing import Any
 
-import numpy as np
-from obspy import Stream, Trace
+from obspy import Stream
 
-from ..core.errors import InputError, emit, naming
-from ..core.findings import Finding, of_file
-from ..core.frozen import FilePath, FloatArray
+from ..core.errors import InputError, emit, naming, raise_if_machines, withheld
+from ..core.findings import Finding
+from ..core.frozen import FilePath
 from .channel_naming import Source
-from .files import read_text
-from .records import sources_in
-from .table import Sheet, ignored, is_number, name_and_unit
+from .columns import read_shot_columns
+from .files import is_text, read_text
+from .obspy_formats import NotARecord
+from .records import (
+    in_order,
+    read_known,
+    read_members,
+    require_rate,
+    require_samples,
+    warn_of_others,
+)
+from .shot_survey import Survey, survey_in
+from .shot_table import read_geometry
 
-_FOOT = 0.3048
-_SEG2_UNITS = {"FEET": _FOOT, "FT": _FOOT, "INCHES": 0.0254, "CENTIMETERS": 0.01}
-_DEGREES = {2: 1 / 3600, 3: 1.0}  # by SEG-Y's code for the coordinates' units
-_METRES_PER_DEGREE = 111_195.0
-_OFFSET = "distance_from_center_of_the_source_point_to_the_center_of_the_receiver_group"
-_AUXILIARY, _ROUNDING = range(3, 11), 0.7  # codes of traces; and how far a whole offset may be off
-_LENGTHS = {"": 1.0, "m": 1.0, "ft": _FOOT, "feet": _FOOT}
-_COLUMNS = {
-    "file": r"file(name)?|shot|record|name",
-    "source": r"source(position|location|x)?|shot(position|location|point|x)|sx",
-    "spacing": r"(geophone|receiver)?(spacing|interval)|dx",
-    "first": r"first(geophone|receiver)?(position)?",
-}
+__all__ = ["FEWEST_CHANNELS", "ShotFile", "read_geometry", "shot_files"]
+
+FEWEST_CHANNELS = 6
+_COMPONENTS, _LARGEST_SURVEY = 3, 200_000  # of one sensor; and bytes
 
 
 @dataclass(frozen=True)
-class Header:
-    """Of one trace. Places are (x, y) in metres, and NaN if unknown."""
-
-    source: FloatArray
-    receiver: FloatArray
-    start: float  # of its first sample after the trigger, in s
-    record: int = 0  # which blow, in a file of several
-    offset: float = 0.0  # in whole units, as SEG-Y states it beside the places
-    unit: float = 1.0  # in m
-    scalar: float = 1.0  # of the places
-    is_auxiliary: bool = False  # such as a time break
+class ShotFile(Source):
+    survey: Survey | None = None  # which lay beside it, and knows it
 
 
-def _seg2(words: Any) -> Header:
-    def numbers(key: str) -> list[float]:
-        cells = str(words.get(key, "")).replace(",", ".").split()
-        return [float(cell) for cell in cells if is_number(cell) and cell.count(".") < 2]
+class _Reader:
+    """Remembers what may be a survey, and the faults of text that may be no shot at all."""
 
-    scale = _SEG2_UNITS.get(str(words.get("UNITS", "")).strip().upper(), 1.0)
-    source, receiver = (
-        scale * np.array([*(numbers(f"{key}_LOCATION") or [np.nan]), 0.0][:2])
-        for key in ("SOURCE", "RECEIVER")
-    )
-    return Header(source, receiver, sum(numbers("DELAY")[:1] + numbers("SKEW")[:1]))
+    def __init__(self, sampling_rate: float | None) -> None:
+        self._rate = sampling_rate
+        self.texts: dict[str, str] = {}
+        self.faults: dict[str, InputError] = {}
+        self.of_columns: dict[str, list[str]] = {}  # with what was said in reading each
 
+    def __call__(self, file: str, name: str) -> Stream:
+        if (stream := read_known(file, self._rate)) is not None:
+            return stream
+        try:
+            with withheld() as self.of_columns[name]:
+                return self._columns(file, name)
+        except InputError as error:
+            raise_if_machines(error)
+            if not isinstance(error, NotARecord):
+                self.faults[name] = error
+            raise NotARecord(str(error)) from error
 
-def _scaled(value: Any, scalar: int) -> Any:
-    return value / -scalar if scalar < 0 else value * (scalar or 1)
-
-
-def _segy(words: Any, unit: float) -> Header:
-    def field(name: str) -> int:
-        return int(getattr(words, name, 0) or 0)
-
-    places = [[field(f"{key}_coordinate_{axis}") for axis in "xy"] for key in ("source", "group")]
-    source, receiver = _scaled(
-        np.array(places, float), field("scalar_to_be_applied_to_all_coordinates")
-    )
-    scale: Any = unit
-    if degrees := _DEGREES.get(field("coordinate_units")):
-        latitude = np.radians(round(source[1] * degrees, 1))
-        scale = degrees * _METRES_PER_DEGREE * np.array([np.cos(latitude), 1])
-    delay = _scaled(field("delay_recording_time"), field("scalar_to_be_applied_to_times"))
-    return Header(
-        scale * source,
-        scale * receiver,
-        delay / 1000,
-        field("original_field_record_number"),
-        field(_OFFSET),
-        unit,
-        _scaled(1.0, field("scalar_to_be_applied_to_all_coordinates")),
-        field("trace_identification_code") in _AUXILIARY,
-    )
+    def _columns(self, file: str, name: str) -> Stream:
+        text = ""
+        if Path(file).stat().st_size < _LARGEST_SURVEY and is_text(file):
+            with suppress(InputError):
+                text = read_text(file)
+        if name.lower().endswith((".yaml", ".yml")) or survey_in({name: text}):
+            self.texts[name] = text
+            raise NotARecord("it is a list of positions or settings, and no shot")
+        return read_shot_columns(file, self._rate, FEWEST_CHANNELS)
 
 
-def places_of(headers: list[Header], notes: list[str]) -> tuple[FloatArray, FloatArray]:
-    """Of one blow's source and receivers. Offsets win where coordinates are absent or disagree."""
-    first, receivers = headers[0], np.array([header.receiver for header in headers])
-    offsets = np.array([header.offset for header in headers], float)
-    apart = np.linalg.norm(receivers - first.source, axis=1) / first.unit
-    misses = (
-        np.abs(np.abs(offsets) * scalar - apart) - 0.02 * apart for scalar in (1, first.scalar)
-    )
-    if not np.ptp(offsets) or any(miss.max() <= 1 for miss in misses):
-        return first.source, receivers
-    if np.any(receivers):
-        notes.append(
-            Finding(
-                "geometry-in-doubt",
-                "The headers' coordinates disagree with their offsets, which were used instead.",
-            )
+def _gathered(files: list[Source]) -> list[Source]:
+    """Files of one geophone each, as SAC's are, make a shot where they are of one blow."""
+    blows: dict[tuple[Any, ...], list[list[Source]]] = defaultdict(list)
+    groups: list[list[Source]] = []
+    seen: dict[int, set[Any]] = defaultdict(set)
+    for file in files:
+        if not 0 < len(file.stream) <= _COMPONENTS:
+            groups.append([file])
+            continue
+        stats = file.stream[0].stats
+        sac, span = stats.get("sac", {}), stats.npts * stats.delta
+        sensor = stats.station and (file.stream[0].id, sac.get("dist"))
+        alike = blows[PurePath(file.name).parent, *map(sac.get, ("kevnm", "evla", "evlo"))]
+        fitting = (
+            group
+            for group in alike
+            if abs(group[0].stream[0].stats.starttime - stats.starttime) < span / 2
+            if not sensor or sensor not in seen[id(group)]
         )
-    elif first.scalar != 1:
-        notes.append(
-            Finding(
-                "geometry-in-doubt",
-                "The headers give only offsets, to which their scalar does not apply: check them.",
-            )
+        if (group := next(fitting, None)) is None:
+            alike.append(group := [])
+            groups.append(group)
+        group.append(file)
+        seen[id(group)].add(sensor)
+    return [
+        Source(
+            f"{group[0].name} to {PurePath(group[-1].name).name}",
+            Stream([trace for file in group for trace in file.stream]),
         )
-    order = np.arange(len(offsets))
-    even = np.polyval(np.polyfit(order, offsets, 1), order)
-    is_rounded = np.abs(even - offsets).max() < _ROUNDING
-    return np.zeros(2), np.c_[first.unit * (even if is_rounded else offsets), 0 * order]
+        if group[1:]
+        else group[0]
+        for group in groups
+    ]
 
 
-def header_of(trace: Trace, stream: Stream) -> Header:
-    stats = trace.stats
-    if "seg2" in stats:
-        return _seg2({**getattr(stream, "stats", {}).get("seg2", {}), **stats.seg2})
-    if words := (stats.get("segy") or stats.get("su") or {}).get("trace_header"):
-        of_file = getattr(stream, "stats", {}).get("binary_file_header", {})
-        return _segy(words, _FOOT if of_file.get("measurement_system") == 2 else 1.0)
-    # Columns whose times start below zero were recorded before the trigger.
-    return Header(np.full(2, np.nan), np.full(2, np.nan), min(0.0, stats.starttime.timestamp))
+def _in_paths(paths: list[FilePath], sampling_rate: float | None) -> list[Source]:
+    reader, found, others = _Reader(sampling_rate), list[Source](), {}
+    for path in in_order(paths):
+        with naming(path):
+            files, others[path] = read_members(path, reader)
+            # Beside a seismograph's files, a table of another width is of picks or places.
+            widths = {len(file.stream) for file in files if file.name not in reader.of_columns}
+            for file in files:
+                if widths and file.name in reader.of_columns and len(file.stream) not in widths:
+                    others[path][file.name] = ""
+            files = [file for file in files if file.name not in others[path]]
+            faults = [why for name, why in others[path].items() if name in reader.faults]
+            if faults and not widths:
+                raise InputError(faults[0])
+            # One that was named may be a folder's side file, by way of a pattern.
+            is_lacking = any("sampling_rate" in why for why in others[path].values())
+            if Path(path).is_dir() or is_lacking or not others[path]:
+                require_samples(files, others[path].values())
+        emit(note for file in files for note in reader.of_columns.get(file.name, ()))
+        folder = Path(path).is_dir() and Path(path)
+        survey = survey_in(reader.texts) if folder else None
+        found += [ShotFile(file.name, file.stream, survey) for file in files]
+        if folder:
+            reader.texts.clear()
+    if not found:
+        with naming(first := next(iter(others))):
+            require_samples(found, others[first].values())
+    loose = survey_in(reader.texts)
+    surveys = {id(file.stream): getattr(file, "survey", None) or loose for file in found}
+    shots = [ShotFile(s.name, s.stream, surveys.get(id(s.stream))) for s in _gathered(found)]
+    shots = [s if s.survey and s.survey.places(s.name) else replace(s, survey=None) for s in shots]
+    used = {name for shot in shots if shot.survey for name in shot.survey.files}
+    for path, names in others.items():
+        warn_of_others(path, [name for name in names if name not in used])
+    return list(shots)
 
 
 def shot_files(given: Any, sampling_rate: float | None) -> list[Source]:
@@ -136,54 +149,20 @@ def shot_files(given: Any, sampling_rate: float | None) -> list[Source]:
     items = [given] if is_one else list(given)
     if not items or not all(isinstance(item, Stream | str | os.PathLike) for item in items):
         raise InputError("shots must be a list of ObsPy Streams, one for each blow, or of files")
-    if not any(isinstance(item, Stream) for item in items):
-        return sources_in(items, True, sampling_rate)
-    return [
-        source
-        for number, item in enumerate(items, 1)
-        for source in (
-            [Source(f"shot {number}", item)]
-            if isinstance(item, Stream)
-            else sources_in([item], True, sampling_rate)
-        )
-    ]
-
-
-def _role(label: str) -> str | None:
-    name = name_and_unit(label, _LENGTHS)[0]
-    return next((role for role, names in _COLUMNS.items() if re.fullmatch(names, name)), None)
-
-
-def read_geometry(path: FilePath) -> dict[str, dict[str, float]]:
-    """By file, whichever of source, spacing and first geophone the table gives, in metres."""
-    with naming(path):
-        sheet = Sheet(read_text(path), text_columns=1, fewest_numbers=1)
-        labels = sheet.header(lambda label: bool(_role(label))) or []
-        by_name = sorted(enumerate(labels), key=lambda each: "file" in each[1].lower())
-        columns = {_role(label): index for index, label in by_name}
-        if not {"file", "source"} <= columns.keys():
-            raise InputError(
-                "the columns must be named file and source, and may add spacing, first"
+    require_rate(sampling_rate)
+    if any(isinstance(item, Stream) for item in items):
+        files = [
+            file
+            for number, item in enumerate(items, 1)
+            for file in (
+                [Source(f"shot {number}", item)]
+                if isinstance(item, Stream)
+                else _in_paths([item], sampling_rate)
             )
-        sheet.require_width(len(labels))
-        lengths = {role: at for role, at in columns.items() if role and role != "file"}
-        units = {role: name_and_unit(labels[at], _LENGTHS)[1] for role, at in lengths.items()}
-        if strange := set(units.values()) - _LENGTHS.keys():
-            raise InputError(f"the unit {min(strange)!r} is not known; use m or ft")
-        shared, table = max(units.values()), {}
-        for row in sheet.data:
-            values = {
-                role: sheet.number(row, at) * _LENGTHS[units[role] or shared]
-                for role, at in lengths.items()
-            }
-            name = PurePath(
-                "".join(row.cells[columns["file"] :][:1]).replace("\\", "/")
-            ).name.lower()
-            if name in table:
-                raise InputError(f"line {row.line}: {name} is listed twice")
-            table[name] = {role: value for role, value in values.items() if np.isfinite(value)}
-    unused = [
-        label for n, label in enumerate(labels) if not _role(label) or n not in columns.values()
-    ]
-    emit(of_file(path, ignored(unused)))
-    return table
+        ]
+    else:
+        files = _in_paths(items, sampling_rate)
+    rates = (file.stream[0].stats.sampling_rate for file in files if len(file.stream))
+    if sampling_rate and (own := next((r for r in rates if abs(r / sampling_rate - 1) > 1e-3), 0)):
+        emit([Finding("input-ignored", f"Ignored sampling_rate, as the shots give {own:g} Hz.")])
+    return files

@@ -60,11 +60,15 @@ def is_missing(cell: str) -> bool:
     return cell.lower() in _MISSING
 
 
+def is_unit(cell: str) -> bool:
+    return bool(_UNIT_CELL.fullmatch(cell))
+
+
 def _is_text(cell: str) -> bool:
     return not (cell.lower() in _MISSING or (_NUMBER.fullmatch(cell) and cell[-1] != ","))
 
 
-def _split(line: str, delimiter: str | None) -> list[str]:
+def split_cells(line: str, delimiter: str | None) -> list[str]:
     line = unicodedata.normalize("NFKC", line).replace("\N{MINUS SIGN}", "-")
     if delimiter is None:
         return re.sub(r"\s+(?=[(\[])", "", line).split()
@@ -85,18 +89,18 @@ def _delimiter(lines: list[str], text_columns: int) -> str | None:
     sample = lines[:200] + lines[-50:]
 
     def score(delimiter: str | None) -> int:
-        rows = (_split(line, delimiter) for line in sample)
+        rows = (split_cells(line, delimiter) for line in sample)
         return sum(
             len(row) > 1 and sum(map(_is_text, row)) <= min(text_columns, len(row) - 2)
             for row in rows
         )
 
     def loose_score(delimiter: str | None) -> int:
-        rows = ([re.sub(",$", "?", c) for c in _split(line, delimiter)] for line in sample)
+        rows = ([re.sub(",$", "?", c) for c in split_cells(line, delimiter)] for line in sample)
         return sum(len(row) > 1 and Row(0, row).is_numeric for row in rows)
 
     def numbers(delimiter: str | None) -> int:
-        cells = (cell for line in sample for cell in _split(line, delimiter))
+        cells = (cell for line in sample for cell in split_cells(line, delimiter))
         return sum(bool(_PLAIN_NUMBER.fullmatch(cell)) for cell in cells)
 
     def rank(delimiter: str | None) -> tuple[int, int, int]:
@@ -107,7 +111,7 @@ def _delimiter(lines: list[str], text_columns: int) -> str | None:
     return max((";", "\t", None, ","), key=rank)
 
 
-def _joined(names: list[str], units: list[str]) -> list[str]:
+def with_units(names: list[str], units: list[str]) -> list[str]:
     if len(units) < len(names) and units[:1] != [""] and _COUNT.fullmatch(names[0]):
         units = ["", *units]  # spaces cannot show that it has none
     return [
@@ -159,7 +163,7 @@ class Sheet:
         ]
         self._body = body
         self.delimiter = _delimiter([line for _, line in body], text_columns)
-        rows = (Row(n, _split(line, self.delimiter)) for n, line in body)
+        rows = (Row(n, split_cells(line, self.delimiter)) for n, line in body)
         self.rows = [row for row in rows if row.cells]
         is_data = (row.is_numeric_but(text_columns, fewest_numbers) for row in self.rows)
         first = next((i for i, found in enumerate(is_data) if found), None)
@@ -218,34 +222,18 @@ class Sheet:
         above = [(n, text) for n, text in reversed(lines) if n < first.line]
         for line, text in above + [(n, text) for n, text in lines if n in later]:
             for delimiter in ("|", self.delimiter, ",", None):
-                names = _split(text.strip("| ") if delimiter == "|" else text, delimiter)
+                names = split_cells(text.strip("| ") if delimiter == "|" else text, delimiter)
                 if sum(map(is_known, names)) >= 2 and self._start_under(line):
-                    return _joined(names, self._units(line))
+                    return with_units(names, self._units(line))
         # A comment that fits the table and has a unit is its header, even if its names are strange.
         if above and above[0][0] in dict(self.numbered_comments):
             for delimiter in (self.delimiter, ",", None):
-                names = _split(above[0][1], delimiter)
+                names = split_cells(above[0][1], delimiter)
                 has_unit = any(map(_UNIT_CELL.fullmatch, _UNIT.findall(above[0][1])))
                 if has_unit and len(names) == len(first.cells) > 1:
                     return names
         titles = self.rows[: self._first]
         return titles[-1].cells if titles and len(titles[-1].cells) == len(first.cells) else None
-
-    def skip_titles(self) -> None:
-        """In a long table of numbers alone, where a title such as "Line 2" can pass for a row."""
-        width = len(self.data[len(self.data) // 2].cells)
-
-        def is_title(row: Row) -> bool:
-            words = sum(map(_is_text, row.cells))
-            return (
-                words == width
-                if len(row.cells) == width
-                else words > 0 or 2 * len(row.cells) <= width
-            )
-
-        titles = takewhile(is_title, self.data[: min(_TITLE_ROWS, len(self.data) // 2)])
-        if count := len(list(titles)):
-            self._start_at(self._first + count)
 
     def _start_under(self, line: int) -> bool:
         for index, row in enumerate(self.rows):
@@ -262,7 +250,9 @@ class Sheet:
         for n, text in self._lines():
             if header_line < n < self.data[0].line and not _RULE.fullmatch(text):
                 cells = (
-                    _split(text.strip("| "), "|") if "|" in text else _split(text, self.delimiter)
+                    split_cells(text.strip("| "), "|")
+                    if "|" in text
+                    else split_cells(text, self.delimiter)
                 )
                 if self.delimiter != "\t" and not _UNIT.sub("", text).strip():
                     cells = [f"({unit})" for unit in _UNIT.findall(text)]

@@ -1,26 +1,32 @@
 """Where each blow and its geophones were: from the caller, or else from the headers."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from obspy import Trace
 
 from ...core.errors import InputError, naming
 from ...core.findings import Finding
 from ...core.frozen import FloatArray, frozen_array
 from ...io.channel_naming import Source
-from ...io.shots import header_of, places_of
+from ...io.shot_channels import geophones_among, listed
+from ...io.shot_headers import Header, headers_of
+from ...io.shot_places import on_one_line, places_of, signed
+from ...io.shot_survey import Survey
+from ...io.shot_table import Table
+from ...io.shots import FEWEST_CHANNELS as FEWEST_CHANNELS
 from .options import MaswOptions
 
-FEWEST_CHANNELS = 6
 _MOST_CHANNELS, _MOST_BLOWS, _MOST_SAMPLES = 1000, 2000, 200_000_000
 _SPACINGS, _FURTHEST = (0.02, 60.0), 3000.0  # m
-_SAME_PLACE = 0.011  # m
-Table = Mapping[str, Mapping[str, float]]
+_SAME_PLACE, _DIFFERENT = 0.011, 0.05  # m
+_COMPONENTS = 3
+_MAP_NUMBERS = 20_000.0  # m; coordinates beyond this are on a map, and not along a tape
 
 
 @dataclass(frozen=True)
@@ -44,84 +50,182 @@ class Blow:
         return replace(self, source=source, receivers=receivers, offsets=abs(receivers - source))
 
 
-def _along_line(source: FloatArray, receivers: FloatArray) -> tuple[float, FloatArray]:
-    """A line along an axis keeps its own numbers. Any other is measured from its west or south."""
-    reach = np.ptp(receivers, axis=0)
-    if not np.isfinite(reach).all() or reach.min() < _SAME_PLACE:
-        return float(source[reach.argmax()]), receivers[:, reach.argmax()]
-    ends = receivers[np.argsort(receivers[:, reach.argmax()])[[0, -1]]]
-    heading = (ends[1] - ends[0]) / np.linalg.norm(ends[1] - ends[0])
-    return float((source - ends[0]) @ heading), (receivers - ends[0]) @ heading
+class _Line:
+    """Turns places into positions along the line, from one origin for all of its spreads."""
+
+    def __init__(self) -> None:
+        self._origin: FloatArray | None = None
+
+    def positions(self, source: FloatArray, receivers: FloatArray) -> tuple[float, FloatArray]:
+        """A line along an axis keeps its own numbers; any other starts at its west or south."""
+        reach = np.ptp(receivers[:, :2], axis=0)
+        axis = int(reach.argmax())
+        if not np.isfinite(reach).all() or reach.max() < _SAME_PLACE:
+            return float(source[axis]), receivers[:, axis]
+        first, last = receivers[np.argsort(receivers[:, axis])[[0, -1]]]
+        run = np.linalg.norm((last - first)[:2])
+        if self._origin is None or np.linalg.norm(first - self._origin) > _FURTHEST:
+            self._origin = first
+        heading = (last - first)[:2] / run
+        has_own = reach.min() < _SAME_PLACE and abs(first[axis]) < _MAP_NUMBERS
+        start = first[axis] if has_own else (first - self._origin)[:2] @ heading
+        stretch = np.linalg.norm(last - first) / run  # up a slope
+        along = start + stretch * (np.vstack([source, receivers]) - first)[:, :2] @ heading
+        return float(along[0].round(9)), along[1:].round(9)
 
 
-def _blows_in(file: Source, notes: list[str]) -> Iterator[Blow]:
-    """SEG-Y and SU files may hold several."""
-    pairs = [(trace, header_of(trace, file.stream)) for trace in file.stream]
-    if not (pairs := [(trace, header) for trace, header in pairs if not header.is_auxiliary]):
+def _records_in(file: Source) -> list[list[tuple[Trace, Header]]]:
+    """SEG-Y and SU files may hold several blows."""
+    pairs = list(zip(file.stream, headers_of(file.stream), strict=True))
+    if not pairs:
         raise InputError("it holds no traces")
-    (stream, headers), groups = zip(*pairs, strict=True), defaultdict(list)
-    for index, header in enumerate(headers):
-        groups[header.record, header.source.tobytes()].append(index)
+    pairs = [pair for pair in pairs if pair[1].is_channel] or pairs
+    groups = defaultdict(list)
+    for trace, header in pairs:
+        groups[header.record, header.source[:2].tobytes()].append((trace, header))
     is_several = min(map(len, groups.values())) > 1
-    for number, members in enumerate(groups.values() if is_several else [range(len(headers))], 1):
-        traces, own = [stream[i] for i in members], [headers[i] for i in members]
-        if len(traces) > _MOST_CHANNELS:
-            raise InputError(f"it has {len(traces)} channels, and the limit is {_MOST_CHANNELS}")
-        rates = sorted({round(trace.stats.sampling_rate, 4) for trace in traces})
-        if rates[1:]:
-            raise InputError(f"its sampling rates differ: {rates[0]:g} and {rates[-1]:g} Hz")
-        samples = np.zeros((len(traces), max(map(len, traces))))
-        for row, trace in zip(samples, traces, strict=True):
-            row[: len(trace)] = np.ma.filled(trace.data, 0) * np.sign(trace.stats.calib)
-        source, places = places_of(own, notes)
-        yield Blow(
-            PurePath(file.name).name + f" ({number})" * (is_several and len(groups) > 1),
-            samples,
-            traces[0].stats.sampling_rate,
-            np.array([header.start for header in own]),
-            np.arange(1, len(traces) + 1),
-            *_along_line(source, places),
-            np.linalg.norm(places - source, axis=1),
-        )
+    sizes = sorted(map(len, groups.values()))
+    if is_several and ("seg2" not in pairs[0][0].stats or sizes[0] >= FEWEST_CHANNELS):
+        return list(groups.values())
+    return [pairs]
+
+
+def _samples(pairs: list[tuple[Trace, Header]]) -> tuple[FloatArray, float]:
+    if len(pairs) > _MOST_CHANNELS:
+        raise InputError(f"it has {len(pairs)} channels, and the limit is {_MOST_CHANNELS}")
+    rates = sorted({round(trace.stats.sampling_rate, 4) for trace, _ in pairs})
+    if rates[1:]:
+        raise InputError(f"its sampling rates differ: {rates[0]:g} and {rates[-1]:g} Hz")
+    samples = np.zeros((len(pairs), max(len(trace) for trace, _ in pairs)))
+    for row, (trace, header) in zip(samples, pairs, strict=True):
+        if not header.is_dead:
+            row[: len(trace)] = np.ma.filled(trace.data, 0)
+            row *= np.sign(trace.stats.calib)
+    return samples, pairs[0][0].stats.sampling_rate
+
+
+@dataclass
+class _Placer:
+    """Reads blows as their files give them. `said` matters only if that geometry is then used."""
+
+    options: MaswOptions
+    survey: Survey | None  # one that was given, and so overrules the headers
+    has_own_spread: bool
+    notes: list[str]
+    said: list[str] = field(default_factory=list)
+    overruled: list[str] = field(default_factory=list)
+    line: _Line = field(default_factory=_Line)
+
+    def _places(
+        self, file: Source, headers: list[Header], kept: list[int]
+    ) -> tuple[FloatArray, FloatArray]:
+        said: list[str] = []
+        source, receivers = places_of([headers[index] for index in kept], said)
+        offsets = np.linalg.norm(receivers - source, axis=1)
+        is_known = np.ptp(offsets) > 0
+        survey = self.survey or getattr(file, "survey", None)
+        found = survey and survey.places(file.name, headers[0].record)
+        if self.survey and not found:
+            raise InputError("the table of geometry has no row for it")
+        if not (survey and found):
+            self.said += said
+            return source, receivers
+        names = " and ".join(PurePath(name).name for name in survey.files)
+        if len(found[1]) not in (len(kept), len(headers)):
+            misfit = f"it has {len(kept)} channels, but {len(found[1])} geophones are in {names}"
+            if self.survey:
+                raise InputError(misfit)
+            self.notes.append(Finding("input-ignored", f"{PurePath(file.name).name}: {misfit}."))
+            self.said += said
+            return source, receivers
+        surveyed = found[1] if len(found[1]) == len(kept) else found[1][kept]
+        miss = np.abs(np.linalg.norm(surveyed - found[0], axis=1) - offsets).max()
+        if self.survey:
+            self.overruled += [PurePath(file.name).name] * bool(is_known and miss > _DIFFERENT)
+        elif not is_known:
+            text = f"The headers give no geometry, so it was taken from {names}."
+            self.said.append(Finding("input-assumed", text, "note"))
+        else:
+            text = (
+                f"The headers' geometry was used, and not that of {names}, whose offsets differ "
+                f"by up to {miss:.1g} m."
+            )
+            self.said += said + [Finding("geometry-in-doubt", text)] * bool(miss > _DIFFERENT)
+            return source, receivers
+        return found[0], surveyed
+
+    def blows_in(self, file: Source) -> Iterator[tuple[Blow, int]]:
+        """Each with its number of channels, geophones or not."""
+        options, records = self.options, _records_in(file)
+        for number, pairs in enumerate(records, 1):
+            headers = [header for _, header in pairs]
+            if beyond := [channel for channel in options.skip if not 0 < channel <= len(pairs)]:
+                raise InputError(f"it has no channel {min(beyond)} to skip")
+            skip = set(options.skip)
+            kept = geophones_among(headers, options.wave, skip, FEWEST_CHANNELS, self.notes)
+            source, places = self._places(file, headers, kept)
+            if self.has_own_spread:
+                near = on_one_line(source, places, FEWEST_CHANNELS)
+                if far := sorted(
+                    {index + 1 for index in kept} - {kept[n] + 1 for n in near} - skip
+                ):
+                    text = f"Left out {listed(far)}: on another line than the source."
+                    self.notes.append(Finding("input-ignored", text))
+                kept, places = [kept[index] for index in near], places[near]
+            blow = Blow(
+                PurePath(file.name).name + f" ({number})" * (len(records) > 1),
+                *_samples([pairs[index] for index in kept]),
+                np.array([headers[index].start for index in kept]),
+                np.array(kept) + 1,
+                *self.line.positions(source, places),
+                np.linalg.norm(places - source, axis=1),
+            )
+            yield blow, len(pairs)
+
+
+def _of_geophones(values: FloatArray, blow: Blow, channels: int) -> FloatArray:
+    """A list may have an entry for every channel, or only for those that are geophones."""
+    return values[blow.channels - 1] if values.shape == (channels,) else values
 
 
 def _by_offsets(blow: Blow, offsets: FloatArray) -> Blow:
     """Offsets that fall with the channel are a reverse shot, and ones that turn surround it."""
     if offsets.shape != blow.channels.shape or not np.isfinite(offsets).all():
         raise InputError(f"it has {len(blow.channels)} channels, so it needs as many offsets")
-    nearest, steps = int(offsets.argmin()), np.diff(offsets)
-    if (
-        offsets.min() >= 0
-        and nearest
-        and np.all(steps[:nearest] < 0)
-        and np.all(steps[nearest:] >= 0)
-    ):
-        is_past = nearest == len(steps) or offsets[nearest - 1] > offsets[nearest + 1]
-        offsets = np.where(np.arange(len(offsets)) < nearest + is_past, -offsets, offsets)
+    offsets = signed(offsets)
     return blow.placed(-offsets.min(), offsets - offsets.min())
 
 
-def _by_options(blow: Blow, given: Mapping[str, float], listed: Sequence[float] | None) -> Blow:
-    receivers = blow.receivers if listed is None else np.array(listed)
+def _slots(channels: NDArray[np.intp]) -> FloatArray:
+    """Counted from the first geophone. One that is left out of a run still has its place."""
+    steps = np.diff(channels)
+    is_run = 2 * np.sum(steps == 1) > len(steps) and steps.max() <= _COMPONENTS
+    return channels - float(channels[0]) if is_run else np.arange(len(channels), dtype=float)
+
+
+def _by_options(blow: Blow, given: Mapping[str, float], places: FloatArray | None) -> Blow:
+    receivers = blow.receivers if places is None else places
     if len(receivers) != len(blow.channels):
         raise InputError(
             f"it has {len(blow.channels)} channels, but receivers has {len(receivers)}"
         )
     if "spacing" in given:
-        receivers = given["spacing"] * (blow.channels - 1.0)
+        receivers = given["spacing"] * _slots(blow.channels)
     if "first" in given:
         receivers = receivers - receivers[0] + given["first"]
     # Where only the spacing is new, a source from the header still counts from the first geophone.
-    moved = receivers[0] - blow.receivers[0] if listed is None and "first" not in given else 0
+    moved = receivers[0] - blow.receivers[0] if places is None and "first" not in given else 0
     is_known = np.ptp(blow.receivers) > 0
     return blow.placed(given.get("source", blow.source + moved if is_known else np.nan), receivers)
 
 
 def _require_sense(blow: Blow) -> None:
     steps = np.diff(np.sort(blow.receivers))
-    if len(blow.channels) < FEWEST_CHANNELS:
+    if (count := len(blow.channels)) < FEWEST_CHANNELS:
+        advice = "; give the files of all its geophones together" * (count <= _COMPONENTS)
         raise InputError(
-            f"it has {len(blow.channels)} channels, and a shot needs {FEWEST_CHANNELS}"
+            f"it has {count} channel{'s' * (count != 1)}, and a shot needs {FEWEST_CHANNELS}"
+            + advice
         )
     if not (np.isfinite(blow.offsets).all() and steps.max() > 0):
         lacking = "source" if steps.max() > 0 else "spacing and source"
@@ -159,7 +263,8 @@ def _sides(blow: Blow, notes: list[str]) -> list[Blow]:
 
 def _row_for(file: Source, table: Table) -> Mapping[str, float]:
     name = PurePath(file.name.rpartition(": ")[2].lower())
-    for key in (name.name, name.stem, name.name.removeprefix("shot ")):
+    first = PurePath(name.name.partition(" to ")[0])  # of a shot with a file for each geophone
+    for key in (name.name, name.stem, name.name.removeprefix("shot "), first.name, first.stem):
         if key in table:
             return table[key]
     raise InputError("the table of geometry has no row for it")
@@ -181,7 +286,11 @@ def _listed_offsets(offsets: Any, count: int) -> list[FloatArray]:
 
 
 def placed_blows(
-    files: list[Source], offsets: Any, table: Table | None, options: MaswOptions, notes: list[str]
+    files: list[Source],
+    offsets: Any,
+    table: Table | Survey | None,
+    options: MaswOptions,
+    notes: list[str],
 ) -> list[Blow]:
     if offsets is not None and (table or options.spacing or options.receivers or options.source):
         raise InputError("offsets replaces the other options of geometry; give one or the other")
@@ -190,21 +299,30 @@ def placed_blows(
     rows = None if offsets is None else _listed_offsets(offsets, len(files))
     sources = _one_each(options.source or [None], len(files), "source")
     blows: list[Blow] = []
-    overruled, said = [], list[str]()
+    survey, by_file = (table, None) if isinstance(table, Survey) else (None, table)
+    has_spacing = options.spacing or any("spacing" in row for row in (by_file or {}).values())
+    has_own_spread = offsets is None and not (has_spacing or options.receivers)
+    found: list[str] = []
+    placer = _Placer(options, survey, has_own_spread, found)
+    overruled = placer.overruled
     for index, file in enumerate(files):
         with naming(file.name):
             given = {"spacing": options.spacing, "source": sources[index]}
             known = {key: value for key, value in given.items() if value is not None}
-            known |= _row_for(file, table) if table else {}
-            for own in _blows_in(file, said):
-                blow = own if rows is None else _by_offsets(own, rows[index])
+            known |= _row_for(file, by_file) if by_file else {}
+            for own, channels in placer.blows_in(file):
+                blow, places = own, None
+                if rows is not None:
+                    blow = _by_offsets(own, _of_geophones(rows[index], own, channels))
+                if options.receivers:
+                    places = _of_geophones(np.array(options.receivers), own, channels)
                 if known or options.receivers:
-                    blow = _by_options(own, known, options.receivers)
-                if np.ptp(own.offsets) > 0 and np.abs(own.offsets - blow.offsets).max() > 0.05:
+                    blow = _by_options(own, known, places)
+                miss = np.abs(own.offsets - blow.offsets).max()
+                if np.ptp(own.offsets) > 0 and miss > _DIFFERENT:
                     overruled.append(blow.name)
-                if beyond := set(options.skip) - set(blow.channels):
-                    raise InputError(f"it has no channel {min(beyond)} to skip")
-                blow = blow.only(np.flatnonzero(~np.isin(blow.channels, options.skip)))
+                if options.skip:
+                    blow = blow.only(np.flatnonzero(~np.isin(blow.channels, options.skip)))
                 _require_sense(blow)
                 blows += _sides(blow, notes)
     if len(blows) > _MOST_BLOWS:
@@ -214,8 +332,7 @@ def placed_blows(
             f"the sampling rates differ: {blows[0].rate:g} Hz in {blows[0].name}, and "
             f"{other.rate:g} Hz in {other.name}; process each rate apart, and merge the curves"
         )
-    if offsets is None and not (table or options.spacing or options.receivers):
-        notes += said
+    notes += dict.fromkeys(found + placer.said * has_own_spread)
     if overruled:
         notes.append(
             Finding(

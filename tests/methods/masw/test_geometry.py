@@ -7,7 +7,7 @@ from obspy.io.segy.segy import SEGYBinaryFileHeader, SEGYTraceHeader
 
 import sitefx
 from sitefx.cli import main
-from sitefx.io.shots import _OFFSET
+from sitefx.io.shot_headers import OFFSET
 from tests.support.shots import RATE, SPREAD, blow, errors, of_modes
 
 from .test_masw import OFFSETS, TRACES, assert_true
@@ -56,7 +56,7 @@ def test_whole_offsets_beside_a_time_break(has_station_numbers):
     offsets = 7.5 + 1.5 * np.arange(24)
     stream = blow(of_modes(np.r_[1, offsets]))
     for number, (trace, offset) in enumerate(zip(stream, np.r_[0, offsets], strict=True)):
-        header = {"group_coordinate_x": number * has_station_numbers, _OFFSET: round(offset)}
+        header = {"group_coordinate_x": number * has_station_numbers, OFFSET: round(offset)}
         trace.stats.segy = {
             "trace_header": header | {"trace_identification_code": 1 if number else 4}
         }
