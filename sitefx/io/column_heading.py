@@ -13,6 +13,7 @@ from ..core.errors import InputError
 from .table import Sheet, is_missing, is_number, is_unit, split_cells, with_units
 
 FEWEST_ROWS = 32
+_PLAIN = re.compile(r"[+-]?\d*[.,]?\d+(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _SAMPLED_LINES, _JUDGED_LINES, _LONGEST_LINE = 1200, 24, 100_000
 
 
@@ -28,11 +29,17 @@ def first_lines(text: str) -> list[str]:
     return [line[0][:_LONGEST_LINE].rstrip("\n") for line in found]
 
 
+def _are_names(cells: list[str]) -> bool:
+    """Numbers that name channels, or give their places or gains, are whole or in order."""
+    values = [float(cell.replace(",", ".")) for cell in cells if _PLAIN.fullmatch(cell)]
+    return all(map(float.is_integer, values)) or sorted(values) in (values, values[::-1])
+
+
 def _is_samples(cells: list[str], width: int) -> bool:
     """A row with a bad cell still counts, so that its fault is named."""
     numbers = sum(map(is_number, cells))
     if len(cells) == width:
-        return is_number(cells[0]) and 2 * numbers > width
+        return 2 * numbers > width and (is_number(cells[0]) or not _are_names(cells[1:]))
     return 2 * len(cells) > width and numbers + sum(map(is_missing, cells)) == len(cells) > 0
 
 
@@ -78,7 +85,8 @@ def heading_of(text: str, is_known: Callable[[str], bool]) -> Heading:
     inside = Sheet("\n".join(filled[-_JUDGED_LINES:]))
     rows = [row.cells for row in inside.rows if all(map(is_number, row.cells))]
     if 3 * len(rows) < _JUDGED_LINES:
-        raise InputError("its lines are not rows of numbers")
+        cells = (cell for row in inside.rows for cell in row.cells if not is_number(cell))
+        raise InputError(f"its rows are not all numbers, as they hold {next(cells, '')!r:.40}")
     width = Counter(map(len, rows)).most_common(1)[0][0]
 
     def is_samples(line: str) -> bool:

@@ -265,6 +265,12 @@ def test_a_bad_cell_in_a_folder_of_text_is_named(kept):
         placed(kept(rows(SAMPLES) + "1\t" * 11 + "x\n", "2.txt").parent, RATE, **GIVEN)
 
 
+def test_a_bad_first_cell_is_no_title(kept):
+    text = "Time," + names("G{}", ",") + "#REF!" + rows(TIME, SAMPLES / 8, delimiter=",")[1:]
+    with pytest.raises(sitefx.InputError, match="line 2: '#REF!' is not a number"):
+        placed(kept(text), **GIVEN)
+
+
 def test_a_thousand_channels(kept):
     samples, along = np.tile(SAMPLES, (84, 1))[:1000], 2.0 * np.arange(1000)
     check(
@@ -282,9 +288,9 @@ def test_side_files_are_passed_over(kept):
     kept("- x: 1.0\n  z: 0.0\n" * 90, "positions.yaml")
     kept(rows(TIME, TIME), "topography.txt")
     kept(rows(SAMPLES[:8]), "picks.txt")
-    broken = kept(rows(SAMPLES[:8]) + "end\n", "more picks.txt")
+    kept(rows(SAMPLES[:8]) + "end\n", "more picks.txt")
     assert "passed over 4 file(s)" in check(folder, rate=RATE)
-    assert "positions.yaml" in check(sorted(set(folder.iterdir()) - {broken}))
+    assert "positions.yaml" in check([p for p in folder.iterdir() if "picks" not in p.name])
 
 
 @pytest.mark.parametrize("options", [{}, GIVEN])

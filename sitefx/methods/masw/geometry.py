@@ -200,7 +200,7 @@ def _slots(channels: NDArray[np.intp]) -> FloatArray:
     """Counted from the first geophone. One that is left out of a run still has its place."""
     steps = np.diff(channels)
     is_run = 2 * np.sum(steps == 1) > len(steps) and steps.max() <= _COMPONENTS
-    return channels - float(channels[0]) if is_run else np.arange(len(channels), dtype=float)
+    return np.array(channels - channels[0] if is_run else range(len(channels)), float)
 
 
 def _by_options(blow: Blow, given: Mapping[str, float], places: FloatArray | None) -> Blow:
