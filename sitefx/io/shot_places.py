@@ -91,7 +91,7 @@ def _on_ground(
     height, run = receivers[apart.argmin(), 2], apart.min()
     is_unknown = not source[2] and abs(height) > run / 2
     if is_unknown or not np.ptp(receivers[:, 2]) or abs(source[2] - height) > _STEEPEST * run + 1:
-        slope = np.polyfit(apart, receivers[:, 2], 1)[0] if np.ptp(apart) else 0
+        slope = np.polyfit(apart - run, receivers[:, 2], 1)[0] if np.ptp(apart) else 0
         source = np.r_[source[:2], height - slope * run]
     return source, receivers
 

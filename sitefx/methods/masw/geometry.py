@@ -99,8 +99,9 @@ def _samples(pairs: list[tuple[Trace, Header]]) -> tuple[FloatArray, float]:
     samples = np.zeros((len(pairs), max(len(trace) for trace, _ in pairs)))
     for row, (trace, header) in zip(samples, pairs, strict=True):
         if not header.is_dead:
-            row[: len(trace)] = np.ma.filled(trace.data, 0)
-            row *= np.sign(trace.stats.calib)
+            with np.errstate(invalid="ignore"):  # a NaN marks its channel as dead later
+                row[: len(trace)] = np.ma.filled(trace.data, 0)
+                row *= np.sign(trace.stats.calib)
     return samples, pairs[0][0].stats.sampling_rate
 
 
