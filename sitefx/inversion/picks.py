@@ -16,9 +16,8 @@ from .mode_choice import NO_MODE, ModeChoice, checked_modes, modes_weighed
 from .target import CurveData, Target
 from .term import Term
 
-_PERSISTENCE = 0.15  # in ln f: picks so close tell the same of which wave shows
 _LARGEST_MISS, _TAIL = 0.15, 3.0  # of a ridge in doubt; past the second, ln likelihood grows slowly
-_COMPUTED = 6.0  # minus ln of the chance that a curve of unknown origin is theory's, excited or not
+_LARGEST_IN_ERRORS = 3.0
 _SHARE_OF_HIGHER = 0.3  # of the models, for it to be worth a note
 
 
@@ -38,7 +37,6 @@ class Picks(Term):
         if np.any(self.data.curve.value <= 0):
             raise InputError("a phase velocity must be positive")
         self.width += 1
-        self._counts = np.minimum(np.gradient(np.log(self.data.sampling)) / _PERSISTENCE, 1)
 
     def _picked(self, arrays: FloatArray, data: CurveData, rough: bool = False) -> FloatArray:
         plugin, sampling = self.solver.plugin, data.sampling
@@ -57,9 +55,7 @@ class Picks(Term):
 
     def _for_scoring(self, arrays: FloatArray, rough: bool) -> FloatArray:
         velocity, surprise, _ = self._picked(arrays, self.data, rough).swapaxes(0, 1)
-        return np.column_stack(
-            [self.data.observe(velocity), np.nan_to_num(surprise) @ self._counts]
-        )
+        return np.column_stack([self.data.observe(velocity), np.nansum(surprise, axis=1)])
 
     def predict(
         self, arrays: FloatArray, data: CurveData | None = None, damping: FloatArray | None = None
@@ -87,11 +83,10 @@ class Picks(Term):
         velocity, observed = predictions[:, :-1], self.data.curve.value
         if not self._is_open:
             found = super().score(method, velocity)
-            if method != "log_likelihood":
-                return found
-            least = -np.inf if getattr(self.solver.options, "spread", None) else -_COMPUTED
-            return found + np.logaddexp(-predictions[:, -1], least)
-        most = NO_MODE if method in ("value", "residuals") else _LARGEST_MISS
+            return found - predictions[:, -1] if method == "log_likelihood" else found
+        stated = 0 if self.data.curve.sigma is None else self.data.curve.sigma
+        least = NO_MODE if method in ("value", "residuals") else _LARGEST_MISS
+        most = np.maximum(least, _LARGEST_IN_ERRORS * stated)
         miss = np.nan_to_num(np.log(velocity / observed), nan=1.0)
         velocity = observed * np.exp(most * np.tanh(miss / most))
         if method != "log_likelihood":
@@ -107,9 +102,10 @@ class Picks(Term):
         if not self._is_open and is_higher.mean() < _SHARE_OF_HIGHER:
             return found
         miss = np.log(self.data.observe(velocity) / observed.value)
+        stated = 0 if observed.sigma is None else observed.sigma.mean()
         names = Counter(
             " then ".join(f"mode {mode:.0f}" for mode in list(dict.fromkeys(own))[:3])
-            if error < NO_MODE
+            if error < NO_MODE + 2 * stated
             else "no mode"
             for own, error in zip(modes, np.sqrt(np.mean(miss**2, axis=1)), strict=True)
         )

@@ -24,6 +24,8 @@ _MOST_SHOWN_UNTHINNED = 300
 # Predictions in each octave. Body waves have sharp resonances, and are cheap to compute.
 _PER_OCTAVE, _OF_BODY_WAVES = (16, 24, 32), 72
 _QUADRATURE_POINTS = 4000
+# The near field and other waves pull neighbouring picks of shots alike: over so much in ln f.
+_PICKS_PERSIST, _PERSISTENT_SHARE = 0.5, 0.9
 
 
 @dataclass(frozen=True)
@@ -172,6 +174,9 @@ class CurveData:
             self.sampling, self._smoother, correlation = _smoothing_operator(
                 curve.smoothing, frequency
             )
+        elif curve._sources() == ("shots",):
+            lag = np.log(frequency[:, None] / frequency) / _PICKS_PERSIST
+            correlation += _PERSISTENT_SHARE * (np.exp(-np.abs(lag)) - correlation)
         covariance = None if error is None else correlation * np.outer(error, error)
         self.observed = Observed(
             curve.kind, self.curve.value, frequency, covariance, curve.lognormal, target.peak

@@ -10,7 +10,7 @@ _SPANS = {
     "trim_love": ("Points of the Love curve were left out", "Hz"),
 }
 _LEFT_OUT = {"exclude": "Sensors", "skip": "Geophones"}
-LISTED_APART = (*_SPANS, "ridges")  # from the tables of settings
+LISTED_APART = (*_SPANS, "ridges", "points")  # from the tables of settings
 
 
 def edits_of(settings: Mapping[str, Any]) -> Iterator[str]:
@@ -23,6 +23,9 @@ def edits_of(settings: Mapping[str, Any]) -> Iterator[str]:
     for frequency, velocity, mode in settings.get("ridges") or ():
         fate = "left out" if mode < 0 else f"marked as mode {mode}"
         yield f"The ridge at {frequency:.3g} Hz and {velocity:.0f} m/s was {fate} (ridges)."
+    if points := settings.get("points"):
+        listed = "; ".join("{:.3g} Hz, {:.0f} m/s, mode {}".format(*point) for point in points)
+        yield f"These points were given by hand: {listed} (points)."
     for name, words in _LEFT_OUT.items():
         if items := settings.get(name):
             yield f"{words} were left out: {', '.join(map(str, items))} ({name})."

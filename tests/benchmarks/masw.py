@@ -13,7 +13,7 @@ from tests.support import real_ground, shots
 from .logs.sites import unseen_prior
 from .scorecard import field_file, median_seconds, pool
 
-SEED, DEPTHS = 0, (5, 10)
+SEED, DEPTHS = 1, (5, 10)  # the picker was developed on the sites of seed 0
 
 
 def misses(curve, modes):
@@ -75,7 +75,11 @@ def borrowed(card):
         card.at_most(
             f"{name}, together and singly: largest miss of the fundamental", largest, 3, "%"
         )
-        if doubtful := [misses(b, modes).min(axis=0).max() for c in curves for b in c.branches]:
+        cut_off = max(mode[:, 1].max() for mode in modes)  # a faster wave leaks, and is not listed
+        doubtful = [
+            misses(b, modes).min(axis=0)[b.value < cut_off] for c in curves for b in c.branches
+        ]
+        if len(doubtful := np.hstack([[], *doubtful])):
             card.at_most("  of the doubtful points, from the nearest mode", max(doubtful), 3, "%")
 
 

@@ -62,21 +62,24 @@ def test_flags_files_and_survey_cells_give_the_same_edit(record, tmp_path, monke
 
 
 def test_a_marked_ridge_is_fitted_as_that_mode_and_listed(field_day):
-    shots = sitefx.masw(
-        field_day / "shots.sgy", ridges=[(55, 168, 1), (60, 140, -1)], trim=[(5, 11)]
-    )
+    edits = {"ridges": [(55, 168, 1), (30, 400, -1)], "points": [(70, 139, 0)], "trim": [(5, 11)]}
+    shots = sitefx.masw(field_day / "shots.sgy", **edits)
     labels = [target.curve.label for target in dispersion_targets([shots], {})[0]]
     assert labels == ["Rayleigh phase velocity", "Rayleigh mode 1 phase velocity"]
     assert shots.summary()["band"][0] > 11
     page = report_of(shots)
-    for words in ("was marked as mode 1", "140 m/s was left out", "left out from 5 to 11 Hz"):
+    for words in (
+        "was marked as mode 1",
+        "400 m/s was left out",
+        "70 Hz, 139 m/s",
+        "left out from 5 to 11 Hz",
+    ):
         assert words in page
 
 
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"ridges": [(20, 900, 0)]}, "none is long and strong enough"),
         ({"ridges": [(20, 152, 1)]}, "leave no fundamental"),
         ({"trim": [(0, 500)]}, "fewer than 3 points"),
     ],

@@ -132,17 +132,15 @@ def test_trimming_ridges_and_sensors(opened, field_day):
     assert str(array).splitlines()[0][4:] in bench.text("#summary")
 
     bench.press("Shots")
-    bench.choose("Mode of Ridge 3", "Mode 1")
-    bench.choose("Mode of Ridge 3", "Fundamental")
+    bench.choose("Mode of Ridge 2", "Mode 1")
     bench.canvas(IMAGE).focus()
     bench.keys("ArrowRight", "Space")
     bench.click(IMAGE, (20, 330))
     bench.press("Mode 2")
-    assert "No ridge is long and strong enough" in bench.text("#message")
-    plain = sitefx.masw(field_day / "shots.sgy")
     shots = sitefx.masw(field_day / "shots.sgy", **bench.project["shots"][0]["options"])
     assert np.isnan(shots.value[0]) and np.isfinite(shots.value[1])
-    assert shots.frequency[-1] > 1.1 * plain.frequency[-1]
+    assert [branch.mode for branch in shots.branches] == [1, 2]
+    assert shots.branches[1].value == pytest.approx(330, rel=0.1)
     [higher] = shots.branches
     truth = sitefx.forward("dispersion", DEMO_MODEL, higher.frequency, **higher.forward_options)
     np.testing.assert_allclose(higher.value, truth.value, rtol=0.03)

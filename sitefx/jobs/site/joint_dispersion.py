@@ -20,9 +20,10 @@ from ...methods.abic.result import DECISIVE, AbicInversion
 from ...methods.array.merging import merge_dispersion
 from ...methods.array.result import ArrayDispersion
 from ...methods.masw.result import ShotDispersion
+from ...methods.masw.staircase import staircase
 
 _SOLVERS = ("dispersion", "equivalent-velocity")
-_FEWEST_POINTS, _MOST_IN_DOUBT, _MOST_RATIOS = 3, 6, 8
+_FEWEST_POINTS, _MOST_IN_DOUBT, _MOST_STEPS, _MOST_RATIOS = 3, 5, 20, 8
 _MOST_BRANCHES = 3  # the strongest; each costs as much to predict as the main ridge does
 _ELLIPTICITIES = (0.3, 3.0)
 
@@ -103,6 +104,18 @@ def _as_seen_by(curves: Sequence[Curve]) -> Choice:
     return Choice("dispersion", spread=spread, offset=offset)
 
 
+def _ridges(shots: ShotDispersion) -> Iterator[Curve]:
+    """Those beside the main one. Where it steps up from mode to mode, they are as sure as it is."""
+    doubtful = [branch for branch in shots.branches if branch.mode is None]
+    yield from (branch for branch in shots.branches if branch.mode is not None)
+    steps, rest = staircase(shots, doubtful)
+    yield from _fittable(steps, _MOST_STEPS) if steps else ()
+    # One that reaches longer waves says most.
+    rest.sort(key=lambda each: each.frequency[0] >= np.min(shots.frequency))
+    for branch in rest[:_MOST_BRANCHES]:
+        yield from _fittable(branch, _MOST_IN_DOUBT)
+
+
 def _other_targets(curves: Sequence[Curve]) -> list[Target]:
     """Everything but the fundamental Rayleigh velocity. Records of one mode are merged."""
     arrays, shots = measurements(curves).values()
@@ -113,9 +126,7 @@ def _other_targets(curves: Sequence[Curve]) -> list[Target]:
     modal += [_joined(love)] if love else []
     targets = [Target(curve, forward=_as_seen_by([curve])) for curve in modal]
     for each in shots:
-        doubtful = [branch for branch in each.branches if branch.mode is None]
-        ridges = [branch for branch in each.branches if branch.mode is not None]
-        ridges += [c for b in doubtful[:_MOST_BRANCHES] for c in _fittable(b, _MOST_IN_DOUBT)]
+        ridges = list(_ridges(each))
         targets += [Target(ridge, forward=_as_seen_by([each])) for ridge in ridges]
     sizes = (_size_of(array.ellipticity) for array in arrays if array.ellipticity)
     longest = sorted((c for size in sizes for c in _fittable(size, _MOST_RATIOS)), key=len)[-1:]

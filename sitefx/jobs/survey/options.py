@@ -52,3 +52,4 @@ class SurveyKeywords(HVKeywords, SiteKnowledgeKeywords, total=False):
     trim: Collection[Collection[float]]
     trim_love: Collection[Collection[float]]
     ridges: Collection[Collection[float]]
+    points: Collection[Collection[float]]

@@ -56,7 +56,7 @@ class Beams:
         self.offsets = self._paths = offsets
         self.spectra = spectra
         self.lobe = 2 * np.pi / np.ptp(self.offsets)  # from a beam's top to its first null
-        level = np.median(np.abs(spectra.sum(axis=0)), axis=0)
+        self.level = level = np.median(np.abs(spectra.sum(axis=0)), axis=0)
         self.is_audible = ~(stack.signal_to_noise < _LEAST_SIGNAL_TO_NOISE)
         self.is_audible &= level > _FAINTEST * np.maximum.accumulate(level)
         self.alias = self._alias()

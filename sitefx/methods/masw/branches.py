@@ -13,6 +13,9 @@ _LEAST_SURPRISE = 3.0  # of one position's peak, where the ridge is already know
 _LEAST_ERROR, _LARGEST_ERROR = 0.01, 0.1
 _UNSEEN_SCATTER = 0.025  # between positions, where there is only one
 _NEAR_FIELD_ERROR = 0.03  # at a position's longest wavelength; it falls with the square
+# Under the frequency at which the ground rings, its wave fades and others pull on the pick. This
+# error is in lobes, for the share of the amplitude that is theirs and the power of that fading.
+_PULL, _FADING_SPAN = 0.22, (-0.07, 0.17)
 _LEAST_SLOPE = 0.3  # of ln wavenumber; leakage from a loud frequency has none
 
 
@@ -46,6 +49,13 @@ def _mean(values: FloatArray, weights: FloatArray) -> FloatArray:
     """Down the rows; NaN where they have no weight."""
     total = weights.sum(axis=0)
     return np.nansum(weights * values, axis=0) / np.where(total > 0, total, np.nan)
+
+
+def _fading(image: Image, grid: FloatArray) -> FloatArray:
+    """The power of frequency by which the records fade toward low frequency."""
+    level = np.mean([np.log(each.level + 1e-300) for each in image.positions], axis=0)
+    below, above = (np.interp(grid * np.exp(lag), image.frequency, level) for lag in _FADING_SPAN)
+    return (above - below) / np.ptp(_FADING_SPAN)
 
 
 def measured(ridge: Peaks, image: Image, grid: FloatArray) -> tuple[Branch, Branch]:
@@ -84,6 +94,8 @@ def measured(ridge: Peaks, image: Image, grid: FloatArray) -> tuple[Branch, Bran
     rise = (logs[4:] - logs[:-4]) / (4 * STEP)
     is_leak = np.convolve(np.pad(rise > 1 - _LEAST_SLOPE, 2), np.ones(3), "same") > 0
     uneven = np.sqrt(np.mean([each.unevenness.var() for each in image.positions]))
+    lobes = image.lobe * np.exp(seen) / (2 * np.pi * grid)  # as a share of the wavenumber
+    error = np.maximum(error, _PULL * lobes * np.sqrt(1 - power) * _fading(image, grid))
     valid = Branch(logs, np.hypot(error, uneven), whole[4:], power)
     valid = valid.where((error < _LARGEST_ERROR) & ~is_leak)
     why = "the source is too near or the spread too short for it, or it fades too soon"

@@ -16,7 +16,8 @@ from .beams import Beams
 VELOCITIES = (30.0, 4000.0)
 _STEPS_PER_LOBE, _MOST_STEPS, _FINEST = 8, 1500, 0.01  # the last is in ln wavenumber
 _LEAST_SURPRISE = 2.4  # in ln of a chance
-_LEAST_SHARE, _MOST_PEAKS, _OVER_SIDELOBE = 0.25, 3, 2.0  # of the strongest at that frequency
+_LEAST_SHARE, _MOST_PEAKS = 0.25, 3  # of the strongest at that frequency
+_OVER_SIDE_LOBE = 0.3  # of that one's amplitude, which a second peak must add to its side lobe
 
 
 def wavenumbers_for(positions: Sequence[Beams]) -> FloatArray:
@@ -99,9 +100,9 @@ class Image:
         found, top = self.top_at(power, rows, columns), power.argmax(axis=1)[rows]
         chance = gammaincc(self._count[rows, columns], self._surprise[rows, columns])
         surprise = -np.log(chance * self.wavenumber[-1] / self.lobe + 1e-300)
-        side_lobe = power[rows, top] * self._side_lobes(found - self.wavenumber[top])
+        side_lobe = np.sqrt(self._side_lobes(found - self.wavenumber[top])) + _OVER_SIDE_LOBE
         velocity = 2 * np.pi * self.frequency[rows] / found
-        kept = (columns == top) | (power[rows, columns] > _OVER_SIDELOBE * side_lobe)
+        kept = (columns == top) | (power[rows, columns] > side_lobe**2 * power[rows, top])
         kept &= np.arange(len(rows)) - np.searchsorted(rows, rows) < _MOST_PEAKS
         kept &= (velocity > VELOCITIES[0]) & (velocity < VELOCITIES[1]) & (found > 0.7 * self.lobe)
         return Peaks(rows, found, power[rows, columns], surprise)[

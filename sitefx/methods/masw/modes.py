@@ -16,6 +16,8 @@ _RIVAL, _WORTH_NAMING = 0.35, 0.2  # of the strongest branch's evidence
 _CLIMB, _STEEP_OCTAVE = 0.04, np.log(1.7)
 _HANDING_OVER, _UNRESOLVED = 0.2, 0.15  # in ln f before a step up; and an error, in lobes
 _NEXT_MODE = 2.5  # lobes, within which a faster ridge can draw the main one toward it
+_UNDER_RINGING, _MUCH_FASTER, _PLAIN = 0.6, 0.3, 0.5  # in ln f and ln velocity; and a power
+_RESOLVED, _OF_LONG_WAVES = 2.0, 0.2  # in lobes
 _FEWEST_SURE = 5  # points
 _DROOP_REACH = 0.4  # in ln f
 _SOUND, _STEADY = (320.0, 360.0), 0.015  # m/s in air, and how little its ridge varies
@@ -150,18 +152,38 @@ def _doubt(branch: Branch, main: Branch) -> str:
     return "a slower ridge lies beside it" if step > 0 else "a gap parts it from the main ridge"
 
 
+def _long_waves(main: Branch, image: Image, grid: FloatArray) -> Branch:
+    """Soft soil on a stiff base passes no slow wave under the frequency at which it rings.
+
+    The fast wave that takes over is too long to measure well, but it alone tells of that base.
+    """
+    peaks, start = image.peaks, main.points[0]
+    strongest = peaks[np.diff(peaks.bins, prepend=-1) > 0]
+    rows = np.full((2, len(image.frequency)), np.nan)
+    rows[:, strongest.bins] = strongest.wavenumber, strongest.power
+    wavenumber, power = (np.interp(grid, image.frequency, row) for row in rows)
+    logs, under = np.log(2 * np.pi * grid / wavenumber), np.log(grid[start] / grid)
+    is_long = (under > 0) & (under < _UNDER_RINGING) & (wavenumber < _RESOLVED * image.lobe)
+    error = _OF_LONG_WAVES * image.lobe / wavenumber
+    return Branch(logs, error, main.by_position * np.nan, power).where(
+        is_long & (power > _PLAIN) & (logs > main.logs[start] + _MUCH_FASTER),
+        "it is too long for the spread to measure closely",
+    )
+
+
 def reading_of(image: Image, grid: FloatArray) -> Reading:
     pairs = [measured(ridge, image, grid) for ridge in ridges_of(image)]
     found = _lasting([valid for valid, _ in pairs])
     unused = [whole for valid, whole in pairs if len(valid.points) < FEWEST_POINTS]
     real = [_without_aliases(each, found, image, grid) for each in found]
     unused += [
-        replace(each, doubt="it may be the alias of a wave that is too short for the spacing")
+        replace(each, doubt="it may be a P wave, or the alias of one too short for the spacing")
         for each, left in zip(found, real, strict=True)
         if len(left.points) < FEWEST_POINTS
     ]
     found = _chains(_lasting(real))
-    found = [replace(each, doubt=_other_wave(each, found, image, grid)) for each in found]
+    seen = [*found, *_lasting(unused)]
+    found = [replace(each, doubt=_other_wave(each, seen, image, grid)) for each in found]
     unused += [each for each in found if each.doubt]
     if not (waves := [each for each in found if not each.doubt]):
         return Reading(sorted(found, key=lambda each: -each.evidence), [])
@@ -183,6 +205,7 @@ def reading_of(image: Image, grid: FloatArray) -> Reading:
         why = "the spread measures too little of it" * (len(own.points) < _FEWEST_SURE)
         sure = own.where(np.isin(np.arange(len(grid)), own.points[:_FEWEST_SURE]), why)
         rest = [each.where(np.isnan(sure.logs)) for each in rest]
-    doubtful = sorted(_lasting([*rest, *others]), key=lambda each: -each.evidence)
+    doubtful = _lasting([*rest, *sorted(others, key=lambda each: -each.evidence)])
+    doubtful += _lasting([_long_waves(own, image, grid)])
     strong = [each for each in _lasting(unused) if each.evidence > _WORTH_NAMING * main.evidence]
     return Reading([sure, *doubtful], strong)

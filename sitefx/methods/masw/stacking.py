@@ -27,7 +27,8 @@ _CLIPPED_SAMPLES, _FLAT = 3, 1e-4  # in a row, within this share of the extreme
 _CORNER_COUNTS = 10  # rounding and a little noise can flatten a crest that is entered by fewer
 _OVERSAMPLING, _UNLIKE = 4, 0.3
 _LEAD, _SHORTEST_NOISE = 0.02, 0.08  # s
-_ENERGY_KEPT, _TAIL = 0.97, 0.6  # the window then falls over this share of its length again
+_ENERGY_KEPT, _LOW = (0.97, 0.8), 15.0  # of the whole record, and of its band about so many Hz
+_TAIL = 0.6  # the window then falls over this share of its length again
 _NOISE_WIDTH = 4.0  # Hz
 
 
@@ -115,18 +116,30 @@ def _aligned(spectra: Spectra, frequency: FloatArray) -> tuple[Spectra, FloatArr
     return spectra * turn[:, None], shift - np.median(shift), np.abs(top)
 
 
-def _window(traces: FloatArray, rate: float, trigger: int) -> tuple[int, FloatArray]:
-    """The samples of noise before the blow; and a taper that ends with the slowest waves."""
-    energy = traces**2 / (np.sum(traces**2, axis=1, keepdims=True) + 1e-300)
-    near, everywhere = (np.cumsum(rows.sum(axis=0)) for rows in (energy[:3], energy))
+def _cumulative_energy(traces: FloatArray) -> FloatArray:
+    """Each trace counts alike."""
+    return np.cumsum(
+        np.sum(traces**2 / (np.sum(traces**2, axis=1, keepdims=True) + 1e-300), axis=0)
+    )
+
+
+def _window(
+    traces: FloatArray, low: FloatArray, rate: float, trigger: int
+) -> tuple[int, FloatArray]:
+    """The samples of noise before the blow; and a taper that ends with the slowest waves.
+
+    The `low` frequencies count too, since loud P waves can hold nearly all the energy.
+    """
+    near = _cumulative_energy(traces[:3])
     if near[trigger] > 0.5 * near[-1]:  # the header's delay is stale, as after a trim
         trigger = 0
     trigger = trigger or int(np.argmax(near > 0.02 * near[-1]) - 2 * _LEAD * rate)
     quiet = max(0, trigger - round(_LEAD * rate))
-    time = np.arange(len(everywhere))
-    is_heard = quiet > _SHORTEST_NOISE * rate
-    excess = everywhere - time * (everywhere[quiet] / quiet if is_heard else 0)
-    end = max(float(np.argmax(excess >= _ENERGY_KEPT * excess.max())), quiet + 10 * _LEAD * rate)
+    time, is_heard = np.arange(len(near)), quiet > _SHORTEST_NOISE * rate
+    end = quiet + 10 * _LEAD * rate
+    for energy, kept in zip(map(_cumulative_energy, (traces, low)), _ENERGY_KEPT, strict=True):
+        excess = energy - time * (energy[quiet] / quiet if is_heard else 0)
+        end = max(end, float(np.argmax(excess >= kept * excess.max())))
     last = min(end + _TAIL * (end - quiet), time[-1])
     corners = quiet - _LEAD * rate, quiet, min(end, quiet + 0.9 * (last - quiet)), last
     return quiet * is_heard, np.sin(np.pi / 2 * np.interp(time, corners, (0, 1, 1, 0))) ** 2
@@ -195,7 +208,9 @@ def stacked(blows: list[Blow], size: int, bins: NDArray[np.intp], notes: list[st
     is_cut = _cut_short(traces) & is_sound
     faults, is_sound = np.where(is_cut, "cut short", faults), is_sound & ~is_cut
     trigger = int(np.clip((-begin - jitter) * first.rate, 0, length - 1))
-    quiet, taper = _window(traces[is_sound], first.rate, trigger)
+    band = (frequency * _LOW / (frequency**2 + _LOW**2)) ** 3
+    low = fft.irfft(spectra.sum(axis=0)[is_sound] * band, size)[:, :length]
+    quiet, taper = _window(traces[is_sound], low, first.rate, trigger)
     spectra = np.array([fft.rfft(record * taper, size)[:, bins] for record in records])
     ratio, slowness = np.zeros(len(bins)), 0.0
     if is_sound.sum() > 1:

@@ -51,13 +51,13 @@ export function dispersionView() {
     return settings().change((options) => assign(options, "ridges", [...(options.ridges ?? []).filter((each) => !isOn(each)), ...own]));
   }
 
-  // A mark that finds no ridge is refused here, and never saved.
+  // A mark that leaves no curve is refused here, and never saved.
   async function markPlace(mode) {
     const own = [rounded(place.x, 4), rounded(place.y, 4), mode];
     try {
       await call("dispersion", { part: source.part, index: source.index, changes: { ridges: [...(settings().values.ridges ?? []), own] } });
     } catch (error) {
-      return say(error.message.replace("ridges: none", "no ridge"), true);
+      return say(error.message, true);
     }
     return mark({ frequency: [own[0]], value: [own[1]] }, mode);
   }

@@ -156,7 +156,8 @@ def test_other_peoples_synthetic_shots(name):
         assert np.abs(errors(curve, lambda f: np.interp(f, *modes[0].T))).max() < 0.03
         for branch in curve.branches:
             misses = [errors(branch, lambda f, m=m: np.interp(f, *m.T)) for m in modes]
-            assert np.abs(misses).min(axis=0).max() < 0.03
+            is_trapped = branch.value < max(mode[:, 1].max() for mode in modes)  # or else it leaks
+            assert np.abs(misses).min(axis=0)[is_trapped].max(initial=0) < 0.03
 
 
 def test_a_record_that_ends_too_soon_gives_no_faster_mode():

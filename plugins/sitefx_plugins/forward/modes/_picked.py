@@ -7,8 +7,8 @@ import numpy as np
 from sitefx import FloatArray
 from sitefx_plugins._jit import entry_point, kernel
 
-_USUAL_MISS = 0.03  # in ln velocity
-_LEAST_CHANCE = 0.02  # of a pick on a wave that should not show
+USUAL_MISS = 0.03  # in ln velocity
+_LEAST_CHANCE = 1e-3  # of a pick on a wave that should not show
 _BLENDINGS = 2
 
 
@@ -49,7 +49,7 @@ def _picked(
                 slower += power[row, other] * -math.expm1(-0.5 * min(apart, 10.0) ** 2)
             chance = seen / (1 + seen) * (own + 1e-300) / (own + rivalry * slower + 1e-300)
             surprise = -math.log(_LEAST_CHANCE + (1 - _LEAST_CHANCE) * chance)
-            cost = surprise + 0.5 * (math.log(top / pick[row]) / _USUAL_MISS) ** 2
+            cost = surprise + 0.5 * (math.log(top / pick[row]) / USUAL_MISS) ** 2
             if cost < best:
                 best, out[0, row], out[1, row], out[2, row] = cost, top, surprise, mode
     return out

@@ -18,9 +18,11 @@ if TYPE_CHECKING:
 
 _HALF_SPACE = 0.15  # its vertical medium response, over w / (density c³)
 _FAINT = 0.15  # of that amplitude, at which a mode has an even chance of being picked
-_ALONE = 0.7  # of that amplitude at the pick's speed; a weaker fundamental may have rivals
+_ALONE = 0.55  # of that amplitude at the pick's speed; a weaker fundamental may have rivals
 _Q = 25.0
 _MOST_MODES, _REACH = 24, 1.15  # they are sought up to so many times the pick's speed
+_PERSISTENCE = 0.15  # in ln f: picks so close tell the same of which wave shows
+_COMPUTED = 6.0  # minus ln of the chance that a curve is theory's fundamental, excited or not
 _RIVALRY_OF_HIGHER = 0.05  # a higher mode may be picked beside a stronger, slower ridge
 
 
@@ -52,8 +54,9 @@ def as_picked(
     """As (model, 3, frequency): the velocity, minus ln of the chance of that pick, and its mode.
 
     Unless it `is_open`, a pick is of the slowest strong ridge, or else of the stated higher mode.
+    With no spread, the curve may also have been computed, and then only its mode's number counts.
     """
-    from ._picked import picked
+    from ._picked import USUAL_MISS, picked
 
     omega, density, love = 2 * np.pi * frequency, arrays[:, 0, 3, None], options.wave == "love"
     pick, width = omega / picks, 6**0.5 / options.spread if options.spread else 0.0
@@ -87,5 +90,14 @@ def as_picked(
             _RIVALRY_OF_HIGHER if is_open else 1.0,
             options.mode,
         )
+    counts = np.minimum(np.abs(np.gradient(np.log(frequency))) / _PERSISTENCE, 1)
+    found[1] *= counts
+    if not (options.spread or is_open):
+        plain = np.array([own[0], 0 * own[0] + _COMPUTED / len(pick), 0 * own[0] + first])
+        costs = [
+            0.5 * (np.log(each[0] / pick) / USUAL_MISS) ** 2 @ counts + each[1].sum(axis=1)
+            for each in (plain, found)
+        ]
+        found = np.where((costs[0] < costs[1])[:, None], plain, found)
     found[0] = omega / found[0]
     return found.swapaxes(0, 1)
