@@ -1,6 +1,6 @@
 """How the built-in kernels are compiled and cached.
 
-Three things here use private parts of numba. Each is a refinement, and is passed over if its part
+Four things here use private parts of numba. Each is a refinement, and is passed over if its part
 is gone.
 """
 
@@ -9,6 +9,8 @@ import hashlib
 import inspect
 import logging
 import pickle
+import subprocess
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -24,6 +26,8 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 # Full fastmath would break NaN checks and the rounding trick in the vector exponential.
 _FLAGS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
 _NO_COUNTING = {"_nrt": False} if hasattr(cpu.CPUTargetOptions, "_nrt") else {}
+_HELPERS: dict[int, subprocess.Popen[bytes] | None] = {}  # by the cache that each is to fill
+_PURPOSES: dict[int, str] = {}
 
 
 def kernel(function: _Function) -> _Function:
@@ -72,6 +76,12 @@ def _keep_own_copies(_typing: Any) -> Any:
     return numba.none(), generate
 
 
+def _announce(purpose: str) -> None:
+    logging.getLogger("sitefx").warning(
+        "Compiling %s. This takes some seconds, on the first run only.", purpose
+    )
+
+
 class _Announcer(event.Listener):  # type: ignore[misc]
     """Explains the pause when a kernel really is compiled; a cache hit raises no event."""
 
@@ -80,9 +90,7 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 
     def on_start(self, started: Any) -> None:
         if started.data["dispatcher"] is self._dispatcher:
-            logging.getLogger("sitefx").warning(
-                "Compiling %s. This takes some seconds, on the first run only.", self._purpose
-            )
+            _announce(self._purpose)
 
     def on_end(self, _ended: Any) -> None:
         pass
@@ -93,6 +101,8 @@ def _outlive_cache_faults(store: Any) -> None:
     load, save = store.load_overload, store.save_overload
 
     def load_or_forget(*arguments: Any) -> Any:
+        if helper := _HELPERS.get(id(store)):
+            helper.wait()
         try:
             return load(*arguments)
         except MemoryError:
@@ -153,5 +163,30 @@ def entry_point(target: _Function, purpose: str) -> _Function:
         dispatcher = numba.njit(nogil=True, **_FLAGS)(call)
     with suppress(AttributeError):
         _outlive_cache_faults(dispatcher._cache)
+    _PURPOSES[id(dispatcher)] = purpose
     event.register("numba:compile", _Announcer(dispatcher, purpose))
     return cast(_Function, dispatcher)
+
+
+def compile_ahead(dispatcher: Any, example: Callable[[], Any]) -> None:
+    """If an entry point is not in the cache, a second process starts to put it there.
+
+    That runs the `example`, a function of its module. The first call here then waits for it.
+    """
+    with suppress(AttributeError, OSError, EOFError, pickle.UnpicklingError):
+        store = dispatcher._cache
+        if dispatcher.signatures or id(store) in _HELPERS:
+            return
+        _HELPERS[id(store)] = None
+        key = store._index_key(None, dispatcher.targetctx.codegen())
+        if any(known[1:] == key[1:] for known in store._cache_file._load_index()):
+            return
+        # It must find this very copy of the package, and not one in the working folder.
+        script = (
+            f"import sys; sys.path[:] = {sys.path!r}; "
+            f"from {example.__module__} import {example.__name__} as run; run()"
+        )
+        quiet = subprocess.DEVNULL
+        command = [sys.executable, "-P", "-c", script]
+        _HELPERS[id(store)] = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
+        _announce(_PURPOSES[id(dispatcher)])

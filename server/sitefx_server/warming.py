@@ -38,3 +38,7 @@ def warm() -> None:
         ("sh-transfer", "predict_damped", (np.array([[20.0, 0.0]]),)),
     ):
         getattr(solvers[name], method)(arrays, frequency, solvers[name].options(), *more)
+    picks = sitefx.Curve(np.array([5.0, 10, 20]), np.array([400.0, 250, 200]), kind="dispersion")
+    brief = {"smc": {"walkers": 16, "evaluations": 500, "samples": 10}}
+    with warnings.catch_warnings(action="ignore"):
+        sitefx.invert(picks, plugin_options=brief, registry=registry(), progress=False)

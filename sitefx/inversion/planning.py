@@ -5,8 +5,10 @@ import numpy as np
 from ..core.errors import InputError
 from ..core.findings import Finding
 from ..core.options import as_choice
+from ..core.threads import thread_count
 from ..model.layered import LayeredModel
-from ..plugin.interfaces import Optimizer, Prior
+from ..plugin.abilities import WarmsUp
+from ..plugin.interfaces import ForwardModel, Optimizer, Prior
 from ..plugin.registry import Configured, Registry
 from .choices import Choices, PluginOptions, as_choices, tuned
 from .default_space import choose_space, depth_warnings
@@ -59,6 +61,12 @@ class Plan:
         sources = filter(None, (curve.data_kind.scale_from(curve) for curve in self._curves))
         self.scale_from = min([*sources, prior.scale_from], key=lambda s: _RANK_OF_SCALE.get(s, 1))
 
+    def _warm_up(self, solvers: list[ForwardModel]) -> None:
+        choices = self._chosen or as_choices(_FOR_ANY_LAYERS)
+        for plugin in (*(self._registry.optimizers[each.name] for each in choices), *solvers):
+            if isinstance(plugin, WarmsUp) and thread_count() > 1:
+                plugin.warm_up()
+
     def choose_prior(
         self,
         prior: Prior | None,
@@ -71,7 +79,8 @@ class Plan:
         is_asked = space is not None or known.fixes_layers
         cause = "layers, max_step or reversals" if is_asked else self._needs_fixed_layers()
         if not cause:
-            solvers = (self._registry.forward_models[as_choice(t.forward).name] for t in targets)
+            solvers = [self._registry.forward_models[as_choice(t.forward).name] for t in targets]
+            self._warm_up(solvers)
             damped = any(map(frees_q, targets, solvers))
             self._bind(any_layers(prior or Prior(), targets, start, known, damped), rng)
             unsampled = [term.misfit for term in self.terms if not term.offers("log_likelihood")]

@@ -125,23 +125,41 @@ def _thinned(target: Target, spacing: float) -> NDArray[np.intp]:
     return usable[np.unique(position // min(spacing, position[-1] / 20), return_index=True)[1]]
 
 
-def _smoothing_operator(
-    smoothing: Smoothing, frequency: FloatArray
-) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Where to predict, the matrix that smooths such a prediction, and the data's correlation."""
-    from scipy.interpolate import CubicSpline
+def _spline(count: int, places: FloatArray) -> FloatArray:
+    """The matrix from values at 0, 1, ... to their not-a-knot cubic spline at these places.
 
-    lowest, highest = smoothing.support(frequency[[0, -1]])
+    SciPy's takes longer to import than this does to run.
+    """
+    eye = np.eye(count)
+    below, above = np.roll(eye, -1, axis=1), np.roll(eye, 1, axis=1)
+    system, bends = below + 4 * eye + above, 6 * (below - 2 * eye + above)
+    system[[0, -1]], bends[[0, -1]] = np.diff(eye, 2, axis=0)[[0, -1]], 0
+    curvature = np.linalg.solve(system, bends)
+    cell = places.astype(int).clip(0, count - 2)
+    past = (places - cell)[:, None]
+    short = 1 - past
+    cubic = (short**3 - short) * curvature[cell] + (past**3 - past) * curvature[cell + 1]
+    return short * eye[cell] + past * eye[cell + 1] + cubic / 6
+
+
+def _smoothing_operator(
+    smoothing: Smoothing, frequency: FloatArray, top: float
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Where to predict, the matrix that smooths such a prediction, and the data's correlation.
+
+    The places depend only on the first frequency and the `top` one that could be used.
+    """
+    lowest, highest = smoothing.support(np.array([frequency[0], top]))
     ends = max(lowest[0], frequency[0] / 5), highest[1]
     fine = np.geomspace(*ends, _QUADRATURE_POINTS)
     weights = smoothing.weights(fine, frequency)
-    half_width = math.log(highest[1] / frequency[-1])
+    half_width = math.log(highest[1] / top)
     enough = (count for count in _PER_OCTAVE if count * half_width > 4 * math.log(2))
     count = next(enough, _PER_OCTAVE[-1]) if smoothing.power == 1 else _OF_BODY_WAVES
     # Exact octaves let a solver square its phases, in place of computing them again.
     steps = np.arange(max(4, math.ceil(math.log2(ends[1] / ends[0]) * count) + 1))
     grid = ends[0] * 2 ** (steps / count)
-    interpolation = CubicSpline(np.log(grid), np.eye(len(grid)))(np.log(fine))
+    interpolation = _spline(len(grid), count * np.log2(fine / grid[0]))
     # Fourier bins have independent errors, so two points correlate as their windows overlap.
     scaled = weights.toarray() / np.sqrt(np.gradient(fine))
     scaled /= np.linalg.norm(scaled, axis=1, keepdims=True)
@@ -172,7 +190,7 @@ class CurveData:
         self.sampling, self._smoother, correlation = frequency, None, np.eye(len(points))
         if curve.smoothing is not None:
             self.sampling, self._smoother, correlation = _smoothing_operator(
-                curve.smoothing, frequency
+                curve.smoothing, frequency, curve.frequency[target.usable[-1]]
             )
         elif curve._sources() == ("shots",):
             lag = np.log(frequency[:, None] / frequency) / _PICKS_PERSIST

@@ -21,6 +21,8 @@ from .batch import layered_model
 from .choices import Q_OPTIONS, CurvesOwn
 from .target import CurveData, Target
 
+_MOST_KNOWN = 3000  # predictions that are remembered
+
 
 def frees_q(target: Target, plugin: ForwardModel) -> bool:
     """Whether Q can be an unknown. A curve's own is a guess, but one set on the solver is held."""
@@ -50,6 +52,7 @@ class Term:
         # One ordinary prediction checks the plugin and tells which convention it uses.
         prediction = predict_curve(self.solver, model, self.data.sampling)
         self._conversion = self.data.conversion_from(prediction)
+        self._known: dict[tuple[int, bytes, bytes | bool], FloatArray] = {}
         self.width = len(self.data.curve)  # of a prediction, as `score` takes it
 
     def findings(self, best: FloatArray, sampled: FloatArray) -> list[Finding]:
@@ -67,16 +70,33 @@ class Term:
         self, arrays: FloatArray, data: CurveData | None = None, damping: FloatArray | None = None
     ) -> FloatArray:
         """One row per model, comparable with the fitted values or with other `data`."""
-        data, own, plugin = data or self.data, self.own_damping(damping), self.solver.plugin
-        if own is not None and len(arrays) and isinstance(plugin, PredictsDamped):
-            rows = plugin.predict_damped(arrays, data.sampling, self.solver.options, own)
-            rows = self._checked(rows, (len(arrays), len(data.sampling)), "predict_damped")
-        else:
-            rows = np.empty((len(arrays), len(data.sampling)))
-            counts = np.count_nonzero(arrays[..., 0], axis=1) + 1
-            for count in np.unique(counts):
-                rows[counts == count] = self._raw(arrays[counts == count, :count], data.sampling)
+        data, own = data or self.data, self.own_damping(damping)
+        sizes = np.count_nonzero(arrays[..., 0], axis=1) + 1
+        place = hash(data.sampling.tobytes())
+        keys = [
+            (place, array[:size].tobytes(), own is not None and own[index].tobytes())
+            for index, (array, size) in enumerate(zip(arrays, sizes, strict=True))
+        ]
+        if len(self._known) > _MOST_KNOWN:
+            self._known.clear()
+        # The same models are weighed, then searched for the best, and then drawn.
+        if new := [index for index, key in enumerate(keys) if key not in self._known]:
+            rows = self._exact(arrays[new], data.sampling, None if own is None else own[new])
+            self._known |= zip((keys[index] for index in new), rows, strict=True)
+        rows = np.reshape([self._known[key] for key in keys], (len(keys), len(data.sampling)))
         return data.observe(rows * self._conversion)
+
+    def _exact(
+        self, arrays: FloatArray, sampling: FloatArray, own: FloatArray | None
+    ) -> FloatArray:
+        plugin, shape = self.solver.plugin, (len(arrays), len(sampling))
+        if own is not None and isinstance(plugin, PredictsDamped):
+            rows = plugin.predict_damped(arrays, sampling, self.solver.options, own)
+            return self._checked(rows, shape, "predict_damped")
+        rows, counts = np.empty(shape), np.count_nonzero(arrays[..., 0], axis=1) + 1
+        for count in np.unique(counts):
+            rows[counts == count] = self._raw(arrays[counts == count, :count], sampling)
+        return rows
 
     def estimate(self, arrays: FloatArray, damping: FloatArray | None) -> FloatArray:
         """As `predict`, by the plugin's quicker way if it has one."""
@@ -114,6 +134,8 @@ class Term:
     def predict_nearby(self, arrays: FloatArray, damping: FloatArray | None = None) -> FloatArray:
         """As `predict`, for models close to the first: by the plugin's Jacobian if it has one."""
         plugin, is_padded = self.solver.plugin, not arrays[:, :-1, 0].all()
+        if is_padded and isinstance(plugin, EstimatesDamped):  # its slopes only steer a polish
+            return self.estimate(arrays, damping)
         if (
             is_padded
             or self.own_damping(damping) is not None

@@ -77,3 +77,9 @@ class PredictsNearby(Protocol):
 class StatesCost(Protocol):
     def cost(self, model: Any, shot: Any, options: Any, /) -> tuple[float, float]:
         """The cell updates and bytes of one prediction. It refuses whatever `predict` would."""
+
+
+@runtime_checkable
+class WarmsUp(Protocol):
+    def warm_up(self) -> None:
+        """Sampling is to come, and a core is spare. It must not wait. A sampler may have it too."""

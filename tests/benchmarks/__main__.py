@@ -14,6 +14,7 @@ NAMES = (
     "coverage",
     "real",
     "logs",
+    "posterior",
     "modes",
     "borehole",
     "array",

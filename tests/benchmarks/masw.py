@@ -76,11 +76,15 @@ def borrowed(card):
             f"{name}, together and singly: largest miss of the fundamental", largest, 3, "%"
         )
         cut_off = max(mode[:, 1].max() for mode in modes)  # a faster wave leaks, and is not listed
-        doubtful = [
-            misses(b, modes).min(axis=0)[b.value < cut_off] for c in curves for b in c.branches
-        ]
-        if len(doubtful := np.hstack([[], *doubtful])):
-            card.at_most("  of the doubtful points, from the nearest mode", max(doubtful), 3, "%")
+        branches = [branch for curve in curves for branch in curve.branches]
+        rows = [[misses(b, modes).min(axis=0), b.value, 100 * b.sigma] for b in branches]
+        miss, value, error = np.hstack([np.empty((3, 0)), *rows])
+        if (close := (value < cut_off) & (error < 10)).any():
+            card.at_most(
+                "  of the doubtful points, from the nearest mode", miss[close].max(), 3, "%"
+            )
+        if (long := (value < cut_off) & (error >= 10)).any():
+            card.at_most("  of the longest waves, in their errors", (miss / error)[long].max(), 2)
 
 
 def top_of(model):

@@ -87,7 +87,7 @@ def other_kind(kind, rng):
 
 
 def reversed_ground(kind, rng):
-    """A stiff "crust" on soft soil; or a "reversal": thin soft soil, a stiffer layer, a softer one."""
+    """A stiff "crust" on soft soil; or a "reversal", which has thin soft soil on that crust."""
     soft = rng.uniform(110, 220)
     thickness = [rng.uniform(1.5, 5), rng.uniform(4, 12), rng.uniform(8, 20)]
     vs = soft * np.array([rng.uniform(1.4, 2.2), 1, rng.uniform(1.6, 2.5), rng.uniform(2.6, 4.5)])

@@ -24,6 +24,11 @@ class Smc:
     needs = "log_likelihood"
     takes_moves = True
 
+    def warm_up(self) -> None:
+        from ._ground._walk import compile_walk_ahead
+
+        compile_walk_ahead()
+
     def run(self, problem: Problem, options: SmcOptions, rng: np.random.Generator) -> Search:
         from ._smc import sample
 

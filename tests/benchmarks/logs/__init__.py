@@ -1,12 +1,11 @@
-"""Whether the default inversion holds on real ground, and what it costs."""
+"""Whether the default inversion holds on real ground."""
 
 from ..scorecard import pool
-from . import field, ranks, regions, sites, speed
+from . import field, regions, sites
 
 
 def run(card):
     with pool() as workers:
-        for part in (regions.run, sites.run, sites.run_stiff, sites.run_hard, ranks.run, field.run):
+        for part in (regions.run, sites.run, sites.run_stiff, sites.run_hard, field.run):
             with card.skippable():
                 part(card, workers)
-    speed.run(card)

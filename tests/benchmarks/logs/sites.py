@@ -3,6 +3,7 @@
 The logs are of the Bay Area, and the prior is fitted without that region.
 """
 
+import time
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +39,7 @@ class Score(NamedTuple):
     converged: bool
     unreliable: bool
     ends: float = np.inf  # the ratio of the interval's
+    seconds: float = 0.0  # of one core
 
 
 def scanned_velocity(model, frequency, wave):
@@ -84,7 +86,8 @@ def inverted(job):
         result = sitefx.invert_abic(curves)
         return scored(truth, result), result.best.vs30 / truth.vs30 - 1
     try:
-        return scored(truth, sitefx.invert(curves, prior=prior, **known))
+        start, result = time.process_time(), sitefx.invert(curves, prior=prior, **known)
+        return scored(truth, result)._replace(seconds=time.process_time() - start)
     except sitefx.InputError:  # a refused depth is no better than an unreliable answer
         return Score(truth.vs30, 1, 1, 1, 0, False, True)
 
@@ -110,6 +113,8 @@ def report(card, label, names, scores, data):
         card.at_least("  converged", 100 * every.converged.mean(), 90, "%")
         card.note("  median error", error, "%")
         card.note("  median width", width, "%")
+    usual, slow = np.percentile(every.seconds, [50, 95])
+    card.at_most(f"  the slowest twentieth over the median of {usual:.1f} s", slow / usual, 3, "x")
     if "borehole" in data:
         card.at_most("  median ratio of the interval's ends", np.median(every.ends), 1.6)
     if not is_log.all():

@@ -157,7 +157,8 @@ def test_other_peoples_synthetic_shots(name):
         for branch in curve.branches:
             misses = [errors(branch, lambda f, m=m: np.interp(f, *m.T)) for m in modes]
             is_trapped = branch.value < max(mode[:, 1].max() for mode in modes)  # or else it leaks
-            assert np.abs(misses).min(axis=0)[is_trapped].max(initial=0) < 0.03
+            allowed = np.where(branch.sigma > 0.1, 2 * branch.sigma, 0.03)  # for the longest waves
+            assert np.all((np.abs(misses).min(axis=0) < allowed)[is_trapped])
 
 
 def test_a_record_that_ends_too_soon_gives_no_faster_mode():

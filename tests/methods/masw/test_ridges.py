@@ -28,7 +28,7 @@ def between(low, high, size=1.0):
 
 
 def test_a_short_weak_slow_ridge_does_not_outrank_the_main_one():
-    slow = lambda f: 0.8 * velocity(f), between(40, 52, 1.0)  # noqa: E731
+    slow = lambda f: 0.8 * velocity(f), between(40, 52, 1.0)
     curve = sitefx.masw(blow(of_modes(OFFSETS, ((velocity, 1), slow), q=100)), OFFSETS)
     assert np.abs(errors(curve)).max() < 0.03
     assert band(curve)[0] < 14 < 60 < band(curve)[1]
@@ -36,7 +36,7 @@ def test_a_short_weak_slow_ridge_does_not_outrank_the_main_one():
 
 
 def test_a_stronger_higher_mode_is_kept_beside_the_fundamental():
-    higher = lambda f: 1.6 * velocity(f), between(22, 200, 1.2)  # noqa: E731
+    higher = lambda f: 1.6 * velocity(f), between(22, 200, 1.2)
     curve = sitefx.masw(blow(of_modes(OFFSETS, ((velocity, 1), higher), q=200)), OFFSETS)
     assert np.abs(errors(curve)).max() < 0.04
     assert np.abs(errors(curve.branches[0], higher[0])).max() < 0.06
@@ -119,7 +119,7 @@ def test_a_mark_anywhere_is_obeyed(frequency, speed, mode):
 
 
 def test_a_mark_follows_a_ridge_that_was_too_faint_to_pick():
-    higher = lambda f: 1.6 * velocity(f), between(30, 55, 0.3)  # noqa: E731
+    higher = lambda f: 1.6 * velocity(f), between(30, 55, 0.3)
     stream = blow(of_modes(OFFSETS, ((velocity, 1), higher), q=200))
     assert not sitefx.masw(stream, OFFSETS).branches
     [branch] = sitefx.masw(stream, OFFSETS, ridges=[(42, higher[0](42), 1)]).branches

@@ -64,6 +64,11 @@ class FullWave(LayeredSolver):
 
         return np.concatenate(map_chunks(some, len(arrays), smallest=2, threads=options.threads))
 
+    def warm_up(self) -> None:
+        from ._estimate import compile_estimate_ahead
+
+        compile_estimate_ahead()
+
     def estimate_many(
         self, arrays: FloatArray, sampling: FloatArray, options: FullWaveOptions
     ) -> FloatArray | None:

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sitefx import FloatArray
-from sitefx_plugins._jit import entry_point, kernel, stencil_part
+from sitefx_plugins._jit import compile_ahead, entry_point, kernel, stencil_part
 
 from .._lanes import reciprocal, scale, unpadded
 from .._phasors import WIDTH, bundled, exponentiate, inverse, load, spread, store
@@ -206,3 +206,11 @@ def estimated_hv(models: FloatArray, frequency: FloatArray, q: FloatArray) -> Fl
     octave = next(doubles, len(omega) * WIDTH) // WIDTH
     rows = _estimates(np.ascontiguousarray(models), 0.5 / q, bundled(omega), octave)
     return rows[:, np.argsort(order)]
+
+
+def estimate_none() -> None:
+    estimated_hv(np.zeros((0, 2, 4)), np.ones(1), np.ones(0))
+
+
+def compile_estimate_ahead() -> None:
+    compile_ahead(_estimates, estimate_none)

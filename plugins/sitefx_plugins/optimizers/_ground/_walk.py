@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sitefx import FloatArray
-from sitefx_plugins._jit import entry_point, lean
+from sitefx_plugins._jit import compile_ahead, entry_point, lean
 
 from ..._vectors import WIDTH, Single, load, spread, store
 from ._density import (
@@ -170,3 +170,14 @@ def _walk_all(
 
 
 walk_all = entry_point(_walk_all, "the sampler's moves")
+
+
+def walk_none() -> None:
+    """With the types of a real call."""
+    double, single, whole = (np.zeros(0, kind) for kind in (float, np.float32, np.intp))
+    rows = (np.zeros((0, 2), kind) for kind in (np.uint64, float, np.float32, float))
+    walk_all(double, single, single, whole, double, whole, *rows, np.zeros(GROUNDS), single)  # type: ignore[call-arg]
+
+
+def compile_walk_ahead() -> None:
+    compile_ahead(walk_all, walk_none)
