@@ -156,7 +156,8 @@ def sample(
         run.temper(problem.progress)
         run.settle(problem.progress)
         evaluations -= run.walkers.evaluations
-        if run.converged or evaluations < 2 * run.walkers.evaluations:
+        # The next run may cost four times as much.
+        if run.converged or evaluations < 4 * run.walkers.evaluations:
             break
         walkers, slowness = 2 * walkers, 2 * slowness
 
