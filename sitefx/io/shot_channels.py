@@ -51,7 +51,7 @@ def geophones_among(
         raise InputError("its headers mark every trace as auxiliary, such as a time break")
     if others := [n for n, is_one in enumerate(is_geophone, 1) if not is_one and n not in skip]:
         text = f"Left out {listed(others)}: auxiliary, such as a time break, or with no place."
-        notes.append(Finding("input-ignored", text, "note"))
+        notes.append(Finding("input-chosen", text, "note"))
     geophones = [index for index, is_one in enumerate(is_geophone) if is_one]
     kinds = Counter(headers[index].kind for index in geophones if index + 1 not in skip)
     if not kinds:
@@ -59,7 +59,7 @@ def geophones_among(
     wanted = _wanted_kinds(kinds, wave, fewest)
     if rest := sorted(kind or "unmarked" for kind in set(kinds) - wanted):
         text = f"Used the {max(wanted) or 'unmarked'} geophones, and not the {' or '.join(rest)}."
-        notes.append(Finding("input-ignored", text, "note"))
+        notes.append(Finding("input-chosen", text, "note"))
     if wanted == {"transverse"} and wave != "love":
         text = "The headers say that the geophones are transverse; if so, set wave to love."
         notes.append(Finding("input-assumed", text))

@@ -112,7 +112,7 @@ def test_it_is_stored_moves_the_answer_and_is_named_in_the_report(clay, hv, tmp_
     clay.write(tmp_path / "clay.json")
     again = sitefx.read_result(tmp_path / "clay.json")
     assert again == clay
-    usual, own = (sitefx.invert(hv, prior=p, plugin_options=BRIEF) for p in (None, again))
+    usual, own = (sitefx.invert(hv, prior=p) for p in (None, again))
     assert own.vs30 < 0.85 * usual.vs30
     assert "the prior <b>Clay &lt;plain&gt;</b>. Fitted to 60 logs" in report_of(own)
     assert "of the prior <b>" not in report_of(usual)

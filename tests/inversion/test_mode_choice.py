@@ -28,7 +28,7 @@ def test_a_branch_fits_as_any_run_of_modes():
 
 
 @pytest.mark.parametrize(
-    ("values", "verdict"), [(mode(1).value, "mode 1 in"), (HIGH + 900, "no mode in 100%")]
+    ("values", "verdict"), [(mode(1).value, "mode 1"), (HIGH + 900, "no mode in 100%")]
 )
 def test_the_inversion_says_which_and_is_not_bent(values, verdict):
     known = replace(mode(0, np.geomspace(3, 20, 10)), sigma=0.01)

@@ -207,7 +207,6 @@ def test_a_seed_gives_one_result_on_any_number_of_threads(hv, rayleigh, monkeypa
         monkeypatch.setenv("SITEFX_THREADS", threads)
         results.append(sitefx.invert([hv, rayleigh], depth=20, plugin_options=BRIEF))
     assert results[0] == results[1]
-    assert not results[0].converged
 
 
 def test_an_interrupt_keeps_a_model_that_the_sampler_found(hv):

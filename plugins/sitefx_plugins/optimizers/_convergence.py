@@ -7,7 +7,7 @@ on normal scores of ranks (Vehtari et al. 2021), since a depth to rock may be in
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -84,7 +84,7 @@ def nested_r_hat(chain: FloatArray) -> float:
     return math.sqrt(1 + groups.mean(axis=(0, 2)).var(ddof=1) / within)
 
 
-def diagnose(history: list[Mapping[str, FloatArray]], families: NDArray[np.intp]) -> Diagnosis:
+def diagnose(history: Sequence[Mapping[str, FloatArray]], families: NDArray[np.intp]) -> Diagnosis:
     """From each step's monitored quantities. One whose interval has no width is not judged."""
     shares = np.bincount(families) / len(families)
     freedom, found = max(1 - float(shares @ shares), 1e-9), {}  # Bessel's correction

@@ -48,6 +48,7 @@ class SurveyKeywords(HVKeywords, SiteKnowledgeKeywords, total=False):
     source: float | Collection[float] | None
     skip: int | Collection[int]
     transform: str
+    side: str | None
     # Edits of dispersion curves.
     trim: Collection[Collection[float]]
     trim_love: Collection[Collection[float]]

@@ -145,7 +145,7 @@ class _Placer:
             self.overruled += [PurePath(file.name).name] * bool(is_known and miss > _DIFFERENT)
         elif not is_known:
             text = f"The headers give no geometry, so it was taken from {names}."
-            self.said.append(Finding("input-assumed", text, "note"))
+            self.said.append(Finding("input-chosen", text, "note"))
         else:
             text = (
                 f"The headers' geometry was used, and not that of {names}, whose offsets differ "

@@ -29,7 +29,8 @@ def kept_image(name: str, image: Image, picks: FloatArray, passed: list[FloatArr
     """The `picks`, and each strong ridge that was `passed` over, are rows of Hz and m/s."""
     ends, velocities = _frame(picks, passed)
     low, high = ends.clip(*image.frequency[[0, -1]])
-    columns = np.geomspace(*(image.frequency[[0, -1]] if low == high else (low, high)), _COLUMNS)
+    low, high = image.frequency[[0, -1]] if low == high else (low, high)  # bare points alone
+    columns = np.geomspace(low, high, _COLUMNS)
     rows = np.linspace(velocities[0], velocities[1], _ROWS)
     place = np.interp(columns, image.frequency, np.arange(len(image.frequency)))
     power = np.zeros((_COLUMNS, _ROWS))

@@ -14,9 +14,7 @@ _BLENDINGS = 2
 
 @kernel
 def _picked(
-    wavenumber: FloatArray,
-    power: FloatArray,
-    visibility: FloatArray,
+    modes: FloatArray,
     pick: FloatArray,
     width: float,
     rivalry: float,
@@ -24,10 +22,11 @@ def _picked(
 ) -> FloatArray:
     """Rows of the wavenumber, minus ln of the chance of such a pick, and the mode.
 
-    Each row of the first three is for one pick, with its modes from the slowest. Those within about
-    `width` of each other make one ridge. A slower ridge hides a faster one by `rivalry` times its
-    power. Modes under the `least` cannot be the pick.
+    `modes` has wavenumber, power and visibility, each as (pick, mode) from the slowest. Those
+    within about `width` of each other make one ridge. A slower ridge hides a faster one by
+    `rivalry` times its power. Modes under the `least` cannot be the pick.
     """
+    wavenumber, power, visibility = modes[0], modes[1], modes[2]
     out = np.full((3, len(pick)), math.nan)
     for row in range(len(pick)):
         count, best = 0, math.inf

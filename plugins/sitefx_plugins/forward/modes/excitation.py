@@ -64,8 +64,9 @@ def as_picked(
     first = options.mode if is_numbered else 0
     slowest = Modes(arrays, frequency, love=love, first=first, count=1, rough=rough)
     own = _described(slowest, omega, density, options)[:, :, 0]
-    flat = np.ascontiguousarray(own.reshape(3, -1, 1))
-    found = picked(*flat, np.tile(pick, len(arrays)), 0.0, 0.0, 0).reshape(own.shape)
+    found = picked(
+        np.ascontiguousarray(own.reshape(3, -1, 1)), np.tile(pick, len(arrays)), 0.0, 0.0, 0
+    ).reshape(own.shape)
     found[2] += first
     usual = (_ALONE * _HALF_SPACE * omega / (density * picks**3)) ** 2 * _fading(pick, options)
     is_rivalled = (is_open | (own[1] < usual)) & (not is_numbered) & np.isfinite(own[0])
@@ -84,7 +85,7 @@ def as_picked(
         rest = _described(higher, omega, density[some], options).transpose(0, 1, 3, 2)
         rows = np.concatenate([own[:, is_rivalled, None], rest[:, is_rivalled[some]]], axis=2)
         found[:, is_rivalled] = picked(
-            *np.ascontiguousarray(rows),
+            np.ascontiguousarray(rows),
             pick[is_rivalled.nonzero()[1]],
             width,
             _RIVALRY_OF_HIGHER if is_open else 1.0,

@@ -29,10 +29,10 @@ class DispersionOptions(ModeOptions):
         True, description="In inversions, count a pick only as a wave that reaches the surface."
     )
     spread: float | None = Field(
-        None, gt=0, le=1e6, description="The length in m of the line of geophones that picked it."
+        None, gt=0, le=1e6, description="In inversions, the length in m of the line of geophones."
     )
     offset: float | None = Field(
-        None, gt=0, le=1e6, description="The distance in m from the source to that line's middle."
+        None, gt=0, le=1e6, description="And the distance in m from the source to its middle."
     )
 
 

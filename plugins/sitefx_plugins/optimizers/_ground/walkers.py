@@ -60,7 +60,7 @@ class GroundWalkers(Particles):
         shared = self._tables, self._ladder, self._surrogate, self._sequence, self._sizes
 
         def some(part: slice) -> None:
-            own = (each[part] for each in (lengths, seeds, ends, features, outcomes))
+            own = lengths[part], seeds[part], ends[part], features[part], outcomes[part]
             walk_all(*shared, *own, np.zeros(GROUNDS), np.empty(FEATURES + WIDTH, np.float32))
 
         map_chunks(some, size, smallest=max(16, size // thread_count()))
