@@ -108,11 +108,14 @@ def test_the_default_is_what_its_script_fits():
     assert min(gains_from_few("utah", WEIGHT_OF_DEFAULT)) > 0
 
 
-def test_it_is_stored_moves_the_answer_and_is_named_in_the_report(clay, hv, tmp_path):
+def test_it_is_stored_moves_the_answer_and_is_named_in_the_report(clay, tmp_path):
     clay.write(tmp_path / "clay.json")
     again = sitefx.read_result(tmp_path / "clay.json")
     assert again == clay
-    usual, own = (sitefx.invert(hv, prior=p) for p in (None, again))
+    # In dry ground, no Vp of water hints at the scale.
+    dry = replace(next(soft_logs(1)), vs=[90, 110, 135, 165, 700], vp=[180, 220, 270, 330, 1400])
+    hv = sitefx.forward("dfa-fullwave", dry, np.geomspace(0.4, 10, 20))
+    usual, own = (sitefx.invert(hv, prior=p, water_table=1000) for p in (None, again))
     assert own.vs30 < 0.85 * usual.vs30
     assert "the prior <b>Clay &lt;plain&gt;</b>. Fitted to 60 logs" in report_of(own)
     assert "of the prior <b>" not in report_of(usual)
