@@ -140,7 +140,8 @@ def test_trimming_ridges_and_sensors(opened, field_day):
     shots = sitefx.masw(field_day / "shots.sgy", **bench.project["shots"][0]["options"])
     assert np.isnan(shots.value[0]) and np.isfinite(shots.value[1])
     assert [branch.mode for branch in shots.branches] == [1, 2]
-    assert shots.branches[1].value == pytest.approx(330, rel=0.1)
+    marked = shots.branches[1]
+    assert np.interp(20, marked.frequency, marked.value) == pytest.approx(330, rel=0.1)
     [higher] = shots.branches
     truth = sitefx.forward("dispersion", DEMO_MODEL, higher.frequency, **higher.forward_options)
     np.testing.assert_allclose(higher.value, truth.value, rtol=0.03)
