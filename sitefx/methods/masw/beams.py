@@ -1,5 +1,7 @@
 """How much of a stack's power travels at each wavenumber: its dispersion image."""
 
+from collections import defaultdict
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import j0, y0
@@ -146,6 +148,9 @@ class Beams:
         self._paths = self.offsets
         return even
 
+    def unbend(self) -> None:
+        self._paths, self.unevenness = self.offsets, np.ones(1)
+
     def _polarities(self) -> FloatArray:
         """Neighbours are compared, as the ground bends the phase across a whole spread."""
         phases, signs = (
@@ -195,6 +200,18 @@ class Beams:
         is_valid &= -np.polyfit(self.offsets, levels, 1)[0] < _MOST_DECAY * wavenumber / (2 * np.pi)
         wavenumber = np.where(is_valid, wavenumber, np.nan)
         return np.log(wavenumber), np.maximum(scatter, least) / wavenumber, top
+
+
+def agree_on_changes(positions: list[Beams]) -> None:
+    """A change of the ground under a spread must show in most of that spread's positions."""
+    spreads = defaultdict(list)
+    for each in positions:
+        spreads[np.sort(each.stack.first.receivers).tobytes()].append(each)
+    for group in spreads.values():
+        stacks = {id(each.stack) for each in group}
+        if 2 * len({id(e.stack) for e in group if len(e.unevenness) > 1}) <= len(stacks):
+            for each in group:
+                each.unbend()
 
 
 def beams_of(

@@ -19,7 +19,7 @@ from ...core.keywords import documented
 from ...io.shots import read_geometry, shot_files
 from ..array.merging import resampled
 from ..array.trimming import with_some_left
-from .beams import Beams, beams_of
+from .beams import Beams, agree_on_changes, beams_of
 from .branches import FEWEST_POINTS, STEP, Branch
 from .geometry import FEWEST_CHANNELS, Blow, placed_blows
 from .keywords import MaswKeywords
@@ -93,6 +93,7 @@ def _positions(blows: list[Blow], options: MaswOptions, notes: list[str]) -> lis
             positions += parts
     if not positions:
         raise RecordError(" ".join([f"no shot has {FEWEST_CHANNELS} sound channels.", *notes]))
+    agree_on_changes(positions)
     return positions
 
 

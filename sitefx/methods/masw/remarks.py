@@ -53,9 +53,9 @@ def of_positions(positions: list[Beams]) -> Iterator[Finding]:
 
 
 def _is_picked(ridge: FloatArray, picks: FloatArray) -> bool:
-    """As after a mark."""
+    """If only in part, as after a mark."""
     apart = np.abs(np.log(ridge[:, :, None] / picks[:, None])).max(axis=0)
-    return bool(np.mean(np.any(apart < _NEAR, axis=1)) > 0.5)
+    return bool(np.mean(np.any(apart < _NEAR, axis=1)) > 0.25)
 
 
 def of_ridges(

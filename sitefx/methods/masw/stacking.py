@@ -138,7 +138,9 @@ def _window(
     time, is_heard = np.arange(len(near)), quiet > _SHORTEST_NOISE * rate
     end = quiet + 10 * _LEAD * rate
     for energy, kept in zip(map(_cumulative_energy, (traces, low)), _ENERGY_KEPT, strict=True):
-        excess = energy - time * (energy[quiet] / quiet if is_heard else 0)
+        part = len(energy) // _PARTS  # with no pre-trigger, the quietest part tells the noise
+        noise = energy[quiet] / quiet if is_heard else np.diff(energy[::part]).min() / part
+        excess = energy - time * noise
         end = max(end, float(np.argmax(excess >= kept * excess.max())))
     last = min(end + _TAIL * (end - quiet), time[-1])
     corners = quiet - _LEAD * rate, quiet, min(end, quiet + 0.9 * (last - quiet)), last

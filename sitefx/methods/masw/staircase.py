@@ -15,17 +15,16 @@ def staircase(main: Curve, doubtful: list[Curve]) -> tuple[Curve | None, list[Cu
     table = np.array([main.frequency, main.value, main.value])[:, known]
     table, rest = table[:, table[0].argmax(), None], list(doubtful)
 
-    def onward(branch: Curve) -> bool:
+    def step_to(branch: Curve) -> float:
+        """In ln velocity; infinite if it cannot be the next."""
         is_beyond = branch.frequency > table[0, -1]
-        if is_beyond.sum() < _FEWEST_BEYOND:
-            return False
         first = is_beyond.argmax()
         gap, step = np.log([branch.frequency[first], branch.value[first]] / table[:2, -1])
-        return bool(gap < _WIDEST_GAP and _STEPS[0] - _STEEPEST_FALL * gap < step < _STEPS[1])
+        is_next = gap < _WIDEST_GAP and _STEPS[0] - _STEEPEST_FALL * gap < step < _STEPS[1]
+        return abs(step) if is_next and is_beyond.sum() >= _FEWEST_BEYOND else np.inf
 
-    while found := [branch for branch in rest if onward(branch)]:
-        # One that carries straight on goes before a stronger one that is a step above it.
-        branch = min(found, key=lambda each: each.value[(each.frequency > table[0, -1]).argmax()])
+    # One that carries straight on goes before a stronger one that is a step away.
+    while rest and np.isfinite(step_to(branch := min(rest, key=step_to))):
         rest = [each for each in rest if each is not branch]
         rows = np.array([branch.frequency, branch.value, branch.sigma])
         table = np.hstack([table, rows[:, rows[0] > table[0, -1]]])

@@ -86,6 +86,12 @@ def test_changing_ground_is_named_and_gives_the_mean_slowness(shape):
     assert band(curve)[0] < 14 < 60 < band(curve)[1]
 
 
+def test_a_change_that_other_shots_on_the_spread_do_not_see_is_none():
+    paths = 10 + np.r_[0, np.cumsum(2 + 0.2 * np.cos(np.linspace(0, 2 * np.pi, 23)))]
+    shots = [blow(of_modes(paths)), blow(TRACES[::-1]), blow(of_modes(OFFSETS + 5))]
+    assert "ground-changes" not in codes(sitefx.masw(shots, spacing=2, source=[-10, 56, -15]))
+
+
 def test_unlike_sides_are_refused_together_and_given_apart():
     faster = lambda f: 2 * velocity(f)  # noqa: E731
     traces = np.vstack([of_modes(OFFSETS[::-1], ((faster, 1),)), TRACES])
@@ -152,8 +158,9 @@ def test_a_staircase_takes_the_next_step_and_no_leap():
         return sitefx.Curve(np.geomspace(low, high, 9), np.full(9, speed), 0.02, "dispersion")
 
     leap, step, last = ridge(18, 60, 400.0), ridge(19, 35, 170.0), ridge(36, 50, 190.0)
-    steps, rest = staircase(ridge(8, 20, 150.0), [leap, last, step])
-    assert (sorted(set(steps.value)), rest) == ([170, 190], [leap])
+    stray = ridge(21, 26, 125.0)
+    steps, rest = staircase(ridge(8, 20, 150.0), [leap, last, stray, step])
+    assert (sorted(set(steps.value)), rest) == ([170, 190], [leap, stray])
     assert steps.frequency[0] > 20
 
 
