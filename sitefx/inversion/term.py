@@ -107,7 +107,7 @@ class Term:
         elif own is not None and isinstance(plugin, EstimatesDamped):
             rows, method = plugin.estimate_damped(*arguments, own), "estimate_damped"
         if rows is None:
-            return self.predict(arrays, damping=damping)
+            rows, method = self._exact(arrays, self.data.sampling, own), "predict"
         rows = self._checked(rows, (len(arrays), len(self.data.sampling)), method)
         return self.data.observe(rows * self._conversion)
 

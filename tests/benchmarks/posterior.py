@@ -87,7 +87,7 @@ def speed(card):
         trees = partial(python, ROOT, folder / "ours"), partial(python, old, folder / "theirs")
 
         first, later = ([run("-c", SITE, record, s) for run in trees] for s in (0, 1))
-        compiling = (a[:2, 1].sum() - b[:2, 1].sum() for a, b in zip(first, later, strict=True))
+        compiling = (a[0, 1] - b[0, 1] for a, b in zip(first, later, strict=True))
         beside(card, "compiling for a site, on a first run", *compiling, 0.5)
         again = [run("-c", SITE, record, 2) for run in trees]
         (cpu, wall), (old_cpu, _) = np.add(later, again)[:, 1] / 2

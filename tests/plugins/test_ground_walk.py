@@ -109,3 +109,12 @@ def test_a_surrogate_recovers_a_linear_model():
     weights = surrogate[:-FEATURES].reshape(FEATURES + 1, -1)
     outputs = (features - means_of(surrogate)) @ weights[:-1] + weights[-1]
     assert np.std(outputs[:, 0] - np.sum(outputs[:, 1:] ** 2, axis=1) / 2 - logs) < 0.01
+
+
+def test_a_log_of_rock_past_the_priors_limit_still_gives_a_result():
+    log = sitefx.LayeredModel(
+        [5, 10, 10], [600, 9000, 9500, 9900], [300, 5600, 5800, 6000], [2000] * 4
+    )
+    curve = sitefx.forward("ehvsr", log, np.geomspace(2, 30, 20), q=20)
+    brief = {"smc": {"walkers": 32, "evaluations": 3000}}
+    assert np.isfinite(sitefx.invert(curve, start=log, plugin_options=brief).vs30)

@@ -94,3 +94,23 @@ jit.numba = types.SimpleNamespace(njit=opaque, none=numba.none)
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     done = subprocess.run([sys.executable, script], env=environment, capture_output=True, text=True)
     assert done.stdout == "42\n", done.stderr
+
+
+def test_a_second_process_compiles_ahead_and_only_once(tmp_path):
+    (tmp_path / "ahead.py").write_text(
+        "from sitefx_plugins._jit import compile_ahead, entry_point, kernel\n"
+        "@kernel\ndef double(number):\n    return 2 * number\n"
+        "twice = entry_point(double, 'a test')\n"
+        "def example():\n    twice(1)\n"
+    )
+    script = (
+        "from ahead import *; compile_ahead(twice, example); "
+        "print(twice(21), len(twice.stats.cache_hits))"
+    )
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    for announcements in (1, 0):
+        command = [sys.executable, "-c", script]
+        done = subprocess.run(
+            command, cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
+        assert (done.stdout, done.stderr.count("Compiling")) == ("42 1\n", announcements)

@@ -171,7 +171,7 @@ class TransdimensionalPrior(Parameterisation):
             for knowledge in self._known:
                 profiles = knowledge.conditioned(profiles, rng)
             more = self._points(rng.random((len(profiles), self._shares.stop)), profiles)[:count]
-            more[:, self._velocities].clip(0, 1, out=more[:, self._velocities])
+            more[:, self._velocities].clip(1e-6, 1 - 1e-6, out=more[:, self._velocities])
             points = np.vstack([points, more[np.isfinite(self._log_density(more))]])[:count]
             if len(points) == count:
                 return points

@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -82,7 +83,8 @@ class GroundWalkers(Particles):
 
     def log_correction(self, points: FloatArray) -> FloatArray:
         tabulated = self._walk(points, np.zeros(len(points), np.intp))[2][:, LOG_DENSITY]
-        return self._ground.log_prior(points) - tabulated - self._log_prior(points)
+        rest = self._ground.log_prior(points) - self._log_prior(points)
+        return np.where(np.isfinite(tabulated), rest - np.nan_to_num(tabulated), -np.inf)
 
     def adapt(self) -> None:
         if sum(len(each[0]) for each in self._seen) < _FEWEST_ROWS:
@@ -92,7 +94,10 @@ class GroundWalkers(Particles):
         )
         whitened = math.sqrt(self.beta) * self._joint.whitened(predictions)
         rows = np.nan_to_num(np.hstack([whitened, residuals]), posinf=0, neginf=0)
-        self._surrogate = fitted_surrogate(features, rows, self.beta * likelihood + prior)
+        # It only proposes, so the last one serves where these rows are too wild to fit.
+        with suppress(np.linalg.LinAlgError, ValueError), np.errstate(all="ignore"):
+            fitted = fitted_surrogate(features, rows, self.beta * likelihood + prior)
+            self._surrogate = fitted if np.isfinite(fitted).all() else self._surrogate
 
     def _remember(self, *rows: Any) -> None:
         self._seen.append(rows)
