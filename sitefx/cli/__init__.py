@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from .._version import __version__
-from ..core.errors import InputError, SitefxError
+from ..core.errors import InputError, MachineFault, SitefxError
 from ..core.findings import Finding, Interface, using
 
 # Listed here so that --help imports none of them.
@@ -104,4 +104,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
             traceback.print_exc()
         unexpected = f"{type(error).__name__}: {error} (unexpected; --debug shows where)"
         click.echo(f"error: {error if isinstance(error, SitefxError) else unexpected}", err=True)
-        return EXIT_BAD_INPUT if isinstance(error, InputError) else EXIT_FAILURE
+        is_bad_input = isinstance(error, InputError) and not isinstance(error, MachineFault)
+        return EXIT_BAD_INPUT if is_bad_input else EXIT_FAILURE

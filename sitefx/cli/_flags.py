@@ -1,6 +1,5 @@
 """Turns declared options into flags, and merges flags with a TOML file."""
 
-import shlex
 from collections.abc import Callable, Collection
 from functools import partial
 from pathlib import Path
@@ -13,6 +12,7 @@ from ..core.errors import InputError, naming
 from ..core.keywords import describe, leaves_of
 from ..core.options import Options, unknown
 from ._output import require_writable
+from ._patterns import command_line
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
@@ -123,7 +123,7 @@ def example_flag(
             return
         require_writable((folder / name for name in names), context.params["overwrite"])
         write(folder)
-        command = shlex.join(map(str, ["sitefx", context.info_name, *words(folder)]))
+        command = command_line(["sitefx", context.info_name, *words(folder)])
         click.echo(f"Wrote synthetic records. Run: {command}")
         context.exit()
 

@@ -19,6 +19,7 @@ from ..report.result import save
 from . import EXIT_INTERRUPTED
 from ._flags import Numbers, flags_of, given
 from ._output import report_line
+from ._patterns import expanded
 
 if TYPE_CHECKING:
     from sitefx import Curve, Inversion, SiteResult
@@ -59,10 +60,15 @@ _dispersion_flag = click.option(
     type=click.Path(),
     metavar="CURVE",
     multiple=True,
+    callback=expanded,
     help="A dispersion curve to fit too. End its name in @love or @rayleigh1 to give its mode.",
 )
 _curve_flag = click.option(
-    "--curve", type=click.Path(), multiple=True, help="Data of any other kind to fit too."
+    "--curve",
+    type=click.Path(),
+    multiple=True,
+    callback=expanded,
+    help="Data of any other kind to fit too.",
 )
 
 

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ..core.errors import InputError
+from ..io.saving import require_not_open
+from ..report.result import result_format
 
 
 def require_writable(paths: Iterable[Path], overwrite: bool) -> None:
@@ -22,13 +24,14 @@ def require_writable(paths: Iterable[Path], overwrite: bool) -> None:
             raise InputError(f"cannot write {path}: {folder} is a file, not a folder")
         if not os.access(folder, os.W_OK):
             raise InputError(f"cannot write {path}: no permission to write in {folder}")
+        require_not_open([path])
 
 
 def files_of(output: Path, names: Iterable[str]) -> list[Path]:
-    """What a result will be saved as: one .json file, or a folder of those names."""
-    return [output] if output.suffix.lower() == ".json" else [output / name for name in names]
+    """What a result will be saved as: one file, or a folder of those names."""
+    return [output] if result_format(output) else [output / name for name in names]
 
 
 def report_line(output: Path) -> str:
     [path] = files_of(output, ["report.html"])
-    return f"{'Result' if path == output else 'Report'}: {path}"
+    return f"{'Result' if path.suffix.lower() == '.json' else 'Report'}: {path}"

@@ -32,7 +32,8 @@ from ._inversion import (
     merged,
     without_hv,
 )
-from ._output import require_writable
+from ._output import files_of, require_writable
+from ._patterns import expanded
 from ._record import opened, reading_of, record_flags
 
 
@@ -42,7 +43,7 @@ def _example_words(folder: Path) -> list[Any]:
 
 
 @click.command("array", cls=HeadedCommand)
-@click.argument("records", metavar="RECORD...", nargs=-1, required=True)
+@click.argument("records", metavar="RECORD...", nargs=-1, required=True, callback=expanded)
 @click.option(
     "-o",
     "--output",
@@ -79,9 +80,7 @@ def command(
     """
     reading = reading_of(values)
     is_curve = output.suffix.lower() in CURVE_WRITERS
-    require_writable(
-        [output] if is_curve else [output / name for name in INVERSION_FILES], overwrite
-    )
+    require_writable([output] if is_curve else files_of(output, INVERSION_FILES), overwrite)
     processing = given({name: values.pop(name) for name in ArrayOptions.model_fields})
     station, name = values.pop("station"), values.pop("name")
     if no_hv or (is_curve and output.suffix.lower() != ".json"):

@@ -8,6 +8,7 @@ import sitefx
 from ..core.errors import InputError, emit, naming
 from ..core.findings import Interface, using
 from ..core.options import Options
+from ..io.saving import names_a_format
 from ..methods.basin.options import BasinOptions
 from ..methods.basin.procedure import BasinJob
 from ..methods.basin.project import EXAMPLE_FILES, Project, read_project, write_example
@@ -17,6 +18,7 @@ from ..report.result import save
 from . import EXIT_INTERRUPTED
 from ._flags import overwrite_flag
 from ._output import require_writable
+from ._patterns import command_line
 from ._record import opened
 
 _USUAL_PLUGINS = {"forward": "fd-sh", "misfit": "waveform", "optimizer": "gauss-newton"}
@@ -49,7 +51,8 @@ def command(
     if example:
         require_writable((path / name for name in EXAMPLE_FILES), overwrite)
         write_example(path)
-        click.echo(f"Wrote a synthetic project. Run: sitefx basin {path / EXAMPLE_FILES[0]}")
+        command = command_line(["sitefx", "basin", path / EXAMPLE_FILES[0]])
+        click.echo(f"Wrote a synthetic project. Run: {command}")
         return 0
     project = read_project(path)
     tables: dict[str, type[Options]] = {"selection": LineOptions, "inversion": BasinOptions}
@@ -60,7 +63,7 @@ def command(
     }
     click.get_current_context().with_resource(using(Interface(keys, "")))
     folder = output or Path(project.output)
-    if folder.suffix.lower() == ".json":
+    if names_a_format(folder):
         raise InputError(f"{folder}: the output must be a folder, which also holds the checkpoint")
     checkpoint = folder / "checkpoint.json"
     if not estimate:

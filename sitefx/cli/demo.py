@@ -8,8 +8,8 @@ import sitefx
 
 from ..core.findings import Finding
 from ..inversion.result import INVERSION_FILES
-from ..io.files import write_files
 from ..io.records import as_miniseed
+from ..io.saving import write_files
 from ..jobs.site.field_day import DEMO_MODEL
 from ._flags import overwrite_flag
 from ._inversion import finish, inversion_arguments, inversion_flags

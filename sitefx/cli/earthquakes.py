@@ -10,11 +10,12 @@ from ..methods.earthquakes.options import EarthquakeOptions
 from ..methods.earthquakes.result import EARTHQUAKE_FILES
 from ._flags import config_flag, flags_of, given, overwrite_flag
 from ._output import files_of, require_writable
+from ._patterns import expanded
 from ._record import opened, reading_of, record_flags
 
 
 @click.command("earthquakes")
-@click.argument("records", metavar="RECORD...", nargs=-1, required=True)
+@click.argument("records", metavar="RECORD...", nargs=-1, required=True, callback=expanded)
 @click.option(
     "-o",
     "--output",

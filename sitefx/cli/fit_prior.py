@@ -7,10 +7,11 @@ import sitefx
 from ..core.errors import InputError
 from ._flags import overwrite_flag
 from ._output import require_writable
+from ._patterns import expanded
 
 
 @click.command("fit-prior")
-@click.argument("models", nargs=-1, required=True)
+@click.argument("models", nargs=-1, required=True, callback=expanded)
 @click.option(
     "-o", "--output", type=click.Path(path_type=Path), required=True, help="A .json file."
 )

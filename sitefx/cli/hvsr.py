@@ -10,11 +10,12 @@ from ..io.curves import check_curve_path
 from ..methods.hv.options import HVOptions
 from ._flags import config_flag, flags_of, given, overwrite_flag
 from ._output import require_writable
+from ._patterns import expanded
 from ._record import opened, reading_of, record_flags
 
 
 @click.command("hvsr")
-@click.argument("records", metavar="RECORD...", nargs=-1, required=True)
+@click.argument("records", metavar="RECORD...", nargs=-1, required=True, callback=expanded)
 @click.option(
     "-o",
     "--output",

@@ -15,10 +15,11 @@ from ..kinds import DISPERSION
 from ._flags import config_flag, overwrite_flag
 from ._inversion import by_abic, finish, inversion_arguments, inversion_flags
 from ._output import files_of, require_writable
+from ._patterns import expanded
 
 
 @click.command("invert")
-@click.argument("curves", metavar="CURVE...", nargs=-1, required=True)
+@click.argument("curves", metavar="CURVE...", nargs=-1, required=True, callback=expanded)
 @click.option(
     "-o",
     "--output",

@@ -14,6 +14,7 @@ from ..report.result import save
 from ._flags import config_flag, coordinates_flag, example_flag, flags_of, given
 from ._inversion import plugin_options, set_flag
 from ._output import files_of, report_line, require_writable
+from ._patterns import expanded
 from ._record import opened, reading_of, record_flags
 
 
@@ -23,7 +24,7 @@ def _example_words(folder: Path) -> list[Any]:
 
 
 @click.command("lateral")
-@click.argument("records", metavar="RECORD...", nargs=-1, required=True)
+@click.argument("records", metavar="RECORD...", nargs=-1, required=True, callback=expanded)
 @click.option(
     "-o",
     "--output",

@@ -19,11 +19,12 @@ from ._inversion import (
     merged,
     without_hv,
 )
-from ._output import require_writable
+from ._output import files_of, require_writable
+from ._patterns import expanded
 
 
 @click.command("masw", cls=HeadedCommand)
-@click.argument("shots", metavar="SHOTS...", nargs=-1, required=True)
+@click.argument("shots", metavar="SHOTS...", nargs=-1, required=True, callback=expanded)
 @click.option(
     "-o",
     "--output",
@@ -47,7 +48,7 @@ def command(shots: tuple[str, ...], output: Path | None, overwrite: bool, **valu
     """
     is_curve = output is None or output.suffix.lower() in CURVE_WRITERS
     if output:
-        require_writable([output] if is_curve else [output / n for n in INVERSION_FILES], overwrite)
+        require_writable([output] if is_curve else files_of(output, INVERSION_FILES), overwrite)
     own = (*MaswOptions.model_fields, "geometry", "sampling_rate")
     processing, name = given({key: values.pop(key) for key in own}), values.pop("name")
     arguments = inversion_arguments(values)

@@ -13,11 +13,12 @@ from ._flags import config_flag, flags_of, overwrite_flag
 from ._headings import HeadedCommand
 from ._inversion import curve_flags, finish, inversion_arguments, inversion_flags
 from ._output import files_of, require_writable
+from ._patterns import expanded
 from ._record import opened, reading_of, record_flags
 
 
 @click.command("site", cls=HeadedCommand)
-@click.argument("records", metavar="RECORD...", nargs=-1, required=True)
+@click.argument("records", metavar="RECORD...", nargs=-1, required=True, callback=expanded)
 @click.option(
     "-o",
     "--output",

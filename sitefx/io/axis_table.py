@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.data_kind import Axis, DataKind
 from ..core.errors import InputError
-from .table import Sheet, ignored, name_and_unit
+from .table import Sheet, name_and_unit
 
 _DEVIATIONS = ("sigma", "std", "error", "uncertainty")
 
@@ -32,11 +32,9 @@ def parse_axis_table(sheet: Sheet, kind: DataKind) -> dict[str, Any]:
     needs = f"a {kind.name} table needs the columns {along} and {quantity}"
     labels = sheet.header(lambda label: name_and_unit(label, units)[0] in roles) or []
     found: dict[str, Any] = {"kind": kind.name}
-    unused = []
     for index, label in enumerate(labels):
         name, unit = name_and_unit(label, units)
         if name not in roles:
-            unused += [label] * bool(label)
             continue
         role, own = roles[name]
         if role in found or unit not in ("", _plain(own)):
@@ -48,4 +46,4 @@ def parse_axis_table(sheet: Sheet, kind: DataKind) -> dict[str, Any]:
     if np.isnan(found["frequency"]).any():
         line = sheet.data[np.isnan(found["frequency"]).argmax()].line
         raise InputError(f"line {line}: no {along.label}")
-    return found | {"warnings": ignored(unused)}
+    return found | {"warnings": sheet.ignored(labels)}

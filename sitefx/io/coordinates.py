@@ -10,7 +10,7 @@ from ..core.errors import InputError, emit, naming
 from ..core.findings import of_file
 from ..core.frozen import FilePath
 from .files import encoding_warnings, read_text
-from .table import Sheet, ignored, name_and_unit, unit_in_words
+from .table import Sheet, is_number, name_and_unit, unit_in_words
 
 _METRES = {"": 1.0, "m": 1.0, "km": 1000.0, "cm": 0.01, "ft": 0.3048, "feet": 0.3048}
 _DEGREES = dict.fromkeys(["", "deg", "degree", "degrees", "n", "e", "degn", "dege"], 1.0)
@@ -27,6 +27,12 @@ _POLAR = {
     "azimuth": (r"az|azi|azimuth|bearing|angle|theta", _DEGREES | {"rad": math.degrees(1)}),
 }
 _PAIRS = (("x", "y"), ("latitude", "longitude"), ("radius", "azimuth"))
+_HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
+_ANGLE = re.compile(
+    r"(?P<before>[NSEW])?\s*(?P<sign>[-−])?\+?"
+    r"""(?P<parts>(\d{1,3}([.,]\d+)?(?![\d.,])[\s°º˚d:'′’"″”]*){1,3})(?P<after>[NSEW])?""",
+    re.IGNORECASE,
+)
 _UNITS = {*_METRES, *_DEGREES, "rad"}
 
 
@@ -41,6 +47,26 @@ def coordinate_scale(label: str) -> float:
     if (unit := name_and_unit(label, _UNITS)[1]) not in units:
         raise InputError(f"the unit of the column {label!r} is not known; use m or degrees")
     return units[unit]
+
+
+def degrees_in(cell: str, axis: str) -> float | None:
+    """From such as 12°30'15"S, S 12 30.25 or 12.51 S; None if the cell is nothing of the kind."""
+    if is_number(cell) or not (found := _ANGLE.fullmatch(cell)):
+        return None
+    side, parts = (found["before"] or found["after"] or "").upper(), found["parts"]
+    if (
+        (found["before"] and found["after"])
+        or side not in _HEMISPHERES[axis]
+        or (side and found["sign"])
+    ):
+        raise InputError(
+            f"{cell!r:.40} is no {axis}; write it as in -12.5, or as in 12.5 {_HEMISPHERES[axis][1]}"
+        )
+    numbers = [float(part.replace(",", ".")) for part in re.findall(r"\d+(?:[.,]\d+)?", parts)]
+    if not all(map(float.is_integer, numbers[:-1])) or max(numbers[1:], default=0) >= 60:
+        raise InputError(f"{cell!r:.40} is not in degrees, minutes and seconds")
+    size = sum(number / 60**place for place, number in enumerate(numbers))
+    return -size if side in ("S", "W") or found["sign"] else size
 
 
 def _role(label: str) -> str | None:
@@ -79,8 +105,6 @@ def _labelled_columns(
     # Beside a column of names, one of numbers only counts the rows.
     name = min(names, key=lambda i: bool(re.match(r"no|num", labels[i].lower())), default=None)
     name = 0 if name is None and not roles[0] else name
-    used = {name, *(index for index, _ in columns.values())}
-    notes += ignored([label for index, label in enumerate(labels) if label and index not in used])
     return name, columns
 
 
@@ -112,7 +136,6 @@ def read_coordinates(
             notes.append("took its angles as clockwise from north")
         if not labels:
             notes += [f"took its numbers to be in {titled}, as its title says"] * bool(titled)
-            notes += ignored([f"{n + 1}" for n in range(3, len(sheet.data[0].cells))])
         if name_column is None:
             notes.append("it names no stations, so its rows are stations 1, 2 and so on")
         table: dict[str, dict[str, float] | list[float]] = {}
@@ -121,10 +144,10 @@ def read_coordinates(
             if np.isnan(list(values.values())).any() or len(row.cells) <= (name_column or 0):
                 raise InputError(f"line {row.line}: expected a station's name and two coordinates")
             entry = _cartesian(values) if labels else list(values.values())
-            name = str(number) if name_column is None else row.cells[name_column]
+            name = str(number) if name_column is None else sheet.text(row, name_column)
             if table.setdefault(name, entry) != entry:
                 raise InputError(f"line {row.line}: {name} is listed twice, at different places")
-    notes = [*of_file(Path(path).name, notes)]
+    notes = [*of_file(Path(path).name, [*notes, *sheet.ignored(labels or ())])]
     notes += encoding_warnings(path) if not "".join(table).isascii() else []
     (emit if warnings is None else warnings.extend)(notes)
     return table

@@ -19,7 +19,7 @@ from ..plugin.registry import kind_named
 from .axis_table import column_name, parse_axis_table
 from .curve_columns import CONVENTIONS, ROLES, SPREAD, UNITS, labels_of, roles_of
 from .mode_marks import note_column, note_stated, note_titles
-from .table import Sheet, as_csv, ignored, name_and_unit, unit_in_words
+from .table import Sheet, as_csv, ignored, is_number, name_and_unit, unit_in_words
 
 _PLAUSIBLE_MEDIAN = (0.05, 30.0)
 _SLOWEST, _FASTEST = 20.0, 5200.0  # m/s
@@ -167,16 +167,14 @@ def parse_csv_curve(
     columns: dict[str, FloatArray] = {}
     marks = found.setdefault("forward_options", {})
     extra, scales, units = {}, {}, {}
-    unused = []
     for index, (label, role) in enumerate(zip(labels, roles_of(labels, kind), strict=True)):
         unit = name_and_unit(label, UNITS)[1]
         if role is None:
-            cells = {row.cells[index] for row in sheet.data if row.cells[index:]} - {""}
-            if note_column(marks, label, cells):
-                continue
-            unused.append(label)
-            with suppress(InputError):  # a column of remarks
-                extra[label] = sheet.column(index, len(labels))
+            if note_column(marks, label, sheet.filled(index)):
+                sheet.use(index)
+            elif label and all(map(is_number, sheet.filled(index))):  # and not one of remarks
+                with suppress(InputError):
+                    extra[label] = sheet.column(index, len(labels))
             continue
         if role in columns:
             raise InputError(f"two columns could be the {role}; rename one ({', '.join(labels)})")
@@ -245,16 +243,15 @@ def parse_csv_curve(
     if "deviation" in columns and found.get("lognormal", True) and not units["deviation"]:
         notes.append("took the deviation to be in the curve's own units (name it sigma_ln if not)")
     sigma = _sigma(columns, columns["value"], found.get("lognormal", True))
-    if sigma is None and (spreads := [label for label in extra if SPREAD.search(label)]):
+    if spreads := [label for label in extra if sigma is None and SPREAD.search(label)]:
         notes.append(
             Finding(
                 "input-ignored",
                 f"the column {spreads[0]!r} was not used; name it std or sigma_ln if it should be",
             )
         )
-        unused.remove(spreads[0])
-    if not is_ours:
-        notes += ignored([label for label in unused if label and label != "valid"])
+    kept_aside = [] if is_ours else [label for label in extra if label not in spreads[:1]]
+    notes += [*ignored(kept_aside), *sheet.ignored(labels)]
     if is_velocity and np.any(columns["value"] > _FASTEST):
         notes.append("a velocity is faster than any crust's in m/s; if it is in ft/s, say so")
     is_relative = is_velocity and found.get("lognormal", True)

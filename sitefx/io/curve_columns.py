@@ -76,6 +76,10 @@ def roles_of(labels: list[str], kind: str | None) -> list[str | None]:
         able = [index for index in able if not SPREAD.search(labels[index])]
         if role not in roles and len(able) == 1 and (role == "frequency" or not is_hv):
             roles[able[0]] = role
+    like_hv = [i for i, name in enumerate(names) if name.startswith("hv") and not roles[i]]
+    like_hv = [index for index in like_hv if not SPREAD.search(labels[index])]
+    if len(like_hv) == 1 and not {"value", "velocity", "slowness"} & set(roles):
+        roles[like_hv[0]] = "value"
     idle = {"wavelength"} if {"frequency", "period"} & set(roles) else set()
     idle |= {"period"} if "frequency" in roles else set()
     idle |= {"slowness"} if "velocity" in roles else set()

@@ -1,7 +1,6 @@
 """Reads and writes curves, choosing the format."""
 
 import hashlib
-import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -18,12 +17,14 @@ from ..plugin.registry import kind_named
 from .archives import unpacked
 from .csv_curve import format_csv_curve, parse_csv_curve
 from .dinver import format_target, is_target, parse_target
-from .files import MAX_TEXT_BYTES, existing_file, read_text, write_files
+from .files import MAX_TEXT_BYTES, existing_file, read_text, split_name
 from .geopsy_hv import format_geopsy_hv, is_geopsy_hv, parse_geopsy_hv
 from .gpdc import is_gpdc, parse_gpdc
 from .grilla import is_grilla, parse_grilla
 from .hvsrpy_csv import is_hvsrpy, parse_hvsrpy
+from .mode_columns import split_by_mode
 from .results import MAX_RESULT_BYTES, format_result, parse_result
+from .saving import write_files
 from .surf96 import is_surf96, parse_surf96
 from .table import Sheet
 
@@ -49,11 +50,9 @@ def _parsed(
         return [parse_hvsrpy(sheet, horizontal)]
     if is_geopsy_hv(file, sheet):
         return [parse_geopsy_hv(file, sheet, horizontal)]
-    return (
-        parse_gpdc(sheet)
-        if is_gpdc(sheet)
-        else [parse_csv_curve(sheet, horizontal, kind, file.stem)]
-    )
+    if is_gpdc(sheet):
+        return parse_gpdc(sheet)
+    return [parse_csv_curve(table, horizontal, kind, file.stem) for table in split_by_mode(sheet)]
 
 
 def _drop_zero_hertz(arguments: dict[str, Any]) -> None:
@@ -151,13 +150,6 @@ def read_curve(
             "velocity, or use read_curves"
         )
     return curves[0]
-
-
-def split_name(text: str) -> tuple[str, dict[str, Any]]:
-    """In commands and tables, a file's name may end in @ and a wave, with or without a mode."""
-    if not (found := re.fullmatch(r"(.+)@(rayleigh|love)(\d{0,3})", text, re.IGNORECASE)):
-        return text, {}
-    return found[1], {"wave": found[2].lower(), "mode": int(found[3] or 0)}
 
 
 def read_observed(text: str, **options: Any) -> list[Curve]:

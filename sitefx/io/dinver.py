@@ -17,7 +17,7 @@ from ..core.findings import Finding
 from ..core.frozen import FilePath
 from ..core.options import unknown
 from ..kinds import DISPERSION
-from .files import write_files
+from .saving import format_named, write_files
 
 MAX_XML_CHARACTERS = 10_000_000
 # The names that differ: of the target, its misfit, a wave's tag, a point and a lone value.
@@ -153,5 +153,6 @@ def write_target(
     curves: Curve | Sequence[Curve], path: FilePath, version: Literal["2.10.1", "3.4.2"] = "3.4.2"
 ) -> None:
     """Save dispersion curves as one target, for that version of Geopsy's Dinver."""
+    format_named(path, "a target", (".target",))
     given = [curves] if isinstance(curves, Curve) else curves
     write_files({Path(path): format_target(given, version)})

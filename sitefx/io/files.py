@@ -1,19 +1,19 @@
-"""Opening and saving files, with errors that name them."""
+"""Opening and finding files, with errors that name them."""
 
 import codecs
 import glob
 import os
 import re
-import secrets
-from collections.abc import Mapping
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
-from ..core.errors import InputError, MachineFault, raise_if_machines
+from ..core.errors import InputError, raise_if_machines
 from ..core.findings import Finding
 from ..core.frozen import FilePath
 from .foreign import advice_on
-from .workbooks import is_workbook, workbook_text
+from .workbooks import Rows, has_numbers, is_workbook, workbook_text
 
 MAX_TEXT_BYTES = 100 * 2**20
 _CODE_PAGES = {"cp932": "Shift-JIS (cp932)", "cp1252": "Western (cp1252)", "latin-1": "Latin-1"}
@@ -93,15 +93,17 @@ def decoded(data: bytes) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
-def read_text(path: FilePath, limit: int = MAX_TEXT_BYTES) -> str:
-    """An Excel workbook gives its table as text."""
+def read_text(
+    path: FilePath, limit: int = MAX_TEXT_BYTES, sheet: Callable[[Rows], bool] = has_numbers
+) -> str:
+    """An Excel workbook gives the table of its first such `sheet` as text."""
     file = existing_file(path, limit)
     data = file.read_bytes()
     if b"\0" in data[:4096] or not data[:4096].isascii():
         if advice := advice_on(file.name, data):
             raise InputError(advice)
         if is_workbook(file):
-            return workbook_text(file)
+            return workbook_text(file, sheet)
     return decoded(data)
 
 
@@ -141,57 +143,25 @@ def readable(text: str) -> str:
 def matching(pattern: str, folder: Path) -> list[Path]:
     """The path of that name, or else all that match it as a pattern."""
     pattern = on_disk(pattern)
+    if os.path.exists(folder / pattern):  # noqa: PTH110, as a wildcard is no valid name on Windows
+        return [folder / pattern]
     with suppress(OSError, ValueError):
-        if (folder / pattern).exists():
-            return [folder / pattern]
         if found := glob.glob(pattern, root_dir=folder):  # noqa: PTH207, as it may be absolute
             return [folder / name for name in sorted(found, key=natural_order)]
     raise InputError(f"no file matches {pattern!r}")
 
 
-def remove_unfinished(folder: Path) -> None:
-    """What `write_files` leaves if its process is killed."""
-    for path in folder.glob(".sitefx-*.part"):
-        path.unlink(missing_ok=True)
+def split_name(text: str) -> tuple[str, dict[str, Any]]:
+    """In commands and tables, a file's name may end in @ and a wave, with or without a mode."""
+    if not (found := re.fullmatch(r"(.+)@(rayleigh|love)(\d{0,3})", text, re.IGNORECASE)):
+        return text, {}
+    return found[1], {"wave": found[2].lower(), "mode": int(found[3] or 0)}
 
 
-def _write_through(path: Path, content: str | bytes) -> None:
-    with path.open("wb") as file:
-        file.write(
-            content.encode(errors="surrogateescape") if isinstance(content, str) else content
-        )
-        file.flush()
-        os.fsync(file.fileno())
-
-
-def sync_folder(folder: Path) -> None:
-    """So that its names outlast a power cut. Windows and some network disks cannot do this."""
-    with suppress(OSError):
-        handle = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(handle)
-        finally:
-            os.close(handle)
-
-
-def write_files(contents: Mapping[Path, str | bytes]) -> None:
-    """Write every file through to disk under a temporary name, and then move all into place."""
-    staged: dict[Path, Path] = {}
-    path = None
-    try:
-        for path, content in contents.items():
-            target = path.resolve()
-            if target.exists() and not target.is_file():
-                raise InputError(f"{path}: cannot be written, as it is not an ordinary file")
-            target.parent.mkdir(parents=True, exist_ok=True)
-            staged[target] = target.with_name(f".sitefx-{secrets.token_hex(6)}.part")
-            _write_through(staged[target], content)
-        for path, temporary in staged.items():
-            temporary.replace(path)
-        for folder in {target.parent for target in staged}:
-            sync_folder(folder)
-    except OSError as error:
-        raise MachineFault(f"{path}: cannot be written: {error.strerror}") from error
-    finally:
-        for temporary in staged.values():
-            temporary.unlink(missing_ok=True)
+def matching_named(name: str, folder: Path) -> list[str]:
+    """As `matching`, with any wave and mode kept on each. It takes the slashes of Windows too."""
+    pattern, _ = split_name(name)
+    suffix = name[len(pattern) :]
+    if not os.path.exists(folder / on_disk(pattern)):  # noqa: PTH110, as the name may be invalid
+        pattern = pattern.replace("\\", "/")
+    return [f"{path}{suffix}" for path in matching(pattern, folder)]

@@ -13,9 +13,9 @@ from ..core.frozen import FilePath, FloatArray
 from ..model.layered import LayeredModel
 from .csv_model import parse_csv_log
 from .files import read_text
-from .model_columns import labels_of, quantity_of
+from .model_columns import labels_of, quantity_of, without_summaries
 from .models import absurdities, parse_models
-from .table import Row, Sheet, ignored
+from .table import Row, Sheet
 
 # A bare "name" or "id" is as likely to be a layer's.
 _NAME = re.compile(
@@ -23,7 +23,6 @@ _NAME = re.compile(
     r"[\W_]*(name|id|no\W?|number|code)?",
     re.IGNORECASE,
 )
-_TOTAL = re.compile(r"(grand |sub)?totals?|sum|average|mean", re.IGNORECASE)
 _OF_HALF_SPACE, _OF_UNIFORM = 0.2, 30.0  # seen, where a log gives no base: a share of its depth; m
 
 
@@ -50,17 +49,11 @@ def _tables(text: str, notes: list[str]) -> dict[str, Sheet]:
                 break
     else:
         return {}
-    others = [x for i, x in enumerate(labels) if x and i not in named and not quantity_of(x)]
-    notes += ignored(others)
-    groups, names = defaultdict[str, list[Row]](list), [""] * len(named)
+    sheet, groups = without_summaries(sheet, notes), defaultdict[str, list[Row]](list)
+    names = [""] * len(named)
     for row in sheet.data:
-        if any(map(_TOTAL.fullmatch, row.cells)):
-            notes.append(f"line {row.line} is no layer, and was left out")
-            continue
         # A spreadsheet may give a name only in its first row.
-        names = [
-            "".join(row.cells[i : i + 1]) or last for i, last in zip(named, names, strict=True)
-        ]
+        names = [sheet.text(row, i) or last for i, last in zip(named, names, strict=True)]
         groups[" ".join(names)].append(row)
     return {name: sheet.with_data(rows) for name, rows in groups.items()}
 
@@ -81,7 +74,7 @@ def read_logs(path: FilePath) -> list[Log]:
                 continue
             logs.append(log_of(f"{path} {name}".strip(), model, base))
             models.append(model)
-            notes += [note for note in said if getattr(note, "code", "") != "input-ignored"]
+            notes += said
         if len(faults) > len(logs):
             raise faults[0]
         if not logs:

@@ -46,7 +46,7 @@ def note_stated(marks: dict[str, Any], comments: list[str], labels: list[str]) -
         marks["velocity"] = "group"
 
 
-def _mode_in(text: str) -> int | None:
+def mode_in(text: str) -> int | None:
     """The second mode is the first higher one."""
     if found := re.search(rf"\b({_ORDINAL})[\s-]*(higher|overtone|mode)", text):
         number = next(n for n, words in enumerate(_ORDINALS, 1) if found[1] in words.split("|"))
@@ -64,7 +64,7 @@ def note_titles(marks: dict[str, Any], titles: list[str], name: str) -> Iterator
             if key not in marks and re.search(pattern, text) and usual not in text:
                 marks[key] = value
                 yield f"took the {key} to be {value}, as its {source} says"
-        if "mode" not in marks and (mode := _mode_in(text)):
+        if "mode" not in marks and (mode := mode_in(text)):
             if "fundamental" in text:
                 yield f"its {source} speaks of several modes, but it was read as the fundamental"
             else:

@@ -6,19 +6,21 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..core.errors import InputError
+from ..core.findings import Finding
 from ..core.frozen import FloatArray
-from .table import VELOCITY_UNITS, Row, Sheet, ignored, name_and_unit, unit_in_words
+from .table import VELOCITY_UNITS, Sheet, ignored, name_and_unit, unit_in_words
 
 _FOOT, _PCF = 0.3048, 16.018463
 _LENGTH = {"": 1, "m": 1, "cm": 0.01, "km": 1000, "ft": _FOOT, "feet": _FOOT}
 _DENSITY = dict.fromkeys(["gcm3", "gcc", "tm3", "mgm3"], 1000) | {"": 1, "kgm3": 1}
 _WEIGHT = {"knm3": 1000 / 9.80665, "pcf": _PCF, "lbft3": _PCF}
+_OF_LAYER = r"(layer|stratum|interval|depth|[dz]|to|from|of|at|the|boundary|limit|bgl|bgs){0,4}"
 # The names that a column may have, and its units' values in SI.
 _COLUMNS: dict[str, tuple[str, Mapping[str, float]]] = {
     "thickness": (r"h|thk|(layer)?thick(ness)?", _LENGTH),
     "depth": (r"depth|z", _LENGTH),
-    "top": (r"(depthto|depthfrom)?top(depth)?|(depth)?from", _LENGTH),
-    "base": (r"(depthto)?(bottom|base)(depth)?|(depth)?to", _LENGTH),
+    "top": (rf"{_OF_LAYER}(top|upper|start|begin|from){_OF_LAYER}", _LENGTH),
+    "base": (rf"{_OF_LAYER}(bottom|bot|base|lower|end|to){_OF_LAYER}", _LENGTH),
     "vp": (r"vp|alpha|p(wave)?velocity", VELOCITY_UNITS),
     "vs": (r"vs|velshear|beta|(s|shear)(wave)?velocity", VELOCITY_UNITS),
     "density": (r"rho|(mass|bulk)?dens(ity)?|ρ", {**_DENSITY, **_WEIGHT}),
@@ -34,6 +36,11 @@ _LENGTHS, _VELOCITIES = ("thickness", "depth", "top", "base"), ("vp", "vs")
 _ENDLESS = re.compile(
     r".*half[\W_]*space.*|h\.?s\.?|inf(inite|inity)?|∞|(bed)?rock|>.*", re.IGNORECASE
 )
+_SUMMARY = re.compile(
+    r"((grand |sub)?totals?( depth| thickness)?|sum|average|mean|(site )?class)\W*"
+    r"|(\w+ )?v\W?s[\W_]*(30|100|eq)\b.*",
+    re.IGNORECASE,
+)
 _MOST_RATIO, _LEAST_DAMPING = 0.4, 5e-7  # above the first, a damping is in per cent
 
 
@@ -44,6 +51,20 @@ def quantity_of(label: str) -> str | None:
 
 def labels_of(sheet: Sheet) -> list[str]:
     return sheet.header(lambda label: bool(quantity_of(label))) or []
+
+
+def without_summaries(sheet: Sheet, notes: list[str]) -> Sheet:
+    """Less the rows under its header that give a total or a Vs30."""
+    labels_of(sheet)
+    layers = []
+    for row in sheet.data:
+        if word := next(filter(_SUMMARY.fullmatch, row.cells), None):
+            notes.append(Finding("input-ignored", f"left out line {row.line}, {word!r:.40}"))
+        else:
+            layers.append(row)
+    if not layers:
+        raise InputError("it holds no layers")
+    return sheet.with_data(layers)
 
 
 def _system(quantity: str, unit: str) -> str:
@@ -68,15 +89,13 @@ def _scale_of_bare(label: str, quantity: str, values: FloatArray, systems: set[s
 
 def _values(sheet: Sheet, index: int, width: int, quantity: str) -> tuple[FloatArray, bool]:
     """With whether the cells carry a per cent sign. A word may stand for the half-space."""
-    cells = [row.cells[index] if row.cells[index:] else "" for row in sheet.data]
-    is_endless = quantity in _LENGTHS and _ENDLESS.fullmatch(cells[-1])
-    is_percent = quantity == "damping" and any(cell.endswith("%") for cell in cells)
-    if not (is_endless or is_percent):
-        return sheet.column(index, width), False
     sheet.require_width(width)
-    cells = [cell.removesuffix("%").strip() for cell in (*cells[:-1], cells[-1] * (not is_endless))]
-    rows = (Row(row.line, [cell]) for row, cell in zip(sheet.data, cells, strict=True))
-    return np.array([sheet.number(row, 0) for row in rows]), is_percent
+    cells = [sheet.text(row, index) for row in sheet.data]
+    if quantity in _LENGTHS and _ENDLESS.fullmatch(cells[-1]):
+        cells[-1] = ""
+    is_percent = quantity == "damping" and any(cell.endswith("%") for cell in cells)
+    cells = [cell.removesuffix("%").strip() for cell in cells] if is_percent else cells
+    return np.array(list(map(sheet.number_in, sheet.data, cells))), is_percent
 
 
 def material_columns(sheet: Sheet, notes: list[str]) -> dict[str, FloatArray]:
@@ -110,6 +129,6 @@ def material_columns(sheet: Sheet, notes: list[str]) -> dict[str, FloatArray]:
             columns[own] = values if own == "density" else 0.5 / values.clip(_LEAST_DAMPING)
             del found[other]
         columns.pop(other, None)
-    unused = [label for q, (label, _) in found.items() if q in ("weight", "damping")]
-    notes += ignored([*unused, *(label for label in labels if label and not quantity_of(label))])
+    notes += ignored([label for q, (label, _) in found.items() if q in ("weight", "damping")])
+    notes += sheet.ignored(labels)
     return columns

@@ -8,11 +8,12 @@ from ..core.findings import Finding, of_file
 from ..core.frozen import FilePath
 from ..model.layered import LayeredModel
 from .csv_model import format_csv_model, parse_csv_model
-from .files import read_text, write_files
+from .files import read_text
 from .geopsy_model import format_geopsy_model, is_geopsy_model, parse_geopsy_models
 from .model96 import is_model96, parse_model96
 from .model_columns import labels_of, quantity_of
 from .openhvsr import is_openhvsr, parse_openhvsr
+from .saving import format_named, write_files
 from .table import Sheet
 
 _THINNEST, _SHALLOWEST = 0.02, 0.5  # m: a layer, and all of them
@@ -64,5 +65,5 @@ def read_model(path: FilePath) -> LayeredModel:
 
 
 def write_model(model: LayeredModel, path: FilePath) -> None:
-    is_csv = Path(path).suffix.lower() == ".csv"
+    is_csv = format_named(path, "a model", (".csv", ".model", ".txt")) == ".csv"
     write_files({Path(path): format_csv_model(model) if is_csv else format_geopsy_model(model)})

@@ -3,7 +3,9 @@
 A change to any stored field needs a new version and a step in `_MIGRATIONS`.
 """
 
+import hashlib
 import json
+import struct
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields, is_dataclass
 from functools import cache
@@ -11,8 +13,9 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar, cast, overload
 
+import numpy as np
 from pydantic import TypeAdapter, ValidationError
-from pydantic_core import to_json
+from pydantic_core import from_json, to_json
 
 from .._version import __version__
 from ..core.curve import Curve
@@ -23,8 +26,9 @@ from ..core.frozen import FilePath, Number
 from ..core.options import explain
 from ..core.shown import Stored
 from ..plugin.registry import installed_registry
-from .files import read_text, write_files
+from .files import read_text
 from .migration import add_findings
+from .saving import format_named, write_files
 
 FORMAT_VERSION = 3
 MAX_RESULT_BYTES = 2 * 2**30
@@ -95,6 +99,28 @@ def _restore(item: Stored, stored: dict[str, Any]) -> None:
         )
 
 
+def _feed(digest: Any, value: Any) -> None:
+    """By value, so that neither a file's layout nor its spelling of a number matters."""
+    if isinstance(value, dict):
+        value = [part for key in sorted(value) for part in (key, value[key])]
+    if isinstance(value, list):
+        digest.update(b"[%d" % len(value))
+        if set(map(type, value)) <= {float, int}:
+            digest.update((np.array(value, "<f8") + 0.0).tobytes())
+        else:
+            for item in value:
+                _feed(digest, item)
+    elif type(value) in (float, int):
+        digest.update(b"#" + struct.pack("<d", value + 0.0))
+    else:
+        digest.update(json.dumps(value).encode())
+
+
+def _checksum(content: Any) -> str:
+    _feed(digest := hashlib.sha256(), content)
+    return digest.hexdigest()
+
+
 def format_result(result: Stored) -> str:
     kind = next((base for base in type(result).__mro__ if "stored_as" in vars(base)), None)
     if kind is None:
@@ -111,6 +137,7 @@ def format_result(result: Stored) -> str:
         stored |= {name.lstrip("_"): getattr(item, name) for name in item._kept()}
         stored["findings"] = [finding._as_json() for finding in item.findings]
     body = to_json(content, inf_nan_mode="null").decode()
+    head["checksum"] = _checksum(from_json(body))
     return f'{json.dumps(head, indent=2)[:-2]},\n  "result": {body}\n}}\n'
 
 
@@ -137,6 +164,7 @@ def parse_result(text: str) -> Stored:
         )
     content = document.get("result")
     try:
+        is_whole = "checksum" not in document or document["checksum"] == _checksum(content)
         result = _adapter(cast(type, kind)).validate_python(content)
         for older in range(version, FORMAT_VERSION):
             _MIGRATIONS[older](content)
@@ -144,8 +172,10 @@ def parse_result(text: str) -> Stored:
             _restore(item, stored)
     except ValidationError as error:
         raise InputError(f"the stored result is damaged: {explain(error)}") from error
-    except (TypeError, ValueError, LookupError) as error:
+    except (TypeError, ValueError, LookupError, OverflowError, RecursionError) as error:
         raise InputError("the stored result is damaged: its parts do not agree") from error
+    if not is_whole:
+        raise InputError("the stored result is damaged or was edited: its checksum does not match")
     return result
 
 
@@ -167,4 +197,5 @@ def read_result(path: FilePath, kind: type[Stored] | None = None) -> Stored:
 
 
 def write_result(result: Stored, path: FilePath) -> None:
+    format_named(path, "this result", (".json",))
     write_files({Path(path): format_result(result)})

@@ -11,7 +11,7 @@ from obspy import Stream, UTCDateTime
 from ..core.errors import InputError, emit
 from ..core.findings import Finding
 from .component_names import component_named
-from .files import write_files
+from .saving import write_files
 from .text_records import (
     Source,
     head_of,

@@ -10,8 +10,9 @@ from ..core.findings import of_file
 from ..core.frozen import FilePath
 from ..model.section import SectionModel
 from .csv_model import material_labels
-from .files import read_text, write_files
+from .files import read_text
 from .model_columns import material_columns
+from .saving import format_named, write_files
 from .table import Sheet, as_csv, ignored, name_and_unit, unit_in_words
 
 _LENGTHS = {"": 1.0, "m": 1.0, "km": 1000.0}
@@ -71,4 +72,6 @@ def format_section(model: SectionModel) -> tuple[str, str]:
 
 def write_section(model: SectionModel, path: FilePath, materials: FilePath | None) -> None:
     paths = Path(path), Path(materials or _beside(path))
+    for each in paths:
+        format_named(each, "a section", (".csv", ".txt"))
     write_files(dict(zip(paths, format_section(model), strict=True)))

@@ -13,7 +13,7 @@ from ..core.frozen import FilePath
 from .files import read_text
 from .shot_headers import FOOT
 from .shot_survey import Survey, survey_in
-from .table import Sheet, ignored, name_and_unit
+from .table import Sheet, name_and_unit
 
 Table: TypeAlias = Mapping[str, Mapping[str, float]]
 _LENGTHS = {"": 1.0, "m": 1.0, "ft": FOOT, "feet": FOOT}
@@ -57,14 +57,9 @@ def read_geometry(path: FilePath) -> Table | Survey:
                 role: sheet.number(row, at) * _LENGTHS[units[role] or shared]
                 for role, at in lengths.items()
             }
-            name = PurePath(
-                "".join(row.cells[columns["file"] :][:1]).replace("\\", "/")
-            ).name.lower()
+            name = PurePath(sheet.text(row, columns["file"]).replace("\\", "/")).name.lower()
             if name in table:
                 raise InputError(f"line {row.line}: {name} is listed twice")
             table[name] = {role: value for role, value in values.items() if np.isfinite(value)}
-    unused = [
-        label for n, label in enumerate(labels) if not _role(label) or n not in columns.values()
-    ]
-    emit(of_file(path, ignored(unused)))
+    emit(of_file(path, sheet.ignored(labels)))
     return table

@@ -6,6 +6,7 @@ import io
 import math
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -103,10 +104,19 @@ def _delimiter(lines: list[str], text_columns: int) -> str | None:
         cells = (cell for line in sample for cell in split_cells(line, delimiter))
         return sum(bool(_PLAIN_NUMBER.fullmatch(cell)) for cell in cells)
 
-    def rank(delimiter: str | None) -> tuple[int, int, int]:
-        """Columns of words can spoil the first two."""
-        strict, loose = score(delimiter), loose_score(delimiter)
-        return strict, loose, 0 if strict else numbers(delimiter)
+    def alike(delimiter: str | None) -> int:
+        """The lines that hold a number and have the commonest width, with their header."""
+        rows = [split_cells(line, delimiter) for line in sample]
+        widths = Counter(len(row) for row in rows if len(row) > 1 and any(map(is_number, row)))
+        return max((sum(len(row) == width for row in rows) for width in widths), default=0)
+
+    def rank(delimiter: str | None) -> tuple[int, ...]:
+        """A column of words spoils the strict score."""
+        if strict := score(delimiter):
+            return strict, loose_score(delimiter)
+        # Spaces split a description too, and at the same places if its rows are alike.
+        is_stated = delimiter in (";", "\t") and alike(delimiter) >= max(2, len(sample) / 2)
+        return 0, is_stated, alike(delimiter), loose_score(delimiter), numbers(delimiter)
 
     return max((";", "\t", None, ","), key=rank)
 
@@ -148,7 +158,11 @@ def cell_number(cell: str, has_decimal_commas: bool) -> float:
 
 
 class Sheet:
-    """A text file's comments and non-empty rows, each of which may hold some `text_columns`."""
+    """A text file's comments and non-empty rows, each of which may hold some `text_columns`.
+
+    `data` are the rows from the first of numbers on. It keeps count of the columns that are read,
+    so that `ignored` can name all the others.
+    """
 
     def __init__(self, text: str, text_columns: int = 0, fewest_numbers: int = 2) -> None:
         lines = [(n, line.rstrip()) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
@@ -161,7 +175,7 @@ class Sheet:
             for (n, line), comment in zip(lines, is_comment, strict=True)
             if not comment
         ]
-        self._body = body
+        self._body, self._used = body, set[int]()
         self.delimiter = _delimiter([line for _, line in body], text_columns)
         rows = (Row(n, split_cells(line, self.delimiter)) for n, line in body)
         self.rows = [row for row in rows if row.cells]
@@ -175,7 +189,7 @@ class Sheet:
         self._start_at(first)
 
     def _start_at(self, index: int) -> None:
-        self._first = index
+        self._first, self.data = index, self.rows[index:]
         self.has_decimal_commas = commas_are_decimal(c for row in self.data for c in row.cells)
 
     @property
@@ -196,15 +210,10 @@ class Sheet:
         plain = [unicodedata.normalize("NFKC", title) for title in self.titles]
         return [title for title in plain if not (names and all(name in title for name in names))]
 
-    @property
-    def data(self) -> list[Row]:
-        """From the first row of numbers on."""
-        return self.rows[self._first :]
-
     def with_data(self, rows: list[Row]) -> "Sheet":
         """Some of its rows of data, under the same titles and header."""
         part, first = copy.copy(self), self.data[0].line
-        part.rows = [*self.rows[: self._first], *rows]
+        part.rows, part.data = [*self.rows[: self._first], *rows], rows
         part._body = list(takewhile(lambda line: line[0] < first, self._body))
         part.numbered_comments = [each for each in self.numbered_comments if each[0] < first]
         return part
@@ -225,15 +234,21 @@ class Sheet:
                 names = split_cells(text.strip("| ") if delimiter == "|" else text, delimiter)
                 if sum(map(is_known, names)) >= 2 and self._start_under(line):
                     return with_units(names, self._units(line))
-        # A comment that fits the table and has a unit is its header, even if its names are strange.
+        # A line that fits the table is its header, even if its names are strange. A comment must
+        # show it by a known name or a unit. The first row may lack its last cells.
+        widths = len(first.cells), self.width
         if above and above[0][0] in dict(self.numbered_comments):
             for delimiter in (self.delimiter, ",", None):
                 names = split_cells(above[0][1], delimiter)
                 has_unit = any(map(_UNIT_CELL.fullmatch, _UNIT.findall(above[0][1])))
-                if has_unit and len(names) == len(first.cells) > 1:
+                if (has_unit or any(map(is_known, names[:1]))) and 1 < len(names) in widths:
                     return names
         titles = self.rows[: self._first]
-        return titles[-1].cells if titles and len(titles[-1].cells) == len(first.cells) else None
+        return titles[-1].cells if titles and len(titles[-1].cells) in widths else None
+
+    @property
+    def width(self) -> int:
+        return max(len(row.cells) for row in self.data)
 
     def _start_under(self, line: int) -> bool:
         for index, row in enumerate(self.rows):
@@ -262,13 +277,33 @@ class Sheet:
                     rows.append(cells)
         return rows[0] if rows else []
 
+    def text(self, row: Row, column: int) -> str:
+        self._used.add(column)
+        return row.cells[column] if column < len(row.cells) else ""
+
     def number(self, row: Row, column: int) -> float:
         """NaN for an empty cell."""
+        return self.number_in(row, self.text(row, column))
+
+    def number_in(self, row: Row, cell: str) -> float:
         try:
-            cell = row.cells[column] if column < len(row.cells) else ""
             return cell_number(cell, self.has_decimal_commas)
         except InputError as error:
             raise InputError(f"line {row.line}: {error}") from None
+
+    def filled(self, column: int) -> set[str]:
+        """Its distinct cells. To look at them is not yet to use them."""
+        cells = {row.cells[column] for row in self.data if column < len(row.cells)}
+        return {cell for cell in cells if not is_missing(cell)}
+
+    def use(self, column: int) -> None:
+        self._used.add(column)
+
+    def ignored(self, labels: Sequence[str]) -> list[str]:
+        """A note of the columns that hold something and were never read, if there are any."""
+        named = [*labels, *[""] * (self.width - len(labels))]
+        unread = (at for at in range(self.width) if at not in self._used and self.filled(at))
+        return ignored([named[at] or f"{at + 1}" for at in unread])
 
     def require_width(self, width: int) -> None:
         for row in self.data:

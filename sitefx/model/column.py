@@ -60,12 +60,17 @@ class Column:
                 return round(top, _DIGITS)
         return math.inf
 
+    @property
+    def h800(self) -> float:
+        """Ground of exactly 800 m/s is rock, as logs and models often give that very number."""
+        return self.depth_to(800, inclusive=True)
+
     def measures(self, foundation_depth: float = 0.0) -> dict[str, float]:
-        h800, under = self.depth_to(800), self.below(foundation_depth)
+        h800, under = self.h800, self.below(foundation_depth)
         return {
             "h800": h800,
             "z1.0": self.depth_to(1000, inclusive=True),
             "z2.5": self.depth_to(2500, inclusive=True),
             "site_period": 4 * self.travel_time(h800) if math.isfinite(h800) else math.inf,
-            "vs_eq": under.mean(min(_TOP, under.depth_to(800, inclusive=True))),
+            "vs_eq": under.mean(min(_TOP, under.h800)),
         }

@@ -51,16 +51,16 @@ ASCE_7_22 = AmericanCode(
 
 
 def eurocode_8(column: Column, _foundation: float) -> str:
-    cover, vs30 = column.depth_to(800), column.mean(30)
+    cover, vs30 = column.h800, column.mean(30)
     if 5 <= cover <= 20 and column.mean(cover) <= 360:
         return "E"
-    if vs30 > 800 and cover <= 5:
+    if vs30 >= 800 and cover <= 5:
         return "A"
     return "B" if vs30 > 360 else "C" if vs30 >= 180 else "D"
 
 
 def eurocode_8_2024(column: Column, _foundation: float) -> str:
-    h800 = column.depth_to(800)
+    h800 = column.h800
     velocity = column.mean(min(h800, 30))
     if velocity >= 800 or velocity < 150:
         return "A" if velocity >= 800 else STUDY
@@ -70,9 +70,9 @@ def eurocode_8_2024(column: Column, _foundation: float) -> str:
 
 def ntc_2018(column: Column, foundation: float) -> str:
     under = column.below(foundation)
-    cover = under.depth_to(800, inclusive=True)
+    cover = under.h800
     velocity = under.mean(min(cover, 30))
-    if under.depth_to(800) <= 3:
+    if cover <= 3:
         return "A"
     if velocity > 360 or velocity < 100:
         return "B" if velocity > 360 else STUDY
@@ -87,6 +87,7 @@ CODES: dict[str, Callable[[Column, float], str]] = {
     "Eurocode 8 2024": eurocode_8_2024,
     "NTC 2018": ntc_2018,
 }
+BY_DEPTH_TO_ROCK = {"Eurocode 8 2024": (30.0, 100.0), "NTC 2018": (30.0,)}  # and their limits, in m
 _OTHER_NAMES = {
     "ASCE 7-22": "NEHRP 2020",
     "NEHRP 2015": "NEHRP",

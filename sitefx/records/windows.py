@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -87,6 +88,10 @@ class Windowing:
         self.starts = np.concatenate(
             [s.start + self.step * np.arange(n) for s, n in zip(spans, counts, strict=True)]
         )
+
+    def starts_after_gaps(self, gap: float) -> list[float]:
+        """Of the stretches that follow a gap of more than so many seconds."""
+        return [b.start for a, b in pairwise(self._spans) if b.start - a.end > gap]
 
     def independent(self, chosen: NDArray[np.bool_]) -> float:
         """How many windows without overlap would cover the same time as the chosen ones."""

@@ -13,7 +13,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from ..core.errors import InputError
 from ..core.frozen import FilePath
-from ..io.files import write_files
+from ..io.saving import write_files
 
 _Subject = TypeVar("_Subject")
 _Drawing = Callable[[Figure, _Subject], None]

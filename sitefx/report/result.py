@@ -5,8 +5,8 @@ from pathlib import Path
 
 from ..core.frozen import FilePath
 from ..core.shown import Stored
-from ..io.files import write_files
 from ..io.results import format_result, write_result
+from ..io.saving import format_named, write_files
 from .section import Section
 
 FOLDER_FILES = ("report.html", "result.json")
@@ -33,7 +33,7 @@ class Result(Stored):
         return {}
 
     def write(self, path: FilePath) -> None:
-        """Save as one .json file, or else as a folder with a report and its other files."""
+        """Save as a folder with a report and its other files; or as one .json or .html file."""
         save(self, path)
 
     def _title(self) -> str:
@@ -49,17 +49,23 @@ def report_of(result: Result, title: str | None = None) -> str:
     return page(title or result._title(), result.sections(), result._notes())
 
 
+def result_format(path: FilePath) -> str:
+    """Its ending, or "" for a folder."""
+    return format_named(path, "a result", (".json", ".html", "a folder's name"))
+
+
 def save(result: Result, path: FilePath, title: str | None = None) -> None:
-    if Path(path).suffix.lower() == ".json":
+    if not (ending := result_format(path)):
+        write_folder(result, Path(path), title)
+    elif ending == ".json":
         write_result(result, path)
     else:
-        write_folder(result, Path(path), title)
+        write_files({Path(path): report_of(result, title)})
 
 
 def write_folder(result: Result, folder: Path, title: str | None) -> None:
-    own = report_of(result, title), format_result(result)
-    contents = dict(zip(FOLDER_FILES, own, strict=True)) | result.files()
+    """result.json comes last, so a folder that has it is whole."""
     had_result = (folder / "result.json").exists()
-    write_files({folder / name: text for name, text in contents.items() if text})
-    for name in (name for name, text in contents.items() if had_result and not text):
-        (folder / name).unlink(missing_ok=True)
+    files = {name: text or None for name, text in result.files().items() if text or had_result}
+    files |= zip(FOLDER_FILES, (report_of(result, title), format_result(result)), strict=True)
+    write_files({folder / name: text for name, text in files.items()})

@@ -11,7 +11,8 @@ from typing import Any
 from ..core.errors import InputError, SitefxError, withheld
 from ..core.findings import Interface, joined, using
 from ..core.progress import Progress
-from ..io.files import read_text, write_files
+from ..io.files import read_text
+from ..io.saving import write_files
 from ..jobs.site.procedure import site
 from ..jobs.site.result import SiteResult
 from ..jobs.site.without_hv import DispersionInversion, invert_dispersion

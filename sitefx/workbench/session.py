@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError, emit
-from ..io.files import readable, write_files
+from ..io.files import readable
+from ..io.saving import write_files
 from ..jobs.site.field_day import FIELD_DAY_FILES, write_field_day
 from .folder import MOST_FILES, Folder
 from .measuring import Measurer

@@ -4,7 +4,7 @@ import pickle
 import pytest
 
 import sitefx
-from sitefx.io.files import write_files
+from sitefx.io.saving import write_files
 from tests.support.records import TWO_LAYERS, white
 
 

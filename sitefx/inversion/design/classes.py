@@ -3,9 +3,10 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from statistics import median
 
 from ...model.column import Column
-from ...model.site_class import ASCE_7_22, CODES, FOOT, STUDY, AmericanCode
+from ...model.site_class import ASCE_7_22, BY_DEPTH_TO_ROCK, CODES, FOOT, STUDY, AmericanCode
 
 _ESTIMATED = 1.3
 _LEAST_DATA = 50 * FOOT
@@ -16,7 +17,10 @@ _WORTH_A_WORD = 0.1  # of the models
 
 @dataclass(frozen=True)
 class SiteClass:
-    """`probability` is the share of the models in that class, or None if a rule decides it."""
+    """`probability` is the share of the models in that class, or None if a rule decides it.
+
+    Where it needs a depth to rock that the data do not reach, `name` has all that remain: "C or F".
+    """
 
     code: str
     name: str
@@ -63,6 +67,19 @@ def _notes(
         yield "The code has no class for such soft ground, and asks for a study of its response."
 
 
+def _with_unseen_rock(
+    code: str, columns: list[Column], reach: float, foundation: float
+) -> set[str]:
+    """The classes for each depth at which rock may lie, if the data end above it."""
+    columns = columns[:: 1 + len(columns) // _ENOUGH_FOR_NOTES]
+    if code not in BY_DEPTH_TO_ROCK or median(column.h800 for column in columns) <= reach:
+        return set()
+    seen = [column.ending_at(reach) for column in columns]
+    depths = [reach, *(depth for depth in BY_DEPTH_TO_ROCK[code] if depth > reach)]
+    grounds = [seen, *([c.ending_at(depth, _HIDDEN_ROCK) for c in seen] for depth in depths)]
+    return {_likeliest(CODES[code](column, foundation) for column in each) for each in grounds}
+
+
 def _by_asce_7_22(
     columns: list[Column], resolved: float, is_measured: bool, foundation: float
 ) -> tuple[str, float | None, str] | None:
@@ -100,6 +117,12 @@ def site_class_of(
 ) -> SiteClass:
     """`resolved` is the depth that dispersion resolves, or NaN."""
     name, share = next(iter(shares_of(CODES[code](c, foundation) for c in columns).items()))
+    if len(names := {name, *_with_unseen_rock(code, columns, reach, foundation)}) > 1:
+        note = (
+            f"It needs the depth to 800 m/s, and the data end above that, at {reach:.0f} m. A "
+            "borehole or a larger array would settle it."
+        )
+        return SiteClass(code, " or ".join(sorted(names)), None, (note,))
     notes = tuple(_notes(code, name, columns, reach, foundation))
     if CODES[code] is ASCE_7_22 and (
         ruled := _by_asce_7_22(columns, resolved, is_measured, foundation)

@@ -12,9 +12,9 @@ from obspy.io.segy.segy import SEGYBinaryFileHeader, SEGYTraceHeader
 
 from ...core.errors import withheld
 from ...core.frozen import FloatArray
-from ...io.files import write_files
 from ...io.geopsy_model import format_geopsy_model
 from ...io.records import as_miniseed
+from ...io.saving import write_files
 from ...model.layered import LayeredModel
 from ...plugin.prediction import forward
 

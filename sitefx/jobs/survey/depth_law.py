@@ -1,7 +1,7 @@
 """Depth = a f0^-b, fitted to a survey's sites of known depth and applied to the rest."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -45,18 +45,26 @@ class DepthLaw:
         return np.exp(np.polyval(self._line, np.log(f0)) + np.outer([0, -1, 1], half))
 
 
-def note_listed_depth(row: Row, depth: Any) -> None:
-    """`depth` is the site's own cell: a number, or a range."""
-    ends = depth if isinstance(depth, tuple) else (depth, depth)
-    is_numeric = len(ends) == 2 and all(isinstance(end, int | float) for end in ends)
-    if is_numeric and 0 < min(ends) <= max(ends) <= _WIDEST_RANGE * min(ends):
-        row |= {"depth": math.sqrt(ends[0] * ends[1]), "depth_from": "listed"}
+def note_listed_depth(row: Row, low: float, high: float) -> None:
+    """Only a narrow range counts as known. No law may overrule what a hole has shown."""
+    if high <= _WIDEST_RANGE * low:
+        row |= {"depth": math.sqrt(low * high), "depth_from": "listed"}
+    else:
+        limits = {"depth_5_percent": low, "depth_95_percent": high if high < math.inf else None}
+        row |= limits | {"depth_from": "listed limits"}
+
+
+def _against_limits(law: DepthLaw, rows: Sequence[Row]) -> Iterator[str]:
+    for row in (row for row in rows if row["depth_from"] == "listed limits"):
+        _, low, high = law.at(np.array([row["f0"]])).ravel()
+        if high < row["depth_5_percent"] or low > (row["depth_95_percent"] or math.inf):
+            yield row["name"]
 
 
 def applied_law(rows: Sequence[Row], notes: list[str]) -> DepthLaw | None:
     """It fills the depths of the rows that have only f0."""
     peaked = [row for row in rows if row["f0"]]
-    known, rest = ([row for row in peaked if bool(row["depth"]) == has] for has in (True, False))
+    known, rest = ([r for r in peaked if r["depth_from"] == source] for source in ("listed", None))
     if not (known and rest):
         return None
     law = DepthLaw(*np.transpose([(row["f0"], row["depth"]) for row in known]))
@@ -77,6 +85,14 @@ def applied_law(rows: Sequence[Row], notes: list[str]) -> DepthLaw | None:
             )
         )
         return None
+    if unlike := list(_against_limits(law, peaked)):
+        notes.append(
+            Finding(
+                "against-depth-law",
+                f"The law is wrong at {', '.join(unlike):.200}, where the listed limits rule out its "
+                "depth. It may be as wrong at sites with no borehole.",
+            )
+        )
     near = [
         row for row in rest if law.f0.min() / _FURTHEST <= row["f0"] <= law.f0.max() * _FURTHEST
     ]

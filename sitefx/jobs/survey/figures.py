@@ -56,13 +56,17 @@ def section_figure(figure: Figure, line: Line) -> None:
         ax.plot(distance, 1 / f0, "o-", color=BLUE, ms=4)
         ax.set(ylim=(1.15 / f0.min(), 0), ylabel="Period of resonance (s)")
     else:
-        known = np.isnan(low)
+        known, is_limit = np.isnan(low), np.isnan(depth) & np.isfinite(low)
+        if is_limit.any():
+            ax.plot(
+                distance[is_limit], low[is_limit], "v", color=ORANGE, label="Known to be deeper"
+            )
         low, high = np.fmin(low, depth), np.fmax(high, depth)
         ax.fill_between(distance, low, high, color=PALE_BLUE, lw=0, label="90% interval")
         ax.plot(distance, depth, "o-", color=BLUE, ms=3.5, label="From f0")
         ax.vlines(distance[known], 0, depth[known], color=ORANGE, lw=1)
         ax.plot(distance[known], depth[known], "s", color=ORANGE, ms=5, label="Known")
-        ax.set(ylim=(1.1 * np.nanmax(high), 0), ylabel="Depth below the surface (m)")
+        ax.set(ylim=(1.1 * np.nanmax(np.fmax(low, high)), 0), ylabel="Depth below the surface (m)")
         ax.legend(loc="best")
     ax.set_xlabel("Distance along the line (m)")
     for along, row in line[:: 1 + len(line) // _MOST_NAMES]:

@@ -2,10 +2,8 @@
 
 import hashlib
 import json
-import math
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import MappingProxyType
@@ -20,16 +18,16 @@ from ...core.options import Options, as_choice, unknown
 from ...inversion.options import SiteKnowledge
 from ...inversion.prior.fitted import is_prior_file, read_prior
 from ...inversion.space_file import read_space
-from ...io.curves import split_name
-from ...io.files import existing_file, matching, on_disk
+from ...io.files import existing_file, matching_named, on_disk, split_name
 from ...io.records import MAX_RECORD_BYTES, files_in
 from ...io.results import FORMAT_VERSION
-from ...io.table import cell_number, is_missing, is_number
+from ...io.table import is_missing
 from ...methods.array.options import ArrayOptions
 from ...methods.hv.options import HVOptions
 from ...methods.masw.options import MaswOptions
 from ...plugin.registry import installed_registry
 from ..site.options import HV_ALONE
+from .cells import position_of, value_of
 from .site_list import ListedSite, SiteList
 
 READING = {"inventory", "components", "sampling_rate"}
@@ -51,8 +49,6 @@ FILES = (
     *("dispersion", "curves", "shots", "geometry"),
 )
 _SEVERAL_FILES = ("records", "dispersion", "curves", "shots")
-_LISTS = ("source", "receivers", "skip")
-POSITIONS = {"latitude": 90, "longitude": 360, "x": 1e9, "y": 1e9}  # and the largest of each
 NO_COLUMNS = {"code", "position"}  # lists use these words for other things
 _TEXT = {"components", "channels", "exclude", "reject", "prior", *FILES}
 _RESERVED_BY_WINDOWS = r"con|prn|aux|nul|(com|lpt)\d"
@@ -81,7 +77,7 @@ class Work:
         for kind, (text, base) in self.patterns.items():
             names = [name.strip() for name in re.split("[;|]", text) if name.strip()]
             with naming(kind):
-                found[kind] = [path for name in names for path in _paths(name, base)]
+                found[kind] = [path for name in names for path in matching_named(name, base)]
                 if not found[kind] or (kind not in _SEVERAL_FILES and found[kind][1:]):
                     raise InputError(f"{text!r} must name one file")
         return found
@@ -98,14 +94,6 @@ class Work:
         facts += [read_space(path).model_dump() for path in files.get("space", ())]  # and its start
         text = json.dumps(facts, sort_keys=True, default=_plain)
         return hashlib.sha256(text.encode()).hexdigest()
-
-
-def _paths(name: str, base: Path) -> list[str]:
-    pattern, _ = split_name(name)
-    suffix = name[len(pattern) :]
-    if not (base / on_disk(pattern)).exists():
-        pattern = pattern.replace("\\", "/")  # a list written on Windows
-    return [f"{path}{suffix}" for path in matching(pattern, base)]
 
 
 def _read_with(path: str) -> list[Path]:
@@ -131,42 +119,8 @@ def folder_name(name: str) -> str:
     return f"{plain or 'site'}~{hashlib.sha256(name.encode()).hexdigest()[:10]}"
 
 
-def _value(cell: str, has_decimal_commas: bool) -> Any:
-    if re.fullmatch(r"\d{1,3}\s\d{3}", cell) or (
-        re.fullmatch(r"[\d.]+,[\d.]+", cell) and not has_decimal_commas
-    ):
-        raise InputError(
-            f"{cell!r} could be one number or a range; write it as in 1200.5, or as in 20 to 60"
-        )
-    parts = re.split(r"(?<=\d)\s*[-–]\s*|\s*(?::|\bto\b|,\s|\s)\s*", cell)
-    if not all(map(is_number, parts)):
-        return cell.lower()
-    numbers = [cell_number(part, has_decimal_commas) for part in parts]
-    numbers = [int(number) if number.is_integer() else number for number in numbers]
-    return numbers[0] if len(numbers) == 1 else tuple(numbers)
-
-
 def job_of(site: ListedSite, usual: str) -> str:
     return site.cells.get("job", usual).lower()
-
-
-def listed_depth(site: ListedSite, table: SiteList) -> Any:
-    """None if it cannot be read, which fails a site only if its job needs the depth."""
-    with suppress(InputError):
-        return _value(site.cells.get("depth", ""), table.has_decimal_commas)
-    return None
-
-
-def position_of(site: ListedSite, table: SiteList) -> dict[str, float]:
-    found = {}
-    for axis, scale in table.scales.items():
-        with naming(f"line {site.line}: {axis}"):
-            value = scale * cell_number(site.cells.get(axis, ""), table.has_decimal_commas)
-            if abs(value) > POSITIONS[axis]:
-                raise InputError(f"{value:g} is out of range")
-        if not math.isnan(value):
-            found[axis] = value - 360 if axis == "longitude" and value > 180 else value
-    return found
 
 
 def work_of(
@@ -193,14 +147,9 @@ def work_of(
             cell = site.cells[column]
             if column in FILES:
                 patterns[column] = cell, base
-            elif column in _LISTS and not is_missing(cell):
-                with naming(column):
-                    parts = re.split(r"\s*[;|]\s*|,?\s+", cell)
-                    options[column] = [cell_number(p, table.has_decimal_commas) for p in parts]
             elif not is_missing(cell):
                 with naming(column):
-                    is_text = column in _TEXT
-                    options[column] = cell if is_text else _value(cell, table.has_decimal_commas)
+                    options[column] = cell if column in _TEXT else value_of(column, cell, table)
     valid = JOBS[job] - set(FILES)
     for name in corrections.keys() - valid:
         raise InputError(unknown("correction", name, valid))

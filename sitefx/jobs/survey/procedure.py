@@ -15,28 +15,27 @@ from ...core.progress import Progress, reporter
 from ...core.shown import Shown
 from ...core.threads import thread_count
 from ...inversion.options import SiteKnowledge
-from ...io.files import encoding_warnings, remove_unfinished, write_files
+from ...io.files import encoding_warnings
+from ...io.saving import remove_unfinished, require_not_open, write_files
 from ...methods.array.options import ArrayOptions
 from ...methods.hv.options import HVOptions
 from ...methods.masw.options import MaswOptions
-from .depth_law import applied_law, note_listed_depth
+from .cells import position_of
+from .depth_law import applied_law
 from .options import SurveyKeywords
 from .plan import (
     JOBS,
-    NO_COLUMNS,
-    POSITIONS,
     Work,
     check_options,
     folder_name,
     job_of,
-    listed_depth,
-    position_of,
     work_of,
 )
 from .pools import on_cluster, on_local_cores
 from .recipe import RECIPE, format_recipe, read_corrections
-from .site_list import SiteList, read_site_list
+from .site_list import read_site_list
 from .summary import COLUMNS, format_geojson, format_summary
+from .unused import cell_warnings, copied_columns, note_depth
 from .worker import do_site
 
 if TYPE_CHECKING:
@@ -109,18 +108,7 @@ def _prepare(folder: Path) -> None:
     except OSError as error:
         raise InputError(f"{folder}: cannot be written: {error.strerror}") from error
     remove_unfinished(folder)
-
-
-def _copied_columns(table: SiteList, jobs: set[str]) -> dict[str, str]:
-    """Those that sitefx has no use for, with their names in the summary."""
-    # Words such as source and geometry are common in lists that have nothing to do with shots.
-    used = (JOBS[job] for job in JOBS if job != "masw" or job in jobs)
-    own = {"name", "records", "job", *POSITIONS}.union(*used) - NO_COLUMNS
-    return {
-        column: f"{label} (listed)" if column in COLUMNS else label
-        for column, label in table.labels.items()
-        if column not in own
-    }
+    require_not_open(folder / name for name in SURVEY_FILES)
 
 
 def _warnings(rows: list[dict[str, Any]], copied: list[str], crs: str | None) -> Iterator[str]:
@@ -206,7 +194,7 @@ def survey(
         raise InputError(unknown("site", name, names))
     corrections = read_corrections(folder)
     _prepare(folder)
-    copied, rows, reused = _copied_columns(table, jobs), {}, 0
+    copied, rows, reused, unread = copied_columns(table, jobs), {}, 0, list[str]()
 
     def planned() -> Iterator[Work]:
         for site in table.sites:
@@ -216,7 +204,7 @@ def survey(
             row |= {label: site.cells.get(column) for column, label in copied.items()}
             try:
                 row |= position_of(site, table)
-                note_listed_depth(row, listed_depth(site, table))
+                note_depth(row, site, table, unread)
                 base, own = Path(sites).absolute().parent, corrections.get(site.name, {})
                 yield work_of(site, table, row["job"], options, base, folder, own)
             except InputError as error:
@@ -236,6 +224,7 @@ def survey(
             report("sites", done / len(table.sites))
     listed = list(rows.values())
     notes = [*encoding_warnings(sites), *_warnings(listed, [*copied.values()], crs)]
+    notes += cell_warnings(table, job, copied, unread)
     from .page import line_of, render_survey
 
     law, line = applied_law(listed, notes), line_of(listed, section, notes)

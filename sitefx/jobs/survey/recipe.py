@@ -12,7 +12,8 @@ import numpy as np
 from ...core.errors import InputError, naming
 from ...core.frozen import FilePath
 from ...inversion.prior.fitted import is_prior_file
-from ...io.files import read_text, write_files
+from ...io.files import read_text
+from ...io.saving import write_files
 from .plan import FILES
 
 RECIPE, CORRECTIONS = "survey.json", "corrections.json"

@@ -3,8 +3,9 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 from ...core.errors import InputError, naming
 from ...core.frozen import FilePath
@@ -17,11 +18,15 @@ _ALIASES = {
     "name": r"(site|station|point)?(name|id|code)|site|station|point",
     "records": r"(record|file|path|folder)s?|filenames?",
 }
-_UNITS = {
-    "m": ("depth", "water_table"),
-    "s": ("window",),
-    "hz": ("fmin", "fmax", "band", "fit_band", "sampling_rate"),
-}
+_LENGTHS = {"m": 1.0, "cm": 0.01, "km": 1000.0, "ft": 0.3048, "feet": 0.3048}
+# By column, the units that its name or its cells may give, with their values in SI.
+UNITS = (
+    dict.fromkeys(("depth", "water_table", "foundation_depth", "spacing", "source"), _LENGTHS)
+    | dict.fromkeys(("window", "reject_times", "keep_times"), {"s": 1.0, "sec": 1.0, "min": 60.0})
+    | dict.fromkeys(("fmin", "fmax", "band", "fit_band", "sampling_rate"), {"hz": 1.0})
+)
+_ALL_UNITS = {unit for units in UNITS.values() for unit in units}
+_BLANK = re.compile(r"column_\d+")  # what a column with no name is called
 _TITLE_LINES = 50
 
 
@@ -40,6 +45,7 @@ class SiteList:
     labels: dict[str, str]
     scales: dict[str, float]  # of the coordinates, to m or degrees
     has_decimal_commas: bool
+    option_scales: dict[str, float]  # of the columns whose names give a unit
 
 
 def _plain(label: str) -> str:
@@ -47,12 +53,12 @@ def _plain(label: str) -> str:
 
 
 def _column(label: str) -> str:
-    name, unit = name_and_unit(label, _UNITS)
+    name, unit = name_and_unit(label, _ALL_UNITS)
     if alias := next((key for key, names in _ALIASES.items() if re.fullmatch(names, name)), None):
         return alias
     if (role := coordinate_role(label)) and role != "name":
         return role
-    known = (column for column in _UNITS.get(unit, ()) if column.replace("_", "") == name)
+    known = (c for c, units in UNITS.items() if unit in units and c.replace("_", "") == name)
     return next(known, _plain(label))
 
 
@@ -66,15 +72,17 @@ def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
         raise InputError(f"line {reader.line_num}: not a readable table: {error}") from error
 
 
+def _has_header(rows: Iterable[list[str]]) -> bool:
+    return any({"name", "records"} <= set(map(_column, row)) for row in islice(rows, _TITLE_LINES))
+
+
 def _from_header(text: str) -> tuple[str, str]:
     """The text with any titles blanked, and its delimiter."""
     lines = text.split("\n")
     for index, line in enumerate(lines[:_TITLE_LINES]):
         for delimiter in ";\t,":
             line = line.lstrip("# ")
-            if any(
-                {"name", "records"} <= set(map(_column, row)) for _, row in _rows(line, delimiter)
-            ):
+            if _has_header(row for _, row in _rows(line, delimiter)):
                 return "\n" * index + "\n".join([line, *lines[index + 1 :]]), delimiter
     raise InputError("a list of sites needs a header with the columns name and records")
 
@@ -128,20 +136,24 @@ def _sites(rows: Iterator[tuple[int, list[str]]], columns: list[str]) -> Iterato
 
 def read_site_list(path: FilePath) -> SiteList:
     with naming(path):
-        text, delimiter = _from_header(read_text(path))
+        text, delimiter = _from_header(read_text(path, sheet=_has_header))
         _require_closed_quotes(text, delimiter)
         rows = _rows(text, delimiter)
         line, labels = next(rows)
+        labels = [label or f"column {number}" for number, label in enumerate(labels, 1)]
         columns = _columns(labels)
         if twice := [column for column in columns if column and columns.count(column) > 1]:
             raise InputError(f"line {line}: two columns could be the {twice[0]}; rename one")
         named = {column: label for column, label in zip(columns, labels, strict=True) if column}
         if not (sites := list(_sites(rows, columns))):
             raise InputError("it lists no sites")
+        filled = {"name"}.union(*(site.cells for site in sites))
+        named = {c: label for c, label in named.items() if c in filled or not _BLANK.fullmatch(c)}
         places = named.keys() & {"latitude", "longitude", "x", "y"}
         scales = {column: coordinate_scale(named[column]) for column in places}
     # Between commas, a depth of "20,60" may be a range, so only a position can settle it.
     telling = scales if delimiter == "," else named
     cells = [site.cells.get(column, "") for site in sites for column in telling]
     commas = commas_are_decimal(cells) and any("," in cell for cell in cells)
-    return SiteList(sites, named, scales, commas)
+    units = {c: name_and_unit(named[c], _ALL_UNITS)[1] for c in named.keys() & UNITS.keys()}
+    return SiteList(sites, named, scales, commas, {c: UNITS[c].get(u, 1) for c, u in units.items()})

@@ -20,9 +20,10 @@ from ...inversion.prior.fitted import read_prior
 from ...inversion.result import INVERSION_FILES, designed
 from ...inversion.target import in_band
 from ...io.curves import read_observed
-from ...io.files import readable, remove_unfinished, sync_folder, write_files
+from ...io.files import readable
 from ...io.obspy_formats import read_inventory
 from ...io.results import summary_of
+from ...io.saving import remove_unfinished, sync_folder, write_files
 from ...kinds import DISPERSION
 from ...methods.abic.procedure import suits_abic
 from ...methods.array.options import ArrayOptions

@@ -7,8 +7,9 @@ from pathlib import Path
 from ...core.errors import InputError, naming
 from ...core.findings import Finding
 from ...core.frozen import FilePath
-from ...io.files import read_text, write_files
+from ...io.files import read_text
 from ...io.old_sentences import recognised
+from ...io.saving import write_files
 
 _MOST_REPEATS = 2
 _EARLIER = Finding(

@@ -9,8 +9,9 @@ from pydantic import Field
 from ...core.errors import naming
 from ...core.frozen import FilePath
 from ...core.options import Options
-from ...io.files import matching, write_files
+from ...io.files import matching
 from ...io.records import as_miniseed
+from ...io.saving import write_files
 from ...io.sections import format_section
 from ...io.toml import read_toml
 from ...model.section import SectionModel

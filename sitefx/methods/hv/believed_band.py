@@ -77,9 +77,12 @@ def rises_at_top(outline: Outline) -> bool:
 
 
 def believed_band(
-    outline: Outline, ground: list[tuple[float, float]], coupled: float, corner: float
+    outline: Outline, ground: list[tuple[float, float]], coupled: float, corner: float, tilted: list[float]
 ) -> BelievedBand:
-    """`ground` has the ranges of the ground's peaks; `coupled` is the lowest that is not its."""
+    """`ground` has the ranges of the ground's peaks; `coupled` is the lowest that is not its.
+
+    `tilted` has the humps of tilt or wind.
+    """
     frequency = outline.frequency
     first = outline.index(ground[0][0]) if ground else outline.index(COUPLING)
     # Self-noise cannot make a peak, so the octave under one is sound.
@@ -87,6 +90,9 @@ def believed_band(
     tilt = end_of_tilt(
         outline, first + outline.steps(0.3) * bool(ground and ground[0][0] < ground[0][1])
     )
+    if humps := [index for index in map(outline.index, tilted) if index < first]:
+        logs = outline.logs[max(humps) : first + 1]
+        tilt = max(tilt, max(humps) + int(np.argmax(logs < logs.min() + _SETTLED)))
     lows = {"the curve's end": 0, "tilt or wind": min(tilt, first), "self-noise": max(noise, 0)}
     below = max(lows, key=lows.__getitem__)
     top = max((high for _, high in ground), default=0.0)

@@ -3,6 +3,7 @@
 import copy
 import math
 from collections import Counter
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,13 +21,14 @@ from ...records.spectra import fourier_frequencies
 from ...records.windows import Windowing
 from .options import HVOptions
 from .reading import Reading
+from .recordings import compare_recordings
 from .scan import Scan
 
 _MAX_WINDOW_VALUES = 30_000_000  # windows times frequencies
 _SCATTER_OF_ONE_BIN = 0.7  # in ln H/V
 _JUDGING = {
     *("reject", "max_amplitude", "max_sta_lta", "min_sta_lta", "max_peak_deviation"),
-    *("reject_times", "keep_times", "band", "peak"),
+    *("reject_times", "keep_times", "band", "peak", "average_recordings"),
 }
 _DEAD_RATIO, _SUSPECT_RATIO = 200.0, 5.0
 
@@ -104,6 +106,9 @@ class Measurement:
             ratios[self.rejected_by == "flat"] = np.nan
         self.reading = self._read()
         self._compare_channel_levels()
+        self.warnings += compare_recordings(
+            self.record.origin, self.windowing, self.kept, self._read, options.average_recordings
+        )
         if "peak" in options.reject:
             self._reject_stray_peaks(spared)
         self._note_lost_data()
@@ -141,15 +146,18 @@ class Measurement:
         }
         return Provenance(settings | more, self._checksums)
 
-    def _error(self, scatter: FloatArray) -> FloatArray:
+    def _error(self, independent: float, scatter: FloatArray) -> FloatArray:
         """Of the windows' mean ln H/V. Few windows can understate it by chance, so it is never
         taken to be less than that of Gaussian noise."""
-        averaged = self.scan.smooth.bins_averaged * max(self.independent - 1, 1)
-        return np.fmax(scatter / self.independent**0.5, _SCATTER_OF_ONE_BIN / np.sqrt(averaged))
+        averaged = self.scan.smooth.bins_averaged * max(independent - 1, 1)
+        return np.fmax(scatter / independent**0.5, _SCATTER_OF_ONE_BIN / np.sqrt(averaged))
 
-    def _read(self) -> Reading:
-        """The peaks of the windows that are kept so far."""
-        return Reading(self.scan, self.kept, self.frequency, self._error, self.options)
+    def _read(self, chosen: NDArray[np.bool_] | None = None) -> Reading:
+        """The peaks of some windows, by default those that are kept so far."""
+        chosen = self.kept if chosen is None else chosen
+        count = self.windowing.independent(chosen)
+        error, seconds = partial(self._error, count), count * self.windowing.length
+        return Reading(self.scan, chosen, self.frequency, error, self.options, seconds)
 
     def _output_frequencies(self, frequency: Any) -> FloatArray:
         options, length, rate = self.options, self.windowing.length, self.windowing.rate

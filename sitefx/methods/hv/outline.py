@@ -3,10 +3,13 @@
 import math
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from ...core.frozen import FloatArray
+from ...core.peaks import local_maxima
 
 _STEP, _BLUR = 0.03, 0.07  # in ln f
+_BULGE, _TREND, _LEAST_BULGE = 0.1, 0.45, 0.03  # two blurs in ln f; their difference in ln H/V
 _FLAT = math.log(1.27)  # on either side of a plateau's level
 _LEVELS = math.log(2.0), math.log(5.0)
 _TROUGH, _TROUGH_REACH = math.log(1.8), math.log(2.5)
@@ -35,6 +38,13 @@ class Outline:
     @staticmethod
     def steps(span: float) -> int:
         return round(span / _STEP)
+
+    def bulges(self) -> FloatArray:
+        """The frequencies at which it stands out over its own trend, the boldest first."""
+        near, far = (gaussian_filter1d(self.logs, b / _STEP, mode="nearest") for b in (_BULGE, _TREND))
+        height = near - far
+        found = local_maxima(self.frequency, height, (0, math.inf)) & (height > _LEAST_BULGE)
+        return self.frequency[found][np.argsort(-height[found])]
 
     def _flat_stretches(self) -> list[tuple[int, int, float]]:
         """First and last points with their level, the widest first."""

@@ -9,17 +9,18 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from ...core.frozen import FloatArray
-from ...core.peaks import bases, local_maxima, significant_peaks
+from ...core.peaks import bases, significant_peaks
 from ...records.machines import Machine
 from .believed_band import COUPLING
+from .evidence import RESONANCE, TILT, chances
+from .humps import APART, Humps
 from .outline import Outline
 
 Kind: TypeAlias = Literal["resonance", "weak", "overtone", "machine", "tilt", "coupling", "filter"]
 
 # Heights are those of the quadratic mean, which is about 1 on rock.
 CLEAR_HEIGHT, WORTH_LISTING = 2.0, 1.2
-_CLEAR_RISE, _LEAST_HEIGHT = 1 / 0.7, 1.5
-_HIGH_BASE, _RISE_FROM_HIGH_BASE, _ABSURD_BASE = 4.0, 2.5, 10.0
+CLEAR_RISE, _LEAST_HEIGHT = 1 / 0.7, 1.5
 _HORIZONTALS_DIFFER, _PEAK_SPAN = math.log(1.35), 0.25
 _OVERTONES, _MISTUNING = (3, 5, 7, 9, 11), 0.07
 _OVERTONE_RISE, _LEAST_FALL = 1.2, math.log(1.25)  # over the one before; of a hidden fundamental
@@ -27,6 +28,7 @@ _BY_MACHINE = 1.15, 1.5  # the least factor that it adds: alone, and on top of a
 _UNDER_MACHINE = 1.8  # the least rise of a resonance there
 _SAME_PEAK = 0.05  # in ln f
 _NARROW_BAND = 3.0
+_WORTH_DOUBT = 0.15  # the chance of a second reading
 
 
 @dataclass(frozen=True)
@@ -34,14 +36,9 @@ class Top:
     index: int
     kind: Kind
     plateau: tuple[float, float] | None = None
-
-
-def _plateau_top(frequency: FloatArray, logs: FloatArray, plateau: tuple[float, float]) -> int:
-    """By height and by how far it stands out, as the highest may be the foot of the tilt."""
-    inside = np.flatnonzero(local_maxima(frequency, logs, plateau)).tolist()
-    if not inside:
-        return int(np.searchsorted(frequency, math.sqrt(plateau[0] * plateau[1])))
-    return int(max(inside, key=lambda index: 3 * logs[index] - max(bases(logs, index))))
+    chance: float = 1.0  # that it is a clear resonance of the ground
+    tilt: float = 0.0  # the chance that it is tilt or wind
+    is_listed: bool = True  # and not just a bulge
 
 
 def _horizontals_differ(outline: Outline, peak: float) -> bool:
@@ -94,49 +91,53 @@ def _with_overtones(tops: list[Top], frequency: FloatArray, value: FloatArray) -
     return tops
 
 
+def _one_for_each_rise(tops: list[Top], value: FloatArray) -> list[Top]:
+    """A broad resonance may have several bulges, and a plateau several peaks."""
+    kept: list[Top] = []
+    for top in sorted(tops, key=lambda t: (not (t.is_listed and not t.plateau and t.chance > 0.5), -t.chance)):
+
+        def is_under(other: Top, top: Top = top) -> bool:
+            first, last = sorted((top.index, other.index))
+            is_joined = value[first : last + 1].min() * CLEAR_RISE > value[[first, last]].min()
+            is_shared = bool(top.plateau) and top.plateau == other.plateau
+            return other.chance > 0.5 and (is_shared or (is_joined and not top.is_listed))
+
+        if not any(map(is_under, kept)):
+            kept.append(top)
+    return sorted(kept, key=lambda top: top.index)
+
+
 def ground_tops(
     frequency: FloatArray,
     value: FloatArray,
-    error: FloatArray,
+    humps: Humps,
     outline: Outline,
     corner: float,
     raw: FloatArray,
 ) -> list[Top]:
     """Of a curve with no machines in it, from the lowest. `raw` has them."""
-    logs, usual = np.log(value), max(1.0, float(np.percentile(value, 20)) / 1.2)
-    plateaus = {_plateau_top(frequency, logs, each): each for each in outline.plateaus()}
-    indices = set(plateaus) | {
-        index
-        for index in significant_peaks(frequency, value, error)
-        if not any(low <= frequency[index] <= high for low, high in plateaus.values())
-    }
+    each = zip(humps.index, humps.plateau, chances(humps.table), humps.is_significant, strict=True)
+    found = [Top(i, "weak", plateau, p[RESONANCE], p[TILT], is_peak) for i, plateau, p, is_peak in each]
     tops: list[Top] = []
-    for index in sorted(indices):
-        at, height = frequency[index], value[index]
-        left, right = np.exp(bases(logs, index))
-        lower = [top for top in tops if top.kind == "resonance"]
-        is_raised = left > usual * (
-            _ABSURD_BASE if height > _RISE_FROM_HIGH_BASE * left else _HIGH_BASE
-        )
-        kind: Kind = "resonance"
+    for top in _one_for_each_rise(found, value):
+        at, height = frequency[top.index], value[top.index]
+        has_lower = any(other.kind == "resonance" for other in tops)
         if at > corner:
-            kind = "filter"
-        elif at > COUPLING and (lower or _horizontals_differ(outline, at)):
-            kind = "coupling"
-        elif index in plateaus:
-            if lower and left > height / _CLEAR_RISE:
-                continue  # the shoulder of that resonance
-        elif is_raised and not lower:
-            kind = "tilt"
-        elif height < max(CLEAR_HEIGHT * math.exp(error[index]), _CLEAR_RISE * max(left, right)):
-            kind = "weak"
-        elif raw[index] > _BY_MACHINE[1] * height and height < _UNDER_MACHINE * max(left, right):
-            kind = "weak"  # it may be what is left of the machine
-        tops.append(Top(index, kind, plateaus.get(index) if kind == "resonance" else None))
-    weak = [top for top in tops if top.kind == "weak" and value[top.index] > _LEAST_HEIGHT]
-    if weak and not any(top.kind == "resonance" for top in tops):
-        highest = max(weak, key=lambda top: value[top.index])
-        tops[tops.index(highest)] = replace(highest, kind="resonance")
+            top = replace(top, kind="filter", chance=0.0)
+        elif at > COUPLING and (has_lower or _horizontals_differ(outline, at)):
+            top = replace(top, kind="coupling", chance=0.0)
+        elif raw[top.index] > _BY_MACHINE[1] * height and height < _UNDER_MACHINE * max(bases(value, top.index)):
+            top = replace(top, chance=0.0)  # it may be what is left of the machine
+        elif top.chance > 0.5:
+            top = replace(top, kind="resonance", is_listed=True)
+        elif top.tilt > 1 - top.tilt - top.chance:
+            top = replace(top, kind="tilt")
+        tops.append(top if top.kind == "resonance" else replace(top, plateau=None))
+    if not any(top.kind == "resonance" for top in tops):
+        weak = [t for t in tops if t.kind == "weak" and value[t.index] > _LEAST_HEIGHT]
+        if weak := [top for top in weak if top.is_listed or top.chance > _WORTH_DOUBT]:
+            best = max(weak, key=lambda top: (top.is_listed, value[top.index]))
+            tops[tops.index(best)] = replace(best, kind="resonance", is_listed=True)
     return _with_overtones(_with_fundamental(tops, frequency, value, outline), frequency, value)
 
 
@@ -160,13 +161,36 @@ def chosen_top(
     tops: list[Top], frequency: FloatArray, value: FloatArray, band: tuple[float, float]
 ) -> Top | None:
     """The lowest resonance in the band. A band that holds none may have been set about a peak."""
-    inside = [top for top in tops if band[0] <= frequency[top.index] <= band[1]]
+    inside = [t for t in tops if t.is_listed and band[0] <= frequency[t.index] <= band[1]]
     if resonances := [top for top in inside if top.kind == "resonance"]:
         return resonances[0]
     kinds = {"weak", "overtone"}
-    kinds |= {"tilt", "coupling", "filter"} if band[0] else set()
-    least = 0 if band[0] else WORTH_LISTING
+    kinds |= {"tilt", "coupling", "filter"} if band[0] > frequency[0] * APART else set()
+    least = 0 if band[0] > frequency[0] * APART else WORTH_LISTING
     others = [top for top in inside if top.kind in kinds and value[top.index] > least]
+    # With nothing else to go by, even a hump that is more likely wind is offered, in doubt.
+    others = others or [top for top in inside if top.kind == "tilt" and top.chance > _WORTH_DOUBT]
     if not others and band[1] < _NARROW_BAND * band[0]:
         others = inside
     return max(others, key=lambda top: value[top.index], default=None)
+
+
+def rival_of(
+    chosen: Top | None, tops: list[Top], frequency: FloatArray, band: tuple[float, float]
+) -> tuple[bool, Top | None]:
+    """Whether another reading of f0 is likely enough to be said, and its hump if it has one.
+
+    A hump is f0 if it is a resonance, and none under it is.
+    """
+    readings: dict[Top | None, float] = {}
+    none_under = 1.0
+    for top in tops:
+        if top.kind != "machine" and band[0] <= frequency[top.index] <= band[1]:
+            # Where no hump is clear, a weak one is f0 unless it is wind.
+            chance = 1 - top.tilt if top == chosen and top.chance <= 0.5 else top.chance
+            readings[top], none_under = none_under * chance, none_under * (1 - chance)
+    # A resonance that is not clear after all would still be f0.
+    readings[None] = 0.0 if chosen is None else min(none_under, chosen.tilt)
+    readings.pop(chosen, None)
+    rival = max(readings, key=readings.__getitem__, default=None)
+    return sum(readings.values()) > _WORTH_DOUBT, rival

@@ -50,8 +50,28 @@ def _of_machines(measurement: Measurement, own: Peak | None) -> Iterator[str]:
         )
 
 
+def _of_doubt(measurement: Measurement, own: Peak | None) -> Finding:
+    rival, chosen = measurement.reading.rival, measurement.reading.chosen
+    other = measurement.frequency[rival.index] if rival else math.inf
+    lower = rival if not (own and chosen) or other < own.frequency else chosen
+    is_windy = lower and lower.tilt > (1 - lower.chance) / 2
+    readings = [f"{f:.3g} Hz" if f < math.inf else "none" for f in (own.frequency if own else math.inf, other)]
+    return Finding(
+        "f0-in-doubt",
+        "f0 is in doubt: it is given as {}, but could be {}. ".format(*readings)
+        + f"The hump at {min(other, own.frequency if own else other):.3g} Hz "
+        + (
+            "may be the ground's, or may be wind or tilt. Record again in calm air, with the "
+            "sensor buried or covered."
+            if is_windy
+            else "may or may not be a clear resonance. A longer, quieter record could tell."
+        )
+        + advice("If you know which is right, choose it with {band}."),
+    )
+
+
 def _of_f0(measurement: Measurement, own: Peak, peaks: list[Peak]) -> Iterator[str]:
-    reading, band = measurement.reading, measurement.options.band or (0.0, math.inf)
+    reading = measurement.reading
     if own.kind in _NOT_THE_GROUND:
         yield Finding(
             "peak-not-of-ground",
@@ -99,20 +119,12 @@ def _of_f0(measurement: Measurement, own: Peak, peaks: list[Peak]) -> Iterator[s
             "weak-lower-peak",
             f"A weak peak at {', '.join(weak)} Hz, under f0, may come from a deeper interface.",
         )
-    if reading.chosen and measurement.options.band:
-        octave = own.frequency / 2, 2 * own.frequency
-        unconfined = reading.window_peaks(reading.chosen, octave)[measurement.kept]
-        if np.mean((unconfined < band[0]) | (unconfined > band[1])) > 0.2:
-            yield Finding(
-                "band-too-narrow",
-                "Many windows peak just outside the chosen band, so the spread of f0 is "
-                "understated and the SESAME verdict too kind; widen the band.",
-            )
-
 
 def peak_warnings(measurement: Measurement, own: Peak | None, peaks: list[Peak]) -> Iterator[str]:
     """`own` is the peak that is f0."""
     reading, frequency = measurement.reading, measurement.frequency
+    if reading.is_in_doubt:
+        yield _of_doubt(measurement, own)
     if own:
         yield from _of_f0(measurement, own, peaks)
     else:

@@ -13,10 +13,12 @@ from ...core.frozen import FloatArray
 from ...core.peaks import highest_maxima, significant_peaks
 from ...records.machines import LASTING, machines_of
 from .believed_band import believed_band, filter_corner
+from .evidence import Components
+from .humps import humps_of
 from .leftovers import leftovers
 from .options import HVOptions
 from .outline import Outline
-from .peak_kinds import WORTH_LISTING, Top, chosen_top, ground_tops, machine_tops
+from .peak_kinds import WORTH_LISTING, Top, chosen_top, ground_tops, machine_tops, rival_of
 from .scan import Scan
 
 COMPONENTS = ("north", "east", "vertical")
@@ -43,8 +45,9 @@ class Reading:
         frequency: FloatArray,
         error: Callable[[FloatArray], FloatArray],
         options: HVOptions,
+        seconds: float,
     ) -> None:
-        self._scan, self._frequency, self._options = scan, frequency, options
+        self._scan, self.frequency, self._options = scan, frequency, options
         self._band = options.band or (0.0, math.inf)
         factor = TO_TOTAL[options.convention] / TO_TOTAL["quadratic-mean"]
         self.raw, self.clean = (
@@ -54,7 +57,7 @@ class Reading:
         (raw, _), (clean, scatter) = self.raw, self.clean
         # Windows differ most on a peak's own flanks, which is no reason to doubt the peak.
         points = int(np.sum(frequency < 2 * frequency[0]))
-        noise = error(np.minimum(scatter, uniform_filter1d(scatter, points, mode="nearest")))
+        self.noise = noise = error(np.minimum(scatter, uniform_filter1d(scatter, points, mode="nearest")))
         tones = scan.tones.within(np.flatnonzero(kept))
         machines = machines_of(tones, scan.bins, int(kept.sum()), COMPONENTS)
         self.amplitudes, amplitudes = (
@@ -63,7 +66,9 @@ class Reading:
         )
         self.outline = Outline(frequency, clean, scan.blocks, amplitudes)
         corner = filter_corner(scan.blocks, np.log(amplitudes[2]))
-        ground = ground_tops(frequency, clean, noise, self.outline, corner, raw)
+        components = Components(scan, kept, seconds)
+        self.humps = humps_of(frequency, clean, noise, self.outline, components)
+        ground = ground_tops(frequency, clean, self.humps, self.outline, corner, raw)
         self.swamped = (
             list(
                 leftovers(
@@ -84,20 +89,25 @@ class Reading:
         self.machines = tuple(m for m in judged if m.duty >= LASTING or m.shows)
         self.tops = sorted([*ground, *false], key=lambda top: top.index)
         self.chosen = chosen_top(self.tops, frequency, clean, self._band)
+        self.is_in_doubt, self.rival = rival_of(self.chosen, self.tops, frequency, self._band)
+        self.tops = [top for top in self.tops if top.is_listed or (self.is_in_doubt and top == self.rival)]
         if options.peak == "highest":
             self._choose_highest(error(self.raw[1]))
+            self.is_in_doubt = False
         self.tops = [
             top
             for top in self.tops
             if top == self.chosen or top.kind == "machine" or clean[top.index] > WORTH_LISTING
         ]
         own = (t for t in self.tops if t.kind == "resonance" or t == self.chosen)
-        coupled = (t for t in ground if t.kind == "coupling" and t != self.chosen)
+        coupled = (t for t in ground if t.kind == "coupling" and t.is_listed and t != self.chosen)
+        tilted = (frequency[t.index] for t in self.tops if t.kind == "tilt" and t != self.chosen)
         self.believed = believed_band(
             self.outline,
             [top.plateau or (frequency[top.index],) * 2 for top in own],
             min((frequency[top.index] for top in coupled), default=math.inf),
             corner,
+            list(tilted),
         )
         for low, high in self.swamped:
             self.believed = self.believed.without(
@@ -106,15 +116,15 @@ class Reading:
 
     def _choose_highest(self, error: FloatArray) -> None:
         """Of the curve as it stands. It takes the place and the kind of the peak that it is on."""
-        peaks = significant_peaks(self._frequency, self.raw[0], error, self._band)
+        peaks = significant_peaks(self.frequency, self.raw[0], error, self._band)
         self.chosen = Top(peaks[0], "weak") if peaks else None
         if self.chosen is None:
             return
-        at = self._frequency[peaks[0]]
+        at = self.frequency[peaks[0]]
         same = [
             top
             for top in self.tops
-            for low, high in [top.plateau or (self._frequency[top.index],) * 2]
+            for low, high in [top.plateau or (self.frequency[top.index],) * 2]
             if low / math.exp(_SAME_PEAK) < at < high * math.exp(_SAME_PEAK)
         ]
         if same:
@@ -128,14 +138,13 @@ class Reading:
         return top.kind == "machine" or (top == self.chosen and self._options.peak == "highest")
 
     def search_band(self, top: Top | None) -> tuple[float, float]:
-        """Where single windows' peaks are sought.
+        """Where single windows' peaks are sought: an octave each way, short of any higher peak.
 
-        That is the band chosen for f0, or else an octave either side, short of any higher peak.
-        A band from zero only rules out high peaks, and so does not widen the search.
+        The user's band only chooses the peak, and so cannot change its statistics.
         """
-        if top is None or (top == self.chosen and self._band[0]):
+        if top is None:
             return self._band
-        frequency, value = self._frequency, (self.raw if self.is_raw(top) else self.clean)[0]
+        frequency, value = self.frequency, (self.raw if self.is_raw(top) else self.clean)[0]
         low, high = frequency[top.index] / 2, 2 * frequency[top.index]
         for other in self.tops:
             if other.kind != "machine" and value[other.index] > value[top.index]:
@@ -144,8 +153,8 @@ class Reading:
                 low, high = (
                     (low, min(high, saddle)) if last > top.index else (max(low, saddle), high)
                 )
-        return low, min(high, self._band[1]) if top == self.chosen else high
+        return low, high
 
-    def window_peaks(self, top: Top, band: tuple[float, float] | None = None) -> FloatArray:
+    def window_peaks(self, top: Top) -> FloatArray:
         ratios = self._scan.ratios if self.is_raw(top) else self._scan.clean_ratios
-        return highest_maxima(self._frequency, ratios, band or self.search_band(top))
+        return highest_maxima(self.frequency, ratios, self.search_band(top))

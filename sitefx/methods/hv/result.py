@@ -1,15 +1,18 @@
 """The result of H/V processing."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...core.curve import Curve
-from ...core.frozen import Array, Frozen, Number
+from ...core.frozen import Array, FilePath, Frozen, Number
 from ...io.csv_curve import format_csv_curve
+from ...io.curves import CURVE_WRITERS
 from ...records.machines import Machine
 from ...report.result import Result
 from ...report.section import Section
@@ -96,10 +99,18 @@ class HVCurve(Curve, Result):
     machines: tuple[Machine, ...] = ()
     believed: BelievedBand | None = None
     spectra: Array | None = None  # rows of frequency, then north, east and vertical amplitude
+    f0_in_doubt: bool = False
+    other_f0: Number = math.nan  # the second reading; NaN if that is of no resonance
 
     @property
     def other_peaks(self) -> tuple[Peak, ...]:
         return tuple(p for p in self.peaks if (p.frequency, p.amplitude) != (self.f0, self.a0))
+
+    @property
+    def _doubt(self) -> str:
+        """To stand beside f0."""
+        other = f"{self.other_f0:.3g} Hz" if self.other_f0 > 0 else "wind, and no resonance"
+        return f"In doubt: it could be {other}" if self.f0_in_doubt else ""
 
     def _sound(self, whole_band: bool) -> NDArray[np.bool_]:
         sound = super()._sound(whole_band)
@@ -120,6 +131,7 @@ class HVCurve(Curve, Result):
             peak
             if np.isfinite(self.f0)
             else "No significant peak" + " of the ground" * bool(self.peaks),
+            *filter(None, [self._doubt]),
             f"SESAME: {self.sesame.verdict}",
         ]
         if len(self.peaks) > np.isfinite(self.f0) or any(peak.plateau for peak in self.peaks):
@@ -129,18 +141,24 @@ class HVCurve(Curve, Result):
         return "\n".join(lines)
 
     def _resonances(self) -> tuple[float, ...]:
-        return self.f0, *(peak.frequency for peak in self.other_peaks if peak.kind == "resonance")
+        others = (p for p in self.other_peaks if p.kind == "resonance" or p.frequency == self.other_f0)
+        return self.f0, *(peak.frequency for peak in others)
 
     def summary(self) -> dict[str, Any]:
         return {
             "f0": self.f0,
             "f0_std": self.f0_std,
+            "f0_in_doubt": self.f0_in_doubt,
             "a0": self.a0,
             "horizontal": self.horizontal,
             "sesame_reliable": self.sesame.reliable,
             "sesame_clear": self.sesame.clear,
             "other_peaks": "; ".join(map(str, self.other_peaks)),
         }
+
+    def write(self, path: FilePath) -> None:
+        """Save as .csv, .hv or .json; or as a report, in a folder or one .html file."""
+        (Curve if Path(path).suffix.lower() in CURVE_WRITERS else Result).write(self, path)
 
     def files(self) -> dict[str, str | None]:
         return {"hv.csv": format_csv_curve(self)}

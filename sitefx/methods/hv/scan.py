@@ -26,6 +26,7 @@ from .options import HVOptions
 
 _BLOCK_WIDTH, _BLOCK_BINS = 0.04, 3  # in ln f, and the fewest
 _UNIT = 1e-8  # of the greatest power
+_POLARISED = 3.0  # Hz: up to here, the direction of the horizontal motion is measured
 _BEYOND = 40  # bins: a tone there still leaks into the smoothing
 
 
@@ -40,7 +41,7 @@ class Scan:
     """What is `clean` has no tones in it.
 
     Ratios are (window, frequency). Powers are (component, window, block), for narrow blocks of
-    Fourier bins about `blocks` Hz.
+    Fourier bins about `blocks` Hz. `cross` is the real part of north times east, in those blocks.
     """
 
     def __init__(
@@ -61,6 +62,7 @@ class Scan:
         count = len(windowing.starts)
         self.ratios, self.clean_ratios = (np.empty((count, len(frequency))) for _ in range(2))
         self.powers, self.clean_powers = np.empty((2, 3, count, len(self.blocks)))
+        self.cross = np.zeros((count, len(self.blocks)))
         screener, tones = Screener(channels, windowing, options), []
         # A window that has dropped out divides by zero, and is then rejected.
         with one_blas_thread(), np.errstate(divide="ignore", invalid="ignore"):
@@ -101,6 +103,10 @@ class Scan:
                 self.clean_powers[:, rows, low:high] = sums / self.block_sizes[low:high]
             for centres, (horizontal, vertical) in self.smooth.parts(amplitudes, changed):
                 self.clean_ratios[rows, centres] = horizontal / vertical
+        if low := int(np.searchsorted(self.blocks, _POLARISED)):
+            north, east = spectra[:2, :, : self.block_sizes[:low].sum()]
+            products = np.add.reduceat((north * east.conj()).real, self._starts[:low], axis=-1)
+            self.cross[rows, :low] = products / self.block_sizes[:low]
         return tones._replace(window=tones.window + first)
 
     def _fill(self, amplitudes: FloatArray, spectra: Spectra) -> FloatArray:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from numbers import Real
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 import numpy as np
@@ -14,6 +15,8 @@ from ...core.frozen import Array, FilePath, FloatArray, Provenance
 from ...core.keywords import documented
 from ...core.peaks import highest_maxima
 from ...io.results import write_result
+from ...io.saving import format_named, write_files
+from ...io.table import as_csv
 from ...report.result import Result
 from .diffuse import FEWEST_WINDOWS, group_powers, smoothed_ratio
 from .keywords import HVKeywords
@@ -57,8 +60,14 @@ class HVGrid(Result):
         }
 
     def write(self, path: FilePath) -> None:
-        """Save as JSON, which `sitefx.read_result` opens."""
-        write_result(self, path)
+        """Save as .json, which `sitefx.read_result` opens; or as .csv, with a column a curve."""
+        if format_named(path, "H/V by azimuth or time", (".json", ".csv")) != ".csv":
+            write_result(self, path)
+            return
+        unit = "deg" if self.axis == "azimuth" else "s"
+        names = (f"hv_at_{at:.9g}_{unit}" for at in self.coordinate)
+        columns = {"frequency_hz": self.frequency, **dict(zip(names, self.value, strict=True))}
+        write_files({Path(path): as_csv(columns, [f"sitefx horizontal: {self.horizontal}"])})
 
     def draw(self, figure: "Figure") -> None:
         from .grid_figures import grid_figure

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 from obspy import Stream, Trace, UTCDateTime
 
-from ...io.files import write_files
 from ...io.geopsy_model import format_geopsy_model
 from ...io.records import as_miniseed
+from ...io.saving import write_files
 from ...model.layered import LayeredModel
 from ...model.volume import VolumeModel
 from ...plugin.prediction import forward

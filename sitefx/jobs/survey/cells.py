@@ -1,0 +1,74 @@
+"""What a cell of a site list says: numbers with their units, ranges, lists and positions."""
+
+import math
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from ...core.errors import InputError, naming
+from ...io.coordinates import degrees_in
+from ...io.table import cell_number, is_number
+from .site_list import UNITS, ListedSite, SiteList
+
+POSITIONS = {"latitude": 90, "longitude": 360, "x": 1e9, "y": 1e9}  # and the largest of each
+# These never take one number, so a comma between digits need not be a decimal one.
+_SEVERAL = {
+    *("band", "fit_band", "wavelengths", "reject_times", "keep_times", "frequency"),
+    *("trim", "trim_love", "ridges", "points", "receivers", "skip"),
+}
+_SEPARATOR = r"(?<=[\d.])\s*[-–]\s*(?=[\d.])|\s*(?:[:;|]|\bto\b|,\s|\s)\s*"
+_DEEPER = re.compile(r"(?:>=?|≥|over|deeper than|more than)\s*(.+)|(.*\d.*)\+", re.IGNORECASE)
+
+
+def _without_unit(cell: str, units: Mapping[str, float]) -> tuple[str, float | None]:
+    pattern = rf"(?<=[\d.])\s*({'|'.join(units)})(?!\w)"
+    if not units or len(named := set(re.findall(pattern, cell.lower()))) != 1:
+        return cell, None
+    return re.sub(pattern, "", cell.lower()), units[named.pop()]
+
+
+def value_of(column: str, cell: str, table: SiteList) -> Any:
+    """A number or a tuple of them, in SI; or else its words, for the option itself to judge."""
+    text, scale = _without_unit(cell, UNITS.get(column, {}))
+    is_list = column in _SEVERAL or bool(re.fullmatch(r"[(\[].*[)\]]", text))
+    text = re.sub(r"[()\[\]]", " ", text).strip()
+    commas = table.has_decimal_commas and bool(re.search(_SEPARATOR, text) or not is_list)
+    if not is_list and (
+        re.fullmatch(r"\d{1,3}\s\d{3}", text)
+        or (re.fullmatch(r"-?[\d.]+,[\d.]+", text) and not commas)
+    ):
+        raise InputError(
+            f"{cell!r} could be one number or two; write it as in 1200.5, or as in 20 to 60"
+        )
+    parts = [part for part in re.split(_SEPARATOR + "|," * (not commas), text) if part]
+    if not (parts and all(map(is_number, parts))):
+        return cell.lower()
+    scale = scale or table.option_scales.get(column, 1)
+    numbers = [float(f"{scale * cell_number(part, commas):.15g}") for part in parts]
+    whole = [int(number) if number.is_integer() else number for number in numbers]
+    return whole[0] if len(whole) == 1 else tuple(whole)
+
+
+def depth_limits(cell: str, table: SiteList) -> tuple[float, float]:
+    """The least and the greatest depth that it allows. A hole with no rock has no greatest."""
+    deeper = _DEEPER.fullmatch(cell)
+    value = value_of("depth", deeper[1] or deeper[2] if deeper else cell, table)
+    ends = value if isinstance(value, tuple) else (value, math.inf if deeper else value)
+    if isinstance(value, str) or len(ends) != 2 or not 0 < ends[0] <= ends[1]:
+        raise InputError(f"{cell!r:.40} is no depth; write it as in 35, 30 to 40, or >30")
+    return ends
+
+
+def position_of(site: ListedSite, table: SiteList) -> dict[str, float]:
+    found = {}
+    for axis, scale in table.scales.items():
+        with naming(f"line {site.line}: {axis}"):
+            cell = site.cells.get(axis, "")
+            value = None if axis in ("x", "y") else degrees_in(cell, axis)
+            if value is None:
+                value = scale * cell_number(cell, table.has_decimal_commas)
+            if abs(value) > POSITIONS[axis]:
+                raise InputError(f"{value:g} is out of range")
+        if not math.isnan(value):
+            found[axis] = value - 360 if axis == "longitude" and value > 180 else value
+    return found

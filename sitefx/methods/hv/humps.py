@@ -1,0 +1,56 @@
+"""Every hump of an H/V curve that could be a resonance, with the evidence on it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.frozen import FloatArray
+from ...core.peaks import bases, highest_maxima, significant_peaks
+from .evidence import Components
+from .outline import Outline
+
+APART = 1.3  # the least ratio of two humps' frequencies
+_LEAST_HEIGHT, _ON_TOP = 1.4, 1.12
+
+
+@dataclass(frozen=True)
+class Humps:
+    """From the lowest. One that is not significant is a bulge, as on the slope of the tilt."""
+
+    index: list[int]
+    is_significant: list[bool]
+    plateau: list[tuple[float, float] | None]
+    evidence: dict[str, FloatArray]
+
+    @property
+    def table(self) -> FloatArray:
+        return np.column_stack(list(self.evidence.values()))
+
+
+def humps_of(
+    frequency: FloatArray,
+    value: FloatArray,
+    error: FloatArray,
+    outline: Outline,
+    components: Components,
+) -> Humps:
+    logs, plateaus = np.log(value), outline.plateaus()
+    indices = list(significant := significant_peaks(frequency, value, error))
+    for at in [*outline.bulges(), *(math.sqrt(low * high) for low, high in plateaus)]:
+        top = np.nan_to_num(highest_maxima(frequency, value, (at / _ON_TOP, at * _ON_TOP)), nan=at)
+        index = int(np.abs(frequency - top).argmin())
+        is_apart = np.all(np.abs(np.log(frequency[indices] / frequency[index])) > math.log(APART))
+        if is_apart and value[index] > _LEAST_HEIGHT and 0 < index < len(frequency) - 1:
+            indices.append(index)
+    at = frequency[indices := sorted(indices)]
+    own = [next((p for p in plateaus if p[0] <= each <= p[1]), None) for each in at]
+    rises = logs[indices] - np.reshape([bases(logs, index) for index in indices], (-1, 2)).T
+    evidence = components.at(at) | {
+        "height": logs[indices],
+        "rise": np.sqrt(rises[0]),
+        "fall": np.sqrt(rises[1]),
+        "error": np.nan_to_num(error[indices]),
+        "plateau": np.array([bool(each) for each in own], float),
+    }
+    return Humps(indices, [index in significant for index in indices], own, evidence)
