@@ -109,7 +109,9 @@ def _on_resonances(ratio: FloatArray) -> FloatArray:
     """Where the curve is on the top of a clear peak."""
     logs, on_top = gaussian_filter1d(np.log(1.06 * ratio), 0.05 / _STEP), np.zeros(len(_GRID), bool)
     for peak in np.flatnonzero(local_maxima(_GRID, logs, (0.15, np.inf))):
-        if logs[peak] > np.log(CLEAR_HEIGHT) and logs[peak] - max(bases(logs, peak)) > np.log(CLEAR_RISE):
+        if logs[peak] > np.log(CLEAR_HEIGHT) and logs[peak] - max(bases(logs, peak)) > np.log(
+            CLEAR_RISE
+        ):
             stretch = np.cumsum(logs < logs[peak] - np.log(1.25))
             on_top |= (stretch == stretch[peak]) | (np.abs(np.log(_GRID / _GRID[peak])) < 0.2)
     return on_top
@@ -159,7 +161,12 @@ def fitted(rows: FloatArray) -> dict[str, FloatArray]:
         w = unpacked(flat)
         found, hidden = chances(evidence, w), np.tanh(scaled @ w["hidden"] + w["hidden_bias"])
         back = (found - truth) @ w["output"].T * (1 - hidden**2)
-        slopes = scaled.T @ back, back.sum(axis=0), hidden.T @ (found - truth), (found - truth).sum(axis=0)
+        slopes = (
+            scaled.T @ back,
+            back.sum(axis=0),
+            hidden.T @ (found - truth),
+            (found - truth).sum(axis=0),
+        )
         value = -np.log(found[truth > 0]).sum() + flat @ flat / 2 / _DECAY**2
         return value, np.concatenate([each.ravel() for each in slopes]) + flat / _DECAY**2
 

@@ -60,7 +60,7 @@ def degrees_in(cell: str, axis: str) -> float | None:
         or (side and found["sign"])
     ):
         raise InputError(
-            f"{cell!r:.40} is no {axis}; write it as in -12.5, or as in 12.5 {_HEMISPHERES[axis][1]}"
+            f"{cell!r:.40} is no {axis}; write it as in -12.5 or 12.5 {_HEMISPHERES[axis][1]}"
         )
     numbers = [float(part.replace(",", ".")) for part in re.findall(r"\d+(?:[.,]\d+)?", parts)]
     if not all(map(float.is_integer, numbers[:-1])) or max(numbers[1:], default=0) >= 60:

@@ -112,7 +112,7 @@ def _mend_ps_log(columns: dict[str, FloatArray]) -> Iterator[str]:
 
 
 def _layers(sheet: Sheet, notes: list[str]) -> tuple[dict[str, FloatArray], Sheet, float]:
-    """The columns, with thicknesses for depths; their rows; and the depth at which the last ends."""
+    """The columns, with thicknesses for depths; their rows; and the depth of the last's base."""
     columns = material_columns(sheet := without_summaries(sheet, notes), notes)
     if "vs" not in columns:
         raise InputError(

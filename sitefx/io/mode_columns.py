@@ -8,9 +8,11 @@ from .mode_marks import mode_in
 from .table import Sheet, is_missing
 
 _MARK = re.compile(
-    r"\b(?:(?:\d(?:st|nd|rd|th)|first|second|third|fourth|fifth) (?:higher mode|higher|overtone|mode)"
+    r"\b(?:(?:\d(?:st|nd|rd|th)|first|second|third|fourth|fifth) "
+    r"(?:higher mode|higher|overtone|mode)"
     r"|(?:mode|overtone)(?: number| no)?[ .:=#]*\d{1,2}|fundamental(?: mode)?|higher mode"
-    r"|(?P<wave>rayleigh|love)(?: wave)?(?: ?(?P<its>\d{1,2}))?|(?P<letter>[rlm]) ?(?P<number>\d))\b"
+    r"|(?P<wave>rayleigh|love)(?: wave)?(?: ?(?P<its>\d{1,2}))?"
+    r"|(?P<letter>[rlm]) ?(?P<number>\d))\b"
 )
 _Mode = tuple[str, int]
 

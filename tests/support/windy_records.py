@@ -67,7 +67,9 @@ class Wind:
 
         def signals(time):
             gusts = swelling(rng, time, self.gustiness, self.gust)
-            along, across, up = size * _filtered(rng.standard_normal((3, len(time))) * gusts, time, gain)
+            along, across, up = size * _filtered(
+                rng.standard_normal((3, len(time))) * gusts, time, gain
+            )
             scale = np.sqrt(2 / (1 + self.across**2))
             turned = _turned(scale * along, scale * self.across * across, rng.uniform(0, np.pi))
             return *turned, self.vertical * up
@@ -125,4 +127,6 @@ class Footsteps:
 
 
 def random_footsteps(rng):
-    return Footsteps(_between(rng, 0.7, 6), _between(rng, 2, 15), rng.uniform(0.2, 0.9), _between(rng, 0.3, 8))
+    return Footsteps(
+        _between(rng, 0.7, 6), _between(rng, 2, 15), rng.uniform(0.2, 0.9), _between(rng, 0.3, 8)
+    )

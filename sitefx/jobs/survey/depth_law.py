@@ -89,8 +89,8 @@ def applied_law(rows: Sequence[Row], notes: list[str]) -> DepthLaw | None:
         notes.append(
             Finding(
                 "against-depth-law",
-                f"The law is wrong at {', '.join(unlike):.200}, where the listed limits rule out its "
-                "depth. It may be as wrong at sites with no borehole.",
+                f"The law is wrong at {', '.join(unlike):.200}, where the listed limits rule out "
+                "its depth. It may be as wrong at sites with no borehole.",
             )
         )
     near = [

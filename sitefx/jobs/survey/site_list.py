@@ -19,11 +19,12 @@ _ALIASES = {
     "records": r"(record|file|path|folder)s?|filenames?",
 }
 _LENGTHS = {"m": 1.0, "cm": 0.01, "km": 1000.0, "ft": 0.3048, "feet": 0.3048}
+_TIMES, _HERTZ = {"s": 1.0, "sec": 1.0, "min": 60.0}, {"hz": 1.0}
 # By column, the units that its name or its cells may give, with their values in SI.
 UNITS = (
     dict.fromkeys(("depth", "water_table", "foundation_depth", "spacing", "source"), _LENGTHS)
-    | dict.fromkeys(("window", "reject_times", "keep_times"), {"s": 1.0, "sec": 1.0, "min": 60.0})
-    | dict.fromkeys(("fmin", "fmax", "band", "fit_band", "sampling_rate"), {"hz": 1.0})
+    | dict.fromkeys(("window", "reject_times", "keep_times"), _TIMES)
+    | dict.fromkeys(("fmin", "fmax", "band", "fit_band", "sampling_rate"), _HERTZ)
 )
 _ALL_UNITS = {unit for units in UNITS.values() for unit in units}
 _BLANK = re.compile(r"column_\d+")  # what a column with no name is called

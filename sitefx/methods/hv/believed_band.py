@@ -77,7 +77,11 @@ def rises_at_top(outline: Outline) -> bool:
 
 
 def believed_band(
-    outline: Outline, ground: list[tuple[float, float]], coupled: float, corner: float, tilted: list[float]
+    outline: Outline,
+    ground: list[tuple[float, float]],
+    coupled: float,
+    corner: float,
+    tilted: list[float],
 ) -> BelievedBand:
     """`ground` has the ranges of the ground's peaks; `coupled` is the lowest that is not its.
 

@@ -69,8 +69,13 @@ class Components:
             "windows": np.full(len(position), len(self._cross) ** -0.5),
             "H/V": ratio[0],
             **{f"H/V at {o:+}": ratio[n] - ratio[0] for n, o in enumerate(_OFFSETS) if n},
-            **{f"dip of V at {_OFFSETS[-n]}": (vertical[n] + vertical[-n]) / 2 - vertical[0] for n in (1, 2, 3)},
-            "V under its top": np.log1p(self._means[1].max() - vertical[0].clip(max=self._means[1].max())),
+            **{
+                f"dip of V at {_OFFSETS[-n]}": (vertical[n] + vertical[-n]) / 2 - vertical[0]
+                for n in (1, 2, 3)
+            },
+            "V under its top": np.log1p(
+                self._means[1].max() - vertical[0].clip(max=self._means[1].max())
+            ),
             **{f"unsteadiness of {name}": value for name, value in steadiness},
             "polarisation": self._polarisation(wide),
         }

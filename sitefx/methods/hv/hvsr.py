@@ -163,6 +163,8 @@ def measured_curve(measurement: Measurement, options: HVOptions) -> HVCurve:
         machines=reading.machines,
         believed=reading.believed,
         f0_in_doubt=reading.is_in_doubt,
-        other_f0=peaks[reading.rival].frequency if reading.is_in_doubt and reading.rival in peaks else math.nan,
+        other_f0=peaks[reading.rival].frequency
+        if reading.is_in_doubt and reading.rival in peaks
+        else math.nan,
         spectra=np.vstack([measurement.scan.blocks, reading.amplitudes]),
     )

@@ -41,7 +41,9 @@ class Outline:
 
     def bulges(self) -> FloatArray:
         """The frequencies at which it stands out over its own trend, the boldest first."""
-        near, far = (gaussian_filter1d(self.logs, b / _STEP, mode="nearest") for b in (_BULGE, _TREND))
+        near, far = (
+            gaussian_filter1d(self.logs, b / _STEP, mode="nearest") for b in (_BULGE, _TREND)
+        )
         height = near - far
         found = local_maxima(self.frequency, height, (0, math.inf)) & (height > _LEAST_BULGE)
         return self.frequency[found][np.argsort(-height[found])]

@@ -94,7 +94,9 @@ def _with_overtones(tops: list[Top], frequency: FloatArray, value: FloatArray) -
 def _one_for_each_rise(tops: list[Top], value: FloatArray) -> list[Top]:
     """A broad resonance may have several bulges, and a plateau several peaks."""
     kept: list[Top] = []
-    for top in sorted(tops, key=lambda t: (not (t.is_listed and not t.plateau and t.chance > 0.5), -t.chance)):
+    for top in sorted(
+        tops, key=lambda t: (not (t.is_listed and not t.plateau and t.chance > 0.5), -t.chance)
+    ):
 
         def is_under(other: Top, top: Top = top) -> bool:
             first, last = sorted((top.index, other.index))
@@ -117,7 +119,9 @@ def ground_tops(
 ) -> list[Top]:
     """Of a curve with no machines in it, from the lowest. `raw` has them."""
     each = zip(humps.index, humps.plateau, chances(humps.table), humps.is_significant, strict=True)
-    found = [Top(i, "weak", plateau, p[RESONANCE], p[TILT], is_peak) for i, plateau, p, is_peak in each]
+    found = [
+        Top(i, "weak", plateau, p[RESONANCE], p[TILT], is_peak) for i, plateau, p, is_peak in each
+    ]
     tops: list[Top] = []
     for top in _one_for_each_rise(found, value):
         at, height = frequency[top.index], value[top.index]
@@ -126,7 +130,9 @@ def ground_tops(
             top = replace(top, kind="filter", chance=0.0)
         elif at > COUPLING and (has_lower or _horizontals_differ(outline, at)):
             top = replace(top, kind="coupling", chance=0.0)
-        elif raw[top.index] > _BY_MACHINE[1] * height and height < _UNDER_MACHINE * max(bases(value, top.index)):
+        elif raw[top.index] > _BY_MACHINE[1] * height and height < _UNDER_MACHINE * max(
+            bases(value, top.index)
+        ):
             top = replace(top, chance=0.0)  # it may be what is left of the machine
         elif top.chance > 0.5:
             top = replace(top, kind="resonance", is_listed=True)

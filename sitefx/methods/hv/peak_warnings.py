@@ -55,7 +55,10 @@ def _of_doubt(measurement: Measurement, own: Peak | None) -> Finding:
     other = measurement.frequency[rival.index] if rival else math.inf
     lower = rival if not (own and chosen) or other < own.frequency else chosen
     is_windy = lower and lower.tilt > (1 - lower.chance) / 2
-    readings = [f"{f:.3g} Hz" if f < math.inf else "none" for f in (own.frequency if own else math.inf, other)]
+    readings = [
+        f"{f:.3g} Hz" if f < math.inf else "none"
+        for f in (own.frequency if own else math.inf, other)
+    ]
     return Finding(
         "f0-in-doubt",
         "f0 is in doubt: it is given as {}, but could be {}. ".format(*readings)
@@ -119,6 +122,7 @@ def _of_f0(measurement: Measurement, own: Peak, peaks: list[Peak]) -> Iterator[s
             "weak-lower-peak",
             f"A weak peak at {', '.join(weak)} Hz, under f0, may come from a deeper interface.",
         )
+
 
 def peak_warnings(measurement: Measurement, own: Peak | None, peaks: list[Peak]) -> Iterator[str]:
     """`own` is the peak that is f0."""

@@ -57,7 +57,9 @@ class Reading:
         (raw, _), (clean, scatter) = self.raw, self.clean
         # Windows differ most on a peak's own flanks, which is no reason to doubt the peak.
         points = int(np.sum(frequency < 2 * frequency[0]))
-        self.noise = noise = error(np.minimum(scatter, uniform_filter1d(scatter, points, mode="nearest")))
+        self.noise = noise = error(
+            np.minimum(scatter, uniform_filter1d(scatter, points, mode="nearest"))
+        )
         tones = scan.tones.within(np.flatnonzero(kept))
         machines = machines_of(tones, scan.bins, int(kept.sum()), COMPONENTS)
         self.amplitudes, amplitudes = (
@@ -90,7 +92,9 @@ class Reading:
         self.tops = sorted([*ground, *false], key=lambda top: top.index)
         self.chosen = chosen_top(self.tops, frequency, clean, self._band)
         self.is_in_doubt, self.rival = rival_of(self.chosen, self.tops, frequency, self._band)
-        self.tops = [top for top in self.tops if top.is_listed or (self.is_in_doubt and top == self.rival)]
+        self.tops = [
+            top for top in self.tops if top.is_listed or (self.is_in_doubt and top == self.rival)
+        ]
         if options.peak == "highest":
             self._choose_highest(error(self.raw[1]))
             self.is_in_doubt = False

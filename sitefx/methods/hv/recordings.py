@@ -26,7 +26,9 @@ def recordings_in(stream: Stream) -> Iterator[Stream]:
     def station(trace: Trace) -> tuple[str, str]:
         return trace.stats.network, trace.stats.station
 
-    for _, traces in groupby(sorted(stream, key=lambda t: (station(t), t.stats.starttime)), station):
+    for _, traces in groupby(
+        sorted(stream, key=lambda t: (station(t), t.stats.starttime)), station
+    ):
         part = Stream()
         for trace in traces:
             if part and trace.stats.starttime - max(each.stats.endtime for each in part) > APART:

@@ -141,7 +141,9 @@ class HVCurve(Curve, Result):
         return "\n".join(lines)
 
     def _resonances(self) -> tuple[float, ...]:
-        others = (p for p in self.other_peaks if p.kind == "resonance" or p.frequency == self.other_f0)
+        others = (
+            p for p in self.other_peaks if p.kind == "resonance" or p.frequency == self.other_f0
+        )
         return self.f0, *(peak.frequency for peak in others)
 
     def summary(self) -> dict[str, Any]:
