@@ -28,6 +28,7 @@ from tests.support.windy_records import random_footsteps, random_wind, swelling
 
 CREDIT = "Some shapes were those of C. Van Houtte's earthquake H/V (CC BY 4.0)."
 RECORDS, _HIDDEN, _DECAY, _RATE = 6000, 16, 0.3, 40.0
+_WEAK = 1.5, 1.2  # the least height and rise of a weak peak
 _GRID = np.geomspace(0.02, _RATE / 2, 500)
 _STEP = np.log(_GRID[1] / _GRID[0])
 _Random = np.random.Generator
@@ -48,10 +49,10 @@ def _real_shapes() -> list[sitefx.Curve]:
 
 
 def _layered(rng: _Random, f0: float) -> FloatArray:
-    count = rng.integers(1, 4)
+    count = rng.choice([1, 2, 3, 6])
     steps = [_between(rng, 1.1, 7 / count**0.5) for _ in range(count)]
     vs = np.minimum(_between(rng, 100, 400) * np.cumprod([1, *steps]), 3400)
-    times = np.cumprod([1, *(_between(rng, 1, 8) for _ in range(count - 1))])
+    times = np.cumprod([1, *(_between(rng, 1, 8 ** min(1, 2 / count)) for _ in range(count - 1))])
     thickness = vs[:-1] * times / times.sum() / 4 / f0
     vp = np.maximum(1.8 * vs, 1500 * (rng.random() < 0.6))
     model = sitefx.LayeredModel(thickness, vp, vs, np.interp(vs, [100, 2500], [1700, 2500]))
@@ -89,7 +90,7 @@ def calm_record(rng: _Random, ratio: FloatArray, seconds: int) -> tuple[Stream, 
     source = _wiggles(rng, rng.uniform(0, 0.6), _between(rng, 0.25, 0.8)) * microseism
     corner = rng.choice([0.01, 0.5, 1, 2, 4.5], p=[0.5, 0.15, 0.15, 0.1, 0.1])
     source *= _GRID ** rng.uniform(-0.5, 0.5) / np.sqrt(1 + (corner / _GRID) ** 4)
-    vertical = source * ratio ** -rng.choice([0, rng.uniform(0, 0.8)], p=[0.2, 0.8])
+    vertical = source * ratio ** -rng.choice([0, rng.uniform(0.1, 0.9)], p=[0.1, 0.9])
     floor = np.full(len(_GRID), vertical.max() * _between(rng, 1e-4, 0.03))
     loudness = swelling(rng, time, rng.uniform(0, 0.5), _between(rng, 10, 200))
     # The mixture of waves changes too, and the ground has its directions.
@@ -105,13 +106,12 @@ def calm_record(rng: _Random, ratio: FloatArray, seconds: int) -> tuple[Stream, 
     return stream, np.hypot(vertical * ratio, floor) / np.hypot(vertical, floor)
 
 
-def _on_resonances(ratio: FloatArray) -> FloatArray:
-    """Where the curve is on the top of a clear peak."""
-    logs, on_top = gaussian_filter1d(np.log(1.06 * ratio), 0.05 / _STEP), np.zeros(len(_GRID), bool)
+def _on_peaks(ratio: FloatArray, height: float, rise: float) -> FloatArray:
+    """Where the curve is on the top of a peak that is at least so high, and rises so far."""
+    logs = gaussian_filter1d(np.log(1.06 * ratio), 0.05 / _STEP)
+    on_top = np.zeros(len(_GRID), bool)
     for peak in np.flatnonzero(local_maxima(_GRID, logs, (0.15, np.inf))):
-        if logs[peak] > np.log(CLEAR_HEIGHT) and logs[peak] - max(bases(logs, peak)) > np.log(
-            CLEAR_RISE
-        ):
+        if logs[peak] > max(np.log(height), np.log(rise) + max(bases(logs, peak))):
             stretch = np.cumsum(logs < logs[peak] - np.log(1.25))
             on_top |= (stretch == stretch[peak]) | (np.abs(np.log(_GRID / _GRID[peak])) < 0.2)
     return on_top
@@ -135,11 +135,14 @@ def examples(number: int) -> tuple[list[str], FloatArray]:
     except sitefx.InputError:
         return [], np.zeros((0, 0))
     index = seen.humps.index
-    is_tilt = seen.clean[0][index] > 1.2 * unspoilt.clean[0][index]
-    is_ground = _on_resonances(ratio)[np.searchsorted(_GRID, seen.frequency[index])]
+    by_wind = seen.clean[0][index] / unspoilt.clean[0][index]
+    at = np.searchsorted(_GRID, seen.frequency[index])
+    is_clear, is_weak = (
+        _on_peaks(ratio, *each)[at] for each in ((CLEAR_HEIGHT, CLEAR_RISE), _WEAK)
+    )
     # A resonance that the wind buries is not what the hump shows.
-    is_ground &= seen.clean[0][index] < 2 * unspoilt.clean[0][index]
-    labels = np.select([is_ground, is_tilt], [RESONANCE, TILT], WEAK)
+    cases = [by_wind > 2, is_clear, is_weak, by_wind > 1.2]
+    labels = np.select(cases, [TILT, RESONANCE, WEAK, TILT], WEAK)
     return [*seen.humps.evidence], np.column_stack([seen.humps.table, labels])
 
 

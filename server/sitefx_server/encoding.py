@@ -131,6 +131,7 @@ def outcome(source: Any, with_stored: bool) -> pb.Result:
                 f0=hv.f0, a0=hv.a0, sesame_reliable=hv.sesame.reliable, sesame_clear=hv.sesame.clear
             )
         )
+        result.resonance.f0_in_doubt = hv.f0_in_doubt
         for peak in hv.peaks:
             result.resonance.peaks.add(
                 frequency=peak.frequency, amplitude=peak.amplitude, kind=peak.kind

@@ -27,6 +27,7 @@ _SEARCH = (
 _HEADINGS: dict[str, Collection[str]] = {
     "Main options": (
         "output",
+        "each",
         "job",
         "coordinates",
         "spacing",

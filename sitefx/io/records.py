@@ -142,13 +142,40 @@ def read_record(
     given = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     if not given:
         raise InputError("no record file was given")
+    letters = _letters(components)
+    sources = sources_in([*given, *more], bool(letters), sampling_rate)
+    with naming(given[0]):
+        return named_stream(sources, letters)
+
+
+def _letters(components: str | None) -> str:
     letters = "".join(components or "").upper().replace("V", "Z").replace(",", "")
     named = letters.replace("-", "")
     if letters and not (named and len(set(named) & set("ZNE12XYRT")) == len(named)):
         raise InputError(f"components must be letters such as ZNE or 12Z, not {components!r}")
-    sources = sources_in([*given, *more], bool(letters), sampling_rate)
-    with naming(given[0]):
-        return named_stream(sources, letters)
+    return letters
+
+
+def read_apart(
+    paths: Iterable[FilePath], components: str | None, sampling_rate: float | None
+) -> Iterator[tuple[str, Stream | InputError]]:
+    """Each file that has three components, by its name; and last, with no name, all the others."""
+    letters, singles = _letters(components), []
+    for path in in_order(list(paths)):
+        try:
+            for source in sources_in([path], bool(letters), sampling_rate):
+                traces = source.stream
+                if len({t.stats.channel or number for number, t in enumerate(traces)}) < 3:
+                    singles.append(source)
+                    continue
+                with naming(source.name):
+                    yield Path(source.name).stem, named_stream([source], letters)
+        except InputError as error:
+            raise_if_machines(error)
+            yield Path(path).stem, error
+    if singles:
+        with naming(singles[0].name):
+            yield "", named_stream(singles, letters)
 
 
 def as_miniseed(stream: Stream) -> bytes:

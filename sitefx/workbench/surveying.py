@@ -41,6 +41,7 @@ _SHOWN = (
     "x",
     "y",
     "f0",
+    "f0_in_doubt",
     "vs30",
     "grade",
     "site_class",

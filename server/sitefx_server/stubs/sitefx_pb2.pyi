@@ -269,7 +269,7 @@ class Measure(_message.Message):
     def __init__(self, value: _Optional[float] = ..., low: _Optional[float] = ..., high: _Optional[float] = ...) -> None: ...
 
 class Resonance(_message.Message):
-    __slots__ = ("f0", "a0", "sesame_reliable", "sesame_clear", "peaks", "believed_low", "believed_high")
+    __slots__ = ("f0", "a0", "sesame_reliable", "sesame_clear", "peaks", "believed_low", "believed_high", "f0_in_doubt")
     F0_FIELD_NUMBER: _ClassVar[int]
     A0_FIELD_NUMBER: _ClassVar[int]
     SESAME_RELIABLE_FIELD_NUMBER: _ClassVar[int]
@@ -277,6 +277,7 @@ class Resonance(_message.Message):
     PEAKS_FIELD_NUMBER: _ClassVar[int]
     BELIEVED_LOW_FIELD_NUMBER: _ClassVar[int]
     BELIEVED_HIGH_FIELD_NUMBER: _ClassVar[int]
+    F0_IN_DOUBT_FIELD_NUMBER: _ClassVar[int]
     f0: float
     a0: float
     sesame_reliable: bool
@@ -284,7 +285,8 @@ class Resonance(_message.Message):
     peaks: _containers.RepeatedCompositeFieldContainer[Peak]
     believed_low: float
     believed_high: float
-    def __init__(self, f0: _Optional[float] = ..., a0: _Optional[float] = ..., sesame_reliable: _Optional[bool] = ..., sesame_clear: _Optional[bool] = ..., peaks: _Optional[_Iterable[_Union[Peak, _Mapping]]] = ..., believed_low: _Optional[float] = ..., believed_high: _Optional[float] = ...) -> None: ...
+    f0_in_doubt: bool
+    def __init__(self, f0: _Optional[float] = ..., a0: _Optional[float] = ..., sesame_reliable: _Optional[bool] = ..., sesame_clear: _Optional[bool] = ..., peaks: _Optional[_Iterable[_Union[Peak, _Mapping]]] = ..., believed_low: _Optional[float] = ..., believed_high: _Optional[float] = ..., f0_in_doubt: _Optional[bool] = ...) -> None: ...
 
 class Peak(_message.Message):
     __slots__ = ("frequency", "amplitude", "kind")

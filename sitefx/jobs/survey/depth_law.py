@@ -62,8 +62,8 @@ def _against_limits(law: DepthLaw, rows: Sequence[Row]) -> Iterator[str]:
 
 
 def applied_law(rows: Sequence[Row], notes: list[str]) -> DepthLaw | None:
-    """It fills the depths of the rows that have only f0."""
-    peaked = [row for row in rows if row["f0"]]
+    """It fills the depths of the rows that have only f0. An f0 in doubt takes no part."""
+    peaked = [row for row in rows if row["f0"] and not row["f0_in_doubt"]]
     known, rest = ([r for r in peaked if r["depth_from"] == source] for source in ("listed", None))
     if not (known and rest):
         return None

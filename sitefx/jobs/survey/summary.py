@@ -14,7 +14,7 @@ COLUMNS = (
     *("vs30", "vs30_5_percent", "vs30_95_percent", "scale_from", "resolved_depth", "converged"),
     *("nehrp_class", "ec8_class", "report", "reason", "warnings", "grade", "other_peaks"),
     *("code", "site_class", "class_notes", "h800", "site_period"),
-    *("depth", "depth_5_percent", "depth_95_percent", "depth_from", "findings"),
+    *("depth", "depth_5_percent", "depth_95_percent", "depth_from", "findings", "f0_in_doubt"),
 )
 
 

@@ -50,6 +50,10 @@ class Components:
         excess = (each - share * by_chance for each, share in zip(own, (0.5, 1), strict=True))
         return [np.arcsinh(variance / 0.02) for variance in (*excess, both)]
 
+    def _calmest(self, weights: FloatArray) -> FloatArray:
+        """The lower quartile of the windows' ln H/V. A resonance is there between the gusts."""
+        return np.asarray(np.quantile((self._logs[0] - self._logs[1]) @ weights.T, 0.25, axis=0))
+
     def _polarisation(self, weights: FloatArray) -> FloatArray:
         """From 0 to 1, for horizontal motion along one line."""
         north, east, _ = self._powers
@@ -62,6 +66,7 @@ class Components:
             "cb,ofb->cof", self._means, self._weights(position + _OFFSETS[:, None], _BAND)
         )
         ratio, wide = horizontal - vertical, self._weights(position, _WIDE_BAND)
+        below = self._weights(position + _OFFSETS[1], _WIDE_BAND)
         steadiness = zip(("H", "V", "both"), self._steadiness(wide), strict=True)
         return {
             "frequency": position.clip(max=math.log(4)),
@@ -78,6 +83,9 @@ class Components:
             ),
             **{f"unsteadiness of {name}": value for name, value in steadiness},
             "polarisation": self._polarisation(wide),
+            "H/V when calm": self._calmest(wide),
+            "unsteadiness of H below": self._steadiness(below)[0],
+            "polarisation below": self._polarisation(below),
         }
 
 

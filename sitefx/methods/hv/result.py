@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,8 +12,9 @@ from ...core.curve import Curve
 from ...core.frozen import Array, FilePath, Frozen, Number
 from ...io.csv_curve import format_csv_curve
 from ...io.curves import CURVE_WRITERS
+from ...io.saving import format_named
 from ...records.machines import Machine
-from ...report.result import Result
+from ...report.result import FOLDER_FILES, Result
 from ...report.section import Section
 from .believed_band import BelievedBand
 from .peak_kinds import Kind
@@ -23,6 +23,8 @@ from .sesame import Sesame
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+HV_FILES = ("hv.csv", *FOLDER_FILES)
+HV_FORMATS = (*CURVE_WRITERS, ".html", "a folder's name")
 _FEWEST_SOUND = 8  # points; a curve with fewer was too coarse to read
 
 
@@ -160,7 +162,8 @@ class HVCurve(Curve, Result):
 
     def write(self, path: FilePath) -> None:
         """Save as .csv, .hv or .json; or as a report, in a folder or one .html file."""
-        (Curve if Path(path).suffix.lower() in CURVE_WRITERS else Result).write(self, path)
+        ending = format_named(path, "an H/V curve", HV_FORMATS)
+        (Curve if ending in CURVE_WRITERS else Result).write(self, path)
 
     def files(self) -> dict[str, str | None]:
         return {"hv.csv": format_csv_curve(self)}

@@ -195,6 +195,7 @@ export function hvView() {
       data && [
         h("h2", {}, `Resonance at ${data.station || "this record"}`),
         h(".figure", { id: "f0" }, data.f0 ? [`${number(data.f0)} Hz `, h("small", {}, `amplitude ${number(data.a0, 2)}`)] : "No peak"),
+        data.doubt && h("p.flag", {}, data.doubt),
         h("p", {}, `SESAME: ${data.verdict}`),
         h("p.hint", { id: "kept" }, data.kept.replace("sta-lta", "STA/LTA")),
         data.peaks.length > 0 && table("", ["Hz", "H/V", "Kind", ""], data.peaks.map(peakRow)),
@@ -212,6 +213,7 @@ export function hvView() {
       own.number("Largest STA/LTA", "max_sta_lta"),
       own.text("Channels", "channels", "such as EH?"),
       own.flag("Leave machines in", "keep_machines"),
+      own.flag("Average recordings that differ", "average_recordings"),
       isEdited && h(".row", {}, button("Clear the edits of windows", () => own.change((options) => ["reject_times", "keep_times"].forEach((name) => delete options[name])))),
     );
   }

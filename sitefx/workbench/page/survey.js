@@ -82,7 +82,7 @@ export function surveyView() {
         ? [
             h("p", {}, h("b", {}, site.name), site.corrected && " (corrected)"),
             site.isStale && h("p.flag", { id: "stale" }, "These figures are from before its latest correction. Rerun the survey."),
-            site.reason ? h("p.flag", {}, site.reason) : h(".figure", { id: "f0" }, site.f0 ? `${number(site.f0)} Hz` : "No peak"),
+            site.reason ? h("p.flag", {}, site.reason) : h(".figure", { id: "f0" }, site.f0 ? `${number(site.f0)} Hz${site.f0_in_doubt ? ", in doubt" : ""}` : "No peak"),
             site.grade && h("p", {}, site.vs30 ? `Vs30 ${number(site.vs30)} m/s, ${site.grade}` : site.grade === "unreliable" ? "Unreliable, so no Vs30 is given." : "Vs30 is not measured."),
             h(".row", {}, button("Correct this site", () => correct(site)), report && h("a.button", { href: reportAddress(report), target: "_blank" }, "Its report")),
           ]

@@ -49,6 +49,7 @@ def hv_view(noise: Noise, known_scan: str | None) -> dict[str, Any]:
         "kept": str(curve.windows),
         "mean": with_errors(curve),
         "f0": listed(curve.f0),
+        "doubt": curve._doubt,
         "a0": listed(curve.a0),
         "verdict": curve.sesame.verdict,
         "believed": curve.believed and listed([curve.believed.low, curve.believed.high]),
