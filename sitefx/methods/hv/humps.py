@@ -36,15 +36,21 @@ def humps_of(
     components: Components,
 ) -> Humps:
     logs, plateaus = np.log(value), outline.plateaus()
-    indices = list(significant := significant_peaks(frequency, value, error))
-    for at in [*outline.bulges(), *(math.sqrt(low * high) for low, high in plateaus)]:
+    is_off = np.ones(len(frequency), bool)  # a plateau is one hump, whatever its ripples
+    for low, high in plateaus:
+        is_off &= (frequency < low) | (frequency > high)
+    significant = [index for index in significant_peaks(frequency, value, error) if is_off[index]]
+    hearts = {int(np.abs(frequency - outline.heart(*p)).argmin()): p for p in plateaus}
+    indices = list({*significant, *hearts})
+    for at in outline.bulges():
         top = np.nan_to_num(highest_maxima(frequency, value, (at / _ON_TOP, at * _ON_TOP)), nan=at)
         index = int(np.abs(frequency - top).argmin())
         is_apart = np.all(np.abs(np.log(frequency[indices] / frequency[index])) > math.log(APART))
-        if is_apart and value[index] > _LEAST_HEIGHT and 0 < index < len(frequency) - 1:
+        is_inner = 0 < index < len(frequency) - 1
+        if is_apart and is_inner and is_off[index] and value[index] > _LEAST_HEIGHT:
             indices.append(index)
     at = frequency[indices := sorted(indices)]
-    own = [next((p for p in plateaus if p[0] <= each <= p[1]), None) for each in at]
+    own = [hearts.get(index) for index in indices]
     rises = logs[indices] - np.reshape([bases(logs, index) for index in indices], (-1, 2)).T
     evidence = components.at(at) | {
         "height": logs[indices],

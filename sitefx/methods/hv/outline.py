@@ -74,6 +74,14 @@ class Outline:
             return True
         return width >= _OVER_TILT and logs[: first + 1].max() > level + math.log(2)
 
+    def heart(self, low: float, high: float) -> float:
+        """Of a plateau: where its vertical is least, as at a resonance; or else its top."""
+        inside = slice(self.index(low), self.index(high) + 1)
+        vertical = gaussian_filter1d(self.vertical, _BULGE / _STEP, mode="nearest")[inside]
+        has_dip = vertical.min() < vertical[[0, -1]].min() - _FLAT
+        at = vertical.argmin() if has_dip else self.logs[inside].argmax()
+        return float(self.frequency[inside][at])
+
     def plateaus(self) -> list[tuple[float, float]]:
         """The ranges of high, flat stretches that end in a trough, from the lowest."""
         found: list[tuple[int, int]] = []

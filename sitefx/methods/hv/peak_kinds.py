@@ -28,6 +28,7 @@ _BY_MACHINE = 1.15, 1.5  # the least factor that it adds: alone, and on top of a
 _UNDER_MACHINE = 1.8  # the least rise of a resonance there
 _SAME_PEAK = 0.05  # in ln f
 _NARROW_BAND = 3.0
+_OPEN = "resonance", "weak", "tilt"  # the kinds that the evidence decides between
 _WORTH_DOUBT = 0.15  # the chance of a second reading
 
 
@@ -92,19 +93,15 @@ def _with_overtones(tops: list[Top], frequency: FloatArray, value: FloatArray) -
 
 
 def _one_for_each_rise(tops: list[Top], value: FloatArray) -> list[Top]:
-    """A broad resonance may have several bulges, and a plateau several peaks."""
+    """A broad resonance may have several bulges. Those that no trough parts from it are dropped."""
+
+    def are_joined(one: Top, other: Top) -> bool:
+        first, last = sorted((one.index, other.index))
+        return bool(value[first : last + 1].min() * CLEAR_RISE > value[[first, last]].min())
+
     kept: list[Top] = []
-    for top in sorted(
-        tops, key=lambda t: (not (t.is_listed and not t.plateau and t.chance > 0.5), -t.chance)
-    ):
-
-        def is_under(other: Top, top: Top = top) -> bool:
-            first, last = sorted((top.index, other.index))
-            is_joined = value[first : last + 1].min() * CLEAR_RISE > value[[first, last]].min()
-            is_shared = bool(top.plateau) and top.plateau == other.plateau
-            return other.chance > 0.5 and (is_shared or (is_joined and not top.is_listed))
-
-        if not any(map(is_under, kept)):
+    for top in sorted(tops, key=lambda t: (t.chance <= 0.5, not t.is_listed, -value[t.index])):
+        if top.is_listed or not any(o.chance > 0.5 and are_joined(top, o) for o in kept):
             kept.append(top)
     return sorted(kept, key=lambda top: top.index)
 
@@ -142,7 +139,7 @@ def ground_tops(
     if not any(top.kind == "resonance" for top in tops):
         weak = [t for t in tops if t.kind == "weak" and value[t.index] > _LEAST_HEIGHT]
         if weak := [top for top in weak if top.is_listed or top.chance > _WORTH_DOUBT]:
-            best = max(weak, key=lambda top: (top.is_listed, value[top.index]))
+            best = max(weak, key=lambda top: value[top.index])
             tops[tops.index(best)] = replace(best, kind="resonance", is_listed=True)
     return _with_overtones(_with_fundamental(tops, frequency, value, outline), frequency, value)
 
@@ -182,21 +179,26 @@ def chosen_top(
 
 
 def rival_of(
-    chosen: Top | None, tops: list[Top], frequency: FloatArray, band: tuple[float, float]
+    chosen: Top | None,
+    tops: list[Top],
+    frequency: FloatArray,
+    value: FloatArray,
+    band: tuple[float, float],
 ) -> tuple[bool, Top | None]:
     """Whether another reading of f0 is likely enough to be said, and its hump if it has one.
 
-    A hump is f0 if it is a resonance, and none under it is.
+    f0 is the lowest clear resonance. If there is none, it is the highest hump that is not wind.
     """
+    inside = [t for t in tops if t.kind in _OPEN and band[0] <= frequency[t.index] <= band[1]]
     readings: dict[Top | None, float] = {}
-    none_under = 1.0
-    for top in tops:
-        if top.kind != "machine" and band[0] <= frequency[top.index] <= band[1]:
-            # Where no hump is clear, a weak one is f0 unless it is wind.
-            chance = 1 - top.tilt if top == chosen and top.chance <= 0.5 else top.chance
-            readings[top], none_under = none_under * chance, none_under * (1 - chance)
-    # A resonance that is not clear after all would still be f0.
-    readings[None] = 0.0 if chosen is None else min(none_under, chosen.tilt)
+    left = 1.0  # the chance that no hump so far is f0
+    for top in inside:
+        readings[top], left = left * top.chance, left * (1 - top.chance)
+    for top in sorted(inside, key=lambda top: -value[top.index]):
+        if top == chosen or (top.is_listed and value[top.index] > _LEAST_HEIGHT) or top.plateau:
+            is_wind = min(1.0, top.tilt / max(1 - top.chance, 1e-9))
+            readings[top], left = readings[top] + left * (1 - is_wind), left * is_wind
+    readings[None] = left * (chosen in inside)
     readings.pop(chosen, None)
     rival = max(readings, key=readings.__getitem__, default=None)
     return sum(readings.values()) > _WORTH_DOUBT, rival

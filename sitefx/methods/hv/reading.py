@@ -91,7 +91,9 @@ class Reading:
         self.machines = tuple(m for m in judged if m.duty >= LASTING or m.shows)
         self.tops = sorted([*ground, *false], key=lambda top: top.index)
         self.chosen = chosen_top(self.tops, frequency, clean, self._band)
-        self.is_in_doubt, self.rival = rival_of(self.chosen, self.tops, frequency, self._band)
+        self.is_in_doubt, self.rival = rival_of(
+            self.chosen, self.tops, frequency, clean, self._band
+        )
         self.tops = [
             top for top in self.tops if top.is_listed or (self.is_in_doubt and top == self.rival)
         ]
