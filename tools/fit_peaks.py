@@ -1,8 +1,8 @@
-"""Fits the network that tells a resonance from wind and chance: `python -m tools.fit_peaks`.
+"""Fits the networks that tell a resonance from wind and chance: `python -m tools.fit_peaks`.
 
-It learns from simulated records whose true H/V is known. Their shapes are those of flat layers, and
-of New Zealand's earthquake H/V, moved in frequency. No real noise record enters the fit, so all of
-those can score it: `make bench NAME=peaks`. The labels come from the simulation.
+They learn from simulated records whose true H/V is known, and the simulation gives the labels. The
+shapes are those of flat layers, of bells and plateaus, and of New Zealand's earthquake H/V, moved
+in frequency. No real noise record enters the fit; `make bench NAME=peaks` scores it on those.
 """
 
 import json
@@ -13,6 +13,7 @@ import numpy as np
 from obspy import Stream
 from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import minimize
+from scipy.special import log_softmax
 
 import sitefx
 from sitefx import FloatArray
@@ -27,7 +28,7 @@ from tests.support.records import stream_of
 from tests.support.windy_records import random_footsteps, random_wind, swelling
 
 CREDIT = "Some shapes were those of C. Van Houtte's earthquake H/V (CC BY 4.0)."
-RECORDS, _HIDDEN, _DECAY, _RATE = 6000, 16, 0.3, 40.0
+RECORDS, _NETWORKS, _HIDDEN, _DECAY, _RATE = 10_000, 4, 12, 0.3, 40.0
 _WEAK = 1.5, 1.2  # the least height and rise of a weak peak
 _GRID = np.geomspace(0.02, _RATE / 2, 500)
 _STEP = np.log(_GRID[1] / _GRID[0])
@@ -61,13 +62,19 @@ def _layered(rng: _Random, f0: float) -> FloatArray:
 
 def true_ratio(rng: _Random) -> FloatArray:
     f0, kind = _between(rng, 0.18, 12), rng.random()
-    if kind < 0.5:
+    if kind < 0.45:
         ratio = _layered(rng, f0)
-    elif kind < 0.8:
+    elif kind < 0.7:
         curve = _real_shapes()[rng.integers(len(_real_shapes()))]
         at = np.log(curve.frequency * _between(rng, 0.4, 2))
         ratio = np.exp(np.interp(np.log(_GRID), at, np.log(curve.value)))
         ratio /= max(1.0, ratio[0] / 1.3)
+    elif kind < 0.82:  # a basin's peaks, merged into a plateau
+        offset = np.log(_GRID / _between(rng, 0.4, 6)) / rng.uniform(0.5, 1.1)
+        plateau = np.exp(-(np.abs(offset) ** rng.uniform(3, 6)))
+        ratio = (
+            np.interp(offset, [-1, 1], [1, rng.uniform(0.6, 1.2)]) + rng.uniform(1.2, 4) * plateau
+        )
     else:  # bells, with no trough beside them
         ratio = np.ones(len(_GRID))
         for at in f0 * np.cumprod([1, *(_between(rng, 2.5, 12) for _ in range(rng.integers(3)))]):
@@ -88,6 +95,7 @@ def calm_record(rng: _Random, ratio: FloatArray, seconds: int) -> tuple[Stream, 
 
     microseism = 1 + _between(rng, 0.1, 20) * np.exp(-0.5 * (np.log(_GRID / 0.2) / 0.45) ** 2)
     source = _wiggles(rng, rng.uniform(0, 0.6), _between(rng, 0.25, 0.8)) * microseism
+    source *= 1 + _between(rng, 0.2, 15) / (1 + (_between(rng, 1.2, 6) / _GRID) ** 3)  # traffic
     corner = rng.choice([0.01, 0.5, 1, 2, 4.5], p=[0.5, 0.15, 0.15, 0.1, 0.1])
     source *= _GRID ** rng.uniform(-0.5, 0.5) / np.sqrt(1 + (corner / _GRID) ** 4)
     vertical = source * ratio ** -rng.choice([0, rng.uniform(0.1, 0.9)], p=[0.1, 0.9])
@@ -146,35 +154,36 @@ def examples(number: int) -> tuple[list[str], FloatArray]:
     return [*seen.humps.evidence], np.column_stack([seen.humps.table, labels])
 
 
-def fitted(rows: FloatArray) -> dict[str, FloatArray]:
+def _network(scaled: FloatArray, truth: FloatArray, seed: int) -> list[FloatArray]:
     """By maximum likelihood, with a Gaussian prior on each weight."""
+    shapes = (scaled.shape[1], _HIDDEN), (1, _HIDDEN), (_HIDDEN, 3), (1, 3)
+    ends = np.cumsum([np.prod(shape) for shape in shapes])
+
+    def unpacked(flat: FloatArray) -> list[FloatArray]:
+        return list(map(np.reshape, np.split(flat, ends[:-1]), shapes))
+
+    def cost(flat: FloatArray) -> tuple[float, FloatArray]:
+        first, first_bias, second, second_bias = unpacked(flat)
+        hidden = np.tanh(scaled @ first + first_bias)
+        logs = log_softmax(hidden @ second + second_bias, axis=1)
+        error = np.exp(logs) - truth
+        back = error @ second.T * (1 - hidden**2)
+        slopes = scaled.T @ back, back.sum(axis=0), hidden.T @ error, error.sum(axis=0)
+        value = flat @ flat / 2 / _DECAY**2 - np.sum(logs * truth)
+        return value, np.concatenate([each.ravel() for each in slopes]) + flat / _DECAY**2
+
+    start = 0.1 * np.random.default_rng(seed).standard_normal(ends[-1])
+    return unpacked(minimize(cost, start, jac=True, method="L-BFGS-B", options={"maxiter": 500}).x)
+
+
+def fitted(rows: FloatArray) -> dict[str, FloatArray]:
     evidence, truth = rows[:, :-1], np.eye(3)[rows[:, -1].astype(int)]
     limits = np.percentile(evidence, [0.1, 99.9], axis=0)
     fixed = {"limits": limits, "mean": evidence.mean(axis=0), "scale": evidence.std(axis=0)}
     scaled = (evidence.clip(*limits) - fixed["mean"]) / fixed["scale"]
-    shapes = {"hidden": (scaled.shape[1], _HIDDEN), "hidden_bias": (_HIDDEN,)}
-    shapes |= {"output": (_HIDDEN, 3), "output_bias": (3,)}
-    ends = np.cumsum([np.prod(shape) for shape in shapes.values()])
-
-    def unpacked(flat: FloatArray) -> dict[str, FloatArray]:
-        parts = zip(shapes.items(), np.split(flat, ends[:-1]), strict=True)
-        return fixed | {name: part.reshape(shape) for (name, shape), part in parts}
-
-    def cost(flat: FloatArray) -> tuple[float, FloatArray]:
-        w = unpacked(flat)
-        found, hidden = chances(evidence, w), np.tanh(scaled @ w["hidden"] + w["hidden_bias"])
-        back = (found - truth) @ w["output"].T * (1 - hidden**2)
-        slopes = (
-            scaled.T @ back,
-            back.sum(axis=0),
-            hidden.T @ (found - truth),
-            (found - truth).sum(axis=0),
-        )
-        value = -np.log(found[truth > 0]).sum() + flat @ flat / 2 / _DECAY**2
-        return value, np.concatenate([each.ravel() for each in slopes]) + flat / _DECAY**2
-
-    start = 0.1 * np.random.default_rng(0).standard_normal(ends[-1])
-    return unpacked(minimize(cost, start, jac=True, method="L-BFGS-B", options={"maxiter": 600}).x)
+    networks = [_network(scaled, truth, seed) for seed in range(_NETWORKS)]
+    names = "hidden", "hidden_bias", "output", "output_bias"
+    return fixed | dict(zip(names, map(np.array, zip(*networks, strict=True)), strict=True))
 
 
 def scores(rows: FloatArray, weights: dict[str, FloatArray]) -> None:
@@ -186,7 +195,7 @@ def scores(rows: FloatArray, weights: dict[str, FloatArray]) -> None:
 
 
 def save(names: list[str], weights: dict[str, FloatArray]) -> None:
-    rows = ",\n".join(f'  "{name}": {w.round(4).tolist()}' for name, w in weights.items())
+    rows = ",\n".join(f'  "{name}": {w.round(3).tolist()}' for name, w in weights.items())
     head = json.dumps({"credit": CREDIT, "evidence": names})[:-1]
     WEIGHTS.write_text(f'{head},\n "weights": {{\n{rows}\n}}}}\n', encoding="utf-8")
 

@@ -26,6 +26,7 @@ _MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", *("-" * n for n in r
 _HASH = r"#(?!N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?|NULL!)"  # not a spreadsheet's error cell
 _COMMENT, _TRAILING_COMMENT = re.compile(rf'\s*("?{_HASH}|```)'), re.compile(rf"\s{_HASH}")
 _UNIT_CELL = re.compile(r"[(\[].*[)\]]|hz|m?s|sec|[kc]?m|ft|feet|%|\w+/[\w^*]+", re.IGNORECASE)
+_FIGURE = re.compile(r"(?<![\w^*(/-])\d")
 _RULE = re.compile(r"[-=_+|:*,;\s]*")
 _TITLE_ROWS = 50
 _COUNT = re.compile(r"no\.?|number|layer|name|station", re.IGNORECASE)
@@ -47,6 +48,13 @@ class Row:
         """Whether it holds data, rather than being a title or a header."""
         filled = [cell for cell in self.cells if cell.lower() not in _MISSING]
         return 2 * sum(bool(_NUMBER.fullmatch(cell)) for cell in filled) >= max(1, len(filled))
+
+    @property
+    def has_figures(self) -> bool:
+        """Even spoilt ones, such as ">150". A row of units has none, whatever its powers."""
+        if any(map(is_number, self.cells)):
+            return True
+        return not any(map(is_unit, self.cells)) and any(map(_FIGURE.search, self.cells))
 
     def is_numeric_but(self, text_columns: int, fewest_numbers: int) -> bool:
         numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in self.cells)
@@ -112,11 +120,12 @@ def _delimiter(lines: list[str], text_columns: int) -> str | None:
 
     def rank(delimiter: str | None) -> tuple[int, ...]:
         """A column of words spoils the strict score."""
-        if strict := score(delimiter):
-            return strict, loose_score(delimiter)
         # Spaces split a description too, and at the same places if its rows are alike.
-        is_stated = delimiter in (";", "\t") and alike(delimiter) >= max(2, len(sample) / 2)
-        return 0, is_stated, alike(delimiter), loose_score(delimiter), numbers(delimiter)
+        lines_alike = alike(delimiter) * (delimiter in (";", "\t"))
+        if strict := score(delimiter):
+            return lines_alike == len(sample), strict, loose_score(delimiter)
+        is_stated = lines_alike >= max(2, len(sample) / 2)
+        return False, 0, is_stated, alike(delimiter), loose_score(delimiter), numbers(delimiter)
 
     return max((";", "\t", None, ","), key=rank)
 
@@ -252,7 +261,7 @@ class Sheet:
 
     def _start_under(self, line: int) -> bool:
         for index, row in enumerate(self.rows):
-            if row.line > line and any(map(is_number, row.cells)):
+            if row.line > line and row.has_figures:
                 if index != self._first:
                     self._start_at(index)
                 return True

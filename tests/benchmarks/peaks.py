@@ -8,6 +8,7 @@ import sitefx
 from tests.support.arrays import plane_waves, scattered, with_machine
 from tests.support.spoilt_records import layered_ground, random_tone, record_of, with_tone
 
+from . import wind
 from .logs.field import RECORDS
 from .scorecard import field_file, pool
 
@@ -133,5 +134,6 @@ def run(card):
             paths = real_paths()
             real_records(card, paths, paths[-9:])
             machines(card, workers, paths)
+        wind.run(card, workers)
         synthetic_sites(card, workers)
         arrays(card, workers)

@@ -153,7 +153,7 @@ def test_only_a_true_percentage_is_scaled(tmp_path, shown, value):
         for [cell] in sheet["C2:C4"]:
             cell.number_format = shown
 
-    rows = [["Frequency", "Velocity", "Error"], *([f, 2000 / f, value] for f in (5, 10, 20))]
+    rows = [[*row, cell] for row, cell in zip(LOG, ["Damping", *[value] * 3], strict=True)]
     with warnings.catch_warnings(action="ignore"):
-        curve = sitefx.read_curve(saved(tmp_path, rows, "xlsx", show))
-    assert curve.sigma == pytest.approx(0.05, rel=0.03)
+        model = sitefx.read_model(saved(tmp_path, rows, "xlsx", show))
+    assert model.qs == pytest.approx(10)

@@ -93,7 +93,7 @@ def test_openhvsr_and_ps_logs(saved, saving):
             PS_LOG.replace("400.00,  150.00", ".4, .15").replace("1800.00,  900.00", "1.8, .9"),
             "km/s",
         ),
-        (PS_LOG.replace("900.00", "140.00"), "half-space is slower"),
+        (PS_LOG.replace("900.00", "140.00"), "half-space, on line 4, is slower"),
         (PS_LOG.replace(",", " ", 8), "no density"),
         ("depth,vp,vs\n0,400,150\n2.5,1800,900", "no density"),
         ("base,vp,vs\n2.5,400,150\n,1800,900", "no density"),

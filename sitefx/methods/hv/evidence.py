@@ -1,6 +1,6 @@
 """What a record shows about a hump of its H/V, and how likely that makes it to be the ground's.
 
-A small network weighs the evidence. `tools/fit_peaks.py` fits it.
+A few small networks weigh the evidence, and their mean is taken. `tools/fit_peaks.py` fits them.
 """
 
 import json
@@ -100,5 +100,5 @@ def chances(evidence: FloatArray, weights: Mapping[str, FloatArray] | None = Non
     w = weights or _fitted()
     scaled = (np.nan_to_num(evidence).clip(*w["limits"]) - w["mean"]) / w["scale"]
     scores = np.tanh(scaled @ w["hidden"] + w["hidden_bias"]) @ w["output"] + w["output_bias"]
-    odds = np.exp(scores - scores.max(axis=1, keepdims=True))
-    return np.asarray(odds / odds.sum(axis=1, keepdims=True))
+    odds = np.exp(scores - scores.max(axis=-1, keepdims=True))
+    return np.asarray(np.mean(odds / odds.sum(axis=-1, keepdims=True), axis=0))

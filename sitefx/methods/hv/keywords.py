@@ -48,9 +48,9 @@ class HVKeywords(TypedDict, total=False):
     """Take f0 from the ground's lowest resonance, or the highest peak. Default: lowest."""
     keep_machines: bool
     """Leave machines' lines in f0 and in the diffuse curve."""
-    average_recordings: bool
-    """Average recordings that lie apart in time, even if they disagree."""
     reject_times: Collection[Collection[float]]
     """Reject the windows that overlap these spans, in s from the record's start."""
     keep_times: Collection[Collection[float]]
     """Keep the windows within these spans, whatever the rules say."""
+    average_recordings: bool
+    """Average recordings that lie apart in time, even if they disagree."""

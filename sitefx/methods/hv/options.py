@@ -58,14 +58,14 @@ class HVOptions(RejectionOptions):
     keep_machines: bool = Field(
         False, description="Leave machines' lines in f0 and in the diffuse curve."
     )
-    average_recordings: bool = Field(
-        False, description="Average recordings that lie apart in time, even if they disagree."
-    )
     reject_times: tuple[tuple[float, float], ...] = Field(
         (), description="Reject the windows that overlap these spans, in s from the record's start."
     )
     keep_times: tuple[tuple[float, float], ...] = Field(
         (), description="Keep the windows within these spans, whatever the rules say."
+    )
+    average_recordings: bool = Field(
+        False, description="Average recordings that lie apart in time, even if they disagree."
     )
 
     @field_validator("reject_times", "keep_times", mode="before")

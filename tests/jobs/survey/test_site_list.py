@@ -71,7 +71,7 @@ def test_cells_as_people_type_them(listed, cell, options):
 
 @pytest.mark.parametrize("cell", ['"20,60"', "1 200", '"1,200"'])
 def test_what_could_be_a_number_or_a_range_is_refused(listed, cell):
-    with pytest.raises(sitefx.InputError, match="one number or a range"):
+    with pytest.raises(sitefx.InputError, match="one number or two"):
         options_of(listed(f'name,records,depth,cost\na,1,{cell},"1,250,000"'))
 
 
