@@ -102,14 +102,16 @@ def calm_record(rng: _Random, ratio: FloatArray, seconds: int) -> tuple[Stream, 
     floor = np.full(len(_GRID), vertical.max() * _between(rng, 1e-4, 0.03))
     loudness = swelling(rng, time, rng.uniform(0, 0.5), _between(rng, 10, 200))
     # The mixture of waves changes too, and the ground has its directions.
-    mixture = swelling(rng, time, rng.choice([0, rng.uniform(0, 0.2)]), 60)
-    lean = _wiggles(rng, rng.choice([0, rng.uniform(0, 0.4)], p=[0.3, 0.7]), 0.4)
+    mixture, upward = (
+        swelling(rng, time, rng.exponential(size), _between(rng, 20, 200)) for size in (0.12, 0.06)
+    )
+    lean = _wiggles(rng, rng.exponential(0.22), 0.4)
     along, across = (
         noise(vertical * ratio * np.sqrt(2 / (1 + each))) * loudness * mixture
         for each in (lean**2, lean**-2)
     )
     turn = np.exp(1j * rng.uniform(0, np.pi)) * (along + 1j * across)
-    channels = {"Z": noise(vertical) * loudness, "N": turn.real, "E": turn.imag}
+    channels = {"Z": noise(vertical) * loudness * upward, "N": turn.real, "E": turn.imag}
     stream = stream_of(_RATE, **{name: data + noise(floor) for name, data in channels.items()})
     return stream, np.hypot(vertical * ratio, floor) / np.hypot(vertical, floor)
 

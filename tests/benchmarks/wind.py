@@ -42,9 +42,13 @@ def with_hump(stream, rng, frequency, size, is_gusty):
     band = butter(2, [frequency / 1.3, frequency * 1.3], "band", fs=rate, output="sos")
     steps = rng.lognormal(0, 0.7 * is_gusty, 1000)
     for trace in stream.select(component="[NE]"):
+        if len(trace) < 60 * rate:
+            continue
         hump = sosfilt(band, rng.standard_normal(len(trace)))
         hump *= np.interp(trace.times() / 15, range(len(steps)), steps)
-        at, powers = welch([trace.data, hump], rate, nperseg=int(60 * rate), average="median")
+        at, powers = welch(
+            np.array([trace.data, hump]), rate, nperseg=int(60 * rate), average="median"
+        )
         own, added = powers[:, np.abs(at / frequency - 1) < 0.15].mean(axis=1)
         trace.data = trace.data + size * np.sqrt(own / added) * hump
     return stream

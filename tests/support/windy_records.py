@@ -87,7 +87,7 @@ def random_wind(rng, highest=1.0):
     return Wind(
         _between(rng, 0.12, highest / (1 + is_steady)),
         _between(rng, 0.7, 12),
-        (rng.choice([_between(rng, 0.15, 1.5), np.inf], p=[0.75, 0.25]), _between(rng, 0.15, 0.7)),
+        (rng.choice([_between(rng, 0.2, 2), np.inf], p=[0.7, 0.3]), _between(rng, 0.15, 0.7)),
         0.0 if is_steady else rng.uniform(0.15, 1.0),
         _between(rng, 4, 120),
         1.0 if rng.random() < 0.25 else rng.uniform(0.1, 1),

@@ -135,12 +135,20 @@ def ground_tops(
             top = replace(top, kind="resonance", is_listed=True)
         elif top.tilt > 1 - top.tilt - top.chance:
             top = replace(top, kind="tilt")
-        tops.append(top if top.kind == "resonance" else replace(top, plateau=None))
+        tops.append(top)
     if not any(top.kind == "resonance" for top in tops):
-        weak = [t for t in tops if t.kind == "weak" and value[t.index] > _LEAST_HEIGHT]
-        if weak := [top for top in weak if top.is_listed or top.chance > _WORTH_DOUBT]:
-            best = max(weak, key=lambda top: value[top.index])
+        # With nothing else to go by, even a hump that is more likely wind is offered, in doubt.
+        likely = [t for t in tops if t.kind in _OPEN and t.chance > _WORTH_DOUBT]
+        weak = [t for t in tops if t.kind == "weak" and t.is_listed]
+        if offered := [top for top in likely or weak if value[top.index] > _LEAST_HEIGHT]:
+            best = max(offered, key=lambda top: value[top.index])
             tops[tops.index(best)] = replace(best, kind="resonance", is_listed=True)
+    tops = [
+        top
+        if top.kind == "resonance"
+        else replace(top, plateau=None, is_listed=top.is_listed or bool(top.plateau))
+        for top in tops
+    ]
     return _with_overtones(_with_fundamental(tops, frequency, value, outline), frequency, value)
 
 
@@ -171,8 +179,6 @@ def chosen_top(
     kinds |= {"tilt", "coupling", "filter"} if band[0] > frequency[0] * APART else set()
     least = 0 if band[0] > frequency[0] * APART else WORTH_LISTING
     others = [top for top in inside if top.kind in kinds and value[top.index] > least]
-    # With nothing else to go by, even a hump that is more likely wind is offered, in doubt.
-    others = others or [top for top in inside if top.kind == "tilt" and top.chance > _WORTH_DOUBT]
     if not others and band[1] < _NARROW_BAND * band[0]:
         others = inside
     return max(others, key=lambda top: value[top.index], default=None)
@@ -195,7 +201,7 @@ def rival_of(
     for top in inside:
         readings[top], left = left * top.chance, left * (1 - top.chance)
     for top in sorted(inside, key=lambda top: -value[top.index]):
-        if top == chosen or (top.is_listed and value[top.index] > _LEAST_HEIGHT) or top.plateau:
+        if top == chosen or (top.is_listed and value[top.index] > _LEAST_HEIGHT):
             is_wind = min(1.0, top.tilt / max(1 - top.chance, 1e-9))
             readings[top], left = readings[top] + left * (1 - is_wind), left * is_wind
     readings[None] = left * (chosen in inside)
