@@ -27,9 +27,9 @@ _OVERTONE_RISE, _LEAST_FALL = 1.2, math.log(1.25)  # over the one before; of a h
 _BY_MACHINE = 1.15, 1.5  # the least factor that it adds: alone, and on top of a resonance
 _UNDER_MACHINE = 1.8  # the least rise of a resonance there
 _SAME_PEAK = 0.05  # in ln f
-_NARROW_BAND = 3.0
+_NARROW_BAND, _BURYING = 3.0, 2.5
 _OPEN = "resonance", "weak", "tilt"  # the kinds that the evidence decides between
-_WORTH_DOUBT = 0.15  # the chance of a second reading
+_WORTH_DOUBT = 0.2  # the chance of a second reading
 
 
 @dataclass(frozen=True)
@@ -196,6 +196,13 @@ def rival_of(
     f0 is the lowest clear resonance. If there is none, it is the highest hump that is not wind.
     """
     inside = [t for t in tops if t.kind in _OPEN and band[0] <= frequency[t.index] <= band[1]]
+    # Wind may also bury a resonance: anywhere if none shows, or else the true top of f0's.
+    reach = (frequency[chosen.index] / _BURYING, frequency[chosen.index]) if chosen else band
+    height = value[chosen.index] if chosen else CLEAR_HEIGHT
+    for top in reversed(inside):
+        is_over = value[top.index] > height and reach[0] <= frequency[top.index] <= reach[1]
+        if top.kind == "tilt" and is_over and top != chosen:
+            return True, top
     readings: dict[Top | None, float] = {}
     left = 1.0  # the chance that no hump so far is f0
     for top in inside:
