@@ -101,14 +101,16 @@ def calm_record(rng: _Random, ratio: FloatArray, seconds: int) -> tuple[Stream, 
     vertical = source * ratio ** -rng.choice([0, rng.uniform(0.1, 0.9)], p=[0.1, 0.9])
     floor = np.full(len(_GRID), vertical.max() * _between(rng, 1e-4, 0.03))
     loudness = swelling(rng, time, rng.uniform(0, 0.5), _between(rng, 10, 200))
-    # The mixture of waves changes too, and the ground has its directions.
-    mixture, upward = (
-        swelling(rng, time, rng.exponential(size), _between(rng, 20, 200)) for size in (0.12, 0.06)
+    # The mixture of waves changes too, in its own way above some frequency.
+    low, high, upward = (
+        swelling(rng, time, rng.exponential(size), _between(rng, 20, 200))
+        for size in (0.1, 0.12, 0.06)
     )
-    lean = _wiggles(rng, rng.exponential(0.22), 0.4)
+    share = 1 / (1 + (_GRID / _between(rng, 0.3, 10)) ** 4)
+    lean = _wiggles(rng, rng.exponential(0.22), 0.4)  # the ground has its directions
     along, across = (
-        noise(vertical * ratio * np.sqrt(2 / (1 + each))) * loudness * mixture
-        for each in (lean**2, lean**-2)
+        loudness * (noise(each * share**0.5) * low + noise(each * (1 - share) ** 0.5) * high)
+        for each in vertical * ratio * np.sqrt(2 / (1 + lean ** [[2], [-2]]))
     )
     turn = np.exp(1j * rng.uniform(0, np.pi)) * (along + 1j * across)
     channels = {"Z": noise(vertical) * loudness * upward, "N": turn.real, "E": turn.imag}
@@ -121,7 +123,7 @@ def _on_peaks(ratio: FloatArray, height: float, rise: float) -> FloatArray:
     logs = gaussian_filter1d(np.log(1.06 * ratio), 0.05 / _STEP)
     on_top = np.zeros(len(_GRID), bool)
     for peak in np.flatnonzero(local_maxima(_GRID, logs, (0.15, np.inf))):
-        if logs[peak] > max(np.log(height), np.log(rise) + max(bases(logs, peak))):
+        if logs[peak] > max(np.log(height), np.log(rise) + max(bases(logs, int(peak)))):
             stretch = np.cumsum(logs < logs[peak] - np.log(1.25))
             on_top |= (stretch == stretch[peak]) | (np.abs(np.log(_GRID / _GRID[peak])) < 0.2)
     return on_top
@@ -151,8 +153,8 @@ def examples(number: int) -> tuple[list[str], FloatArray]:
         _on_peaks(ratio, *each)[at] for each in ((CLEAR_HEIGHT, CLEAR_RISE), _WEAK)
     )
     # A resonance that the wind buries is not what the hump shows.
-    cases = [by_wind > 2, is_clear, is_weak, by_wind > 1.2]
-    labels = np.select(cases, [TILT, RESONANCE, WEAK, TILT], WEAK)
+    cases = np.array([by_wind > 2, is_clear, is_weak, by_wind > 1.2, by_wind > 0], bool)
+    labels = np.array([TILT, RESONANCE, WEAK, TILT, WEAK])[cases.argmax(axis=0)]
     return [*seen.humps.evidence], np.column_stack([seen.humps.table, labels])
 
 
@@ -172,7 +174,7 @@ def _network(scaled: FloatArray, truth: FloatArray, seed: int) -> list[FloatArra
         back = error @ second.T * (1 - hidden**2)
         slopes = scaled.T @ back, back.sum(axis=0), hidden.T @ error, error.sum(axis=0)
         value = flat @ flat / 2 / _DECAY**2 - np.sum(logs * truth)
-        return value, np.concatenate([each.ravel() for each in slopes]) + flat / _DECAY**2
+        return float(value), np.concatenate([each.ravel() for each in slopes]) + flat / _DECAY**2
 
     start = 0.1 * np.random.default_rng(seed).standard_normal(ends[-1])
     return unpacked(minimize(cost, start, jac=True, method="L-BFGS-B", options={"maxiter": 500}).x)

@@ -77,7 +77,8 @@ def curve_for_each(
     rows: list[dict[str, Any]] = []
     taken: set[str] = set()
     for name, stream in _recordings(paths, **reading):
-        rows.append(row := dict.fromkeys(_COLUMNS) | {"name": _unused(name, taken)})
+        row: dict[str, Any] = dict.fromkeys(_COLUMNS) | {"name": _unused(name, taken)}
+        rows.append(row)
         try:
             if isinstance(stream, InputError):
                 raise stream

@@ -7,7 +7,7 @@ import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import takewhile, zip_longest
@@ -27,6 +27,8 @@ _HASH = r"#(?!N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?|NULL!)"  # not a spreadsheet's 
 _COMMENT, _TRAILING_COMMENT = re.compile(rf'\s*("?{_HASH}|```)'), re.compile(rf"\s{_HASH}")
 _UNIT_CELL = re.compile(r"[(\[].*[)\]]|hz|m?s|sec|[kc]?m|ft|feet|%|\w+/[\w^*]+", re.IGNORECASE)
 _FIGURE = re.compile(r"(?<![\w^*(/-])\d")
+# It starts with a word, as a ditto mark does not.
+_BROKEN_CELL = re.compile(r'(?<![^,;\t\n])"\w[^"\n]{0,500}\n[^"]{0,2000}"(?![^,;\t\n])')
 _RULE = re.compile(r"[-=_+|:*,;\s]*")
 _TITLE_ROWS = 50
 _COUNT = re.compile(r"no\.?|number|layer|name|station", re.IGNORECASE)
@@ -91,6 +93,17 @@ def split_cells(line: str, delimiter: str | None) -> list[str]:
     while cells and not cells[-1]:
         cells.pop()
     return cells
+
+
+def _joined_lines(text: str) -> Iterator[tuple[int, str]]:
+    """With their numbers. A quoted cell may hold line breaks, which become spaces."""
+    marked = (
+        _BROKEN_CELL.sub(lambda cell: cell[0].replace("\n", "\0"), text) if '"' in text else text
+    )
+    number = 1
+    for line in marked.split("\n"):
+        yield number, line.replace("\0", " ")
+        number += 1 + line.count("\0")
 
 
 def _delimiter(lines: list[str], text_columns: int) -> str | None:
@@ -174,7 +187,7 @@ class Sheet:
     """
 
     def __init__(self, text: str, text_columns: int = 0, fewest_numbers: int = 2) -> None:
-        lines = [(n, line.rstrip()) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
+        lines = [(n, line.rstrip()) for n, line in _joined_lines(text) if line.strip()]
         is_comment = [bool(_COMMENT.match(line)) for _, line in lines]
         self.numbered_comments = [
             (n, line.strip(' \t"#;,')) for (n, line), c in zip(lines, is_comment, strict=True) if c

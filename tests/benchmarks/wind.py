@@ -107,11 +107,12 @@ def run(card, workers):
         found = dict(zip(paths, workers.map(cuts, paths), strict=True))
         for name, own in (("real records", paths), ("those but WGHS", single)):
             rows = [row for path in own for row in found[path]]
-            wrong, in_doubt, _ = shares(rows)
+            wrong, in_doubt, right = shares(rows)
             card.at_most(
                 f"{len(rows)} ten-minute cuts of {name}: off 20%, with no doubt", wrong, 0, "%"
             )
             card.at_most("  in doubt", in_doubt, 10, "%")
+            card.note("  right", right, "%")
             card.note("  off 10%, with no doubt", sum(e > np.log(1.1) and not d for e, d in rows))
         for kind in ("steady", "gusty", "footsteps"):
             jobs = [(path, kind, seed) for seed, path in enumerate(single * 8)]

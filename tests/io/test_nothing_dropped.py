@@ -95,6 +95,8 @@ def test_a_cell_that_is_no_number_is_named(tmp_path_factory, kind, line, cell, f
         "Layer,Thickness,Vs\n1,5,150\n2,10,220\n3,0,500\nVs30,,295",
         "Depth,Vs\n0,150\n5,150\n5,220\n15,220\n15,500\n30,500",
         "Thickness,Vs\n5,150\n10,220\n25,500",
+        'Thickness,Vs,Soil\n5,150,"Soft clay,\ngrey"\n10,220,Sand\n0,500,Rock',
+        'Thickness,Vs,Soil\n5,150,"\n10,220,"\n0,500,Rock',
         "From (m),To (m),Vs\n0,5,150\n5,15,220\n15,40,500",
     ],
 )

@@ -136,10 +136,14 @@ def test_the_range_that_a_machine_swamps_is_named_and_not_believed():
 
 @pytest.mark.parametrize(
     ("motion", "warning"),
-    [({"azimuth": 0}, "one horizontal is"), ({"horizontal": 0, "vertical": 1}, "the vertical is")],
+    [
+        ({"azimuth": 0}, "is not believed under"),
+        ({"horizontal": 0, "vertical": 1}, "the vertical is"),
+    ],
 )
-def test_a_slow_machine_that_passes_for_ground_is_still_warned_of(motion, warning):
+def test_a_slow_machine_that_shows_no_line_is_not_f0_and_is_warned_of(motion, warning):
     hv = sitefx.hvsr(cycling(0.41, 300, **motion), "diffuse")
+    assert hv.f0 == pytest.approx(4, rel=0.05)
     assert any(warning in note for note in hv.warnings)
 
 

@@ -17,6 +17,7 @@ _SEVERAL = {
     *("trim", "trim_love", "ridges", "points", "receivers", "skip"),
 }
 _SEPARATOR = r"(?<=[\d.])\s*[-–]\s*(?=[\d.])|\s*(?:[:;|]|\bto\b|,\s|\s)\s*"
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as typed in Japan
 _DEEPER = re.compile(r"(?:>=?|≥|over|deeper than|more than)\s*(.+)|(.*\d.*)\+", re.IGNORECASE)
 
 
@@ -29,7 +30,7 @@ def _without_unit(cell: str, units: Mapping[str, float]) -> tuple[str, float | N
 
 def value_of(column: str, cell: str, table: SiteList) -> Any:
     """A number or a tuple of them, in SI; or else its words, for the option itself to judge."""
-    text, scale = _without_unit(cell, UNITS.get(column, {}))
+    text, scale = _without_unit(cell.translate(_FULL_WIDTH), UNITS.get(column, {}))
     is_list = column in _SEVERAL or bool(re.fullmatch(r"[(\[].*[)\]]", text))
     text = re.sub(r"[()\[\]]", " ", text).strip()
     commas = table.has_decimal_commas and bool(re.search(_SEPARATOR, text) or not is_list)
@@ -63,7 +64,7 @@ def position_of(site: ListedSite, table: SiteList) -> dict[str, float]:
     found = {}
     for axis, scale in table.scales.items():
         with naming(f"line {site.line}: {axis}"):
-            cell = site.cells.get(axis, "")
+            cell = site.cells.get(axis, "").translate(_FULL_WIDTH)
             value = None if axis in ("x", "y") else degrees_in(cell, axis)
             if value is None:
                 value = scale * cell_number(cell, table.has_decimal_commas)

@@ -66,7 +66,7 @@ class Components:
             "cb,ofb->cof", self._means, self._weights(position + _OFFSETS[:, None], _BAND)
         )
         ratio, wide = horizontal - vertical, self._weights(position, _WIDE_BAND)
-        below = self._weights(position + _OFFSETS[1], _WIDE_BAND)
+        below, above = (self._weights(position + each, _WIDE_BAND) for each in (-1.0, 1.3))
         steadiness = zip(("H", "V", "both"), self._steadiness(wide), strict=True)
         return {
             "frequency": position.clip(max=math.log(4)),
@@ -86,6 +86,7 @@ class Components:
             "H/V when calm": self._calmest(wide),
             "unsteadiness of H below": self._steadiness(below)[0],
             "polarisation below": self._polarisation(below),
+            "unsteadiness of H above": self._steadiness(above)[0],
         }
 
 

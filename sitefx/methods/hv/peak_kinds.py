@@ -29,7 +29,7 @@ _UNDER_MACHINE = 1.8  # the least rise of a resonance there
 _SAME_PEAK = 0.05  # in ln f
 _NARROW_BAND, _BURYING = 3.0, 2.5
 _OPEN = "resonance", "weak", "tilt"  # the kinds that the evidence decides between
-_WORTH_DOUBT = 0.2  # the chance of a second reading
+_WORTH_DOUBT = 0.25  # the chance of a second reading
 
 
 @dataclass(frozen=True)

@@ -42,7 +42,8 @@ def test_listed_cells_are_read_or_named(tmp_path):
     with pytest.warns(sitefx.SitefxWarning) as said:
         result = sitefx.survey(write_list(tmp_path, rows, columns), tmp_path / "out", workers=1)
     depths = [site["depth"] for site in result.sites]
-    assert depths == pytest.approx([80, 40, 20, 10, None, None, 16], rel=0.06)
+    assert depths[4:6] == [None, None]
+    assert [*depths[:4], depths[6]] == pytest.approx([80, 40, 20, 10, 16], rel=0.06)
     assert (result.sites[4]["depth_5_percent"], result.sites[0]["latitude"]) == (150, -12.51)
     for words in ("rock?", "wrong at S4"):
         assert words in " ".join(str(each.message) for each in said)

@@ -95,10 +95,10 @@ def test_f0_is_the_lowest_resonance_within_the_band():
     assert chosen.f0_std == pytest.approx(chosen.f0_sigma * chosen.f0_mean, rel=0.05)
 
 
-def test_a_band_that_hides_the_spread_is_pointed_out():
+def test_a_narrow_band_does_not_hide_the_spread():
     stream = with_peaks(white(), (2, 4))
-    assert "too kind" in sitefx.hvsr(stream, window=10, band=(1.9, 2.1)).warnings[0]
-    assert not sitefx.hvsr(stream, window=10, band=(1, 4)).warnings
+    narrow, whole = (sitefx.hvsr(stream, window=10, band=band) for band in ((1.9, 2.1), None))
+    assert narrow.f0_std == whole.f0_std > 0.1
 
 
 def test_the_flank_of_a_peak_is_no_peak():

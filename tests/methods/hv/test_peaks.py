@@ -9,6 +9,7 @@ from sitefx.inversion.default_space import checked_peaks
 from sitefx.jobs.site.agreement import agreed_band, neighbours_curves
 from sitefx.methods.hv.measurement import Measurement
 from sitefx.methods.hv.options import HVOptions
+from tests.benchmarks.wind import deep_basin, with_hump
 from tests.support.records import white, with_peaks
 from tests.support.spoilt_records import layered_ground, record_of
 
@@ -194,3 +195,37 @@ def test_a_low_peak_is_doubted_and_one_under_rock_is_not_f0():
     assert any("is low" in note for note in low.warnings)
     sunken = shaped(with_peaks(white(1200), (3, 1.7)), lambda frequency: 0.5)
     assert np.isnan(sitefx.hvsr(sunken).f0)
+
+
+def test_a_band_that_keeps_the_peak_keeps_its_statistics():
+    stream = with_peaks(white(1200), (1, 4), (8, 6))
+    usual = sitefx.hvsr(stream)
+    for band in ((0.167, 40), (0.8, 1.3)):
+        hv = sitefx.hvsr(stream, band=band)
+        assert (hv.f0, hv.f0_std, hv.sesame) == (usual.f0, usual.f0_std, usual.sesame)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_gusts_are_not_taken_for_f0(seed):
+    stream = with_hump(
+        with_peaks(white(900, seed), (3, 4)), np.random.default_rng(seed), 0.3, 3, True
+    )
+    hv = sitefx.hvsr(stream)
+    assert hv.f0 == pytest.approx(3, rel=0.06)
+    assert "tilt" in kinds(hv)
+
+
+def test_wind_that_buries_the_resonance_puts_f0_in_doubt(tmp_path):
+    stream = with_hump(with_peaks(white(900), (0.5, 3)), np.random.default_rng(0), 0.45, 5, True)
+    hv = sitefx.hvsr(stream)
+    assert hv.f0_in_doubt
+    assert "In doubt" in str(hv)
+    assert "f0-in-doubt" in {finding.code for finding in hv.findings}
+    hv.write(tmp_path)
+    assert "In doubt" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert sitefx.read_result(tmp_path).f0_in_doubt
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_deep_basin_is_not_taken_for_wind(seed):
+    assert deep_basin(seed)[0] < np.log(1.2)
