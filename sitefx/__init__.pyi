@@ -26,6 +26,7 @@ from .inversion.space import Layer as Layer
 from .inversion.space import ModelSpace as ModelSpace
 from .inversion.space_file import read_space as read_space
 from .inversion.target import Target as Target
+from .io.boreholes import read_borehole as read_borehole
 from .io.curves import read_curve as read_curve
 from .io.curves import read_curves as read_curves
 from .io.dinver import write_target as write_target
@@ -34,6 +35,7 @@ from .io.models import read_models as read_models
 from .io.records import read_record as read_record
 from .io.results import read_result as read_result
 from .io.sections import read_section as read_section
+from .jobs.deliverable.procedure import deliver as deliver
 from .jobs.site.procedure import site as site
 from .jobs.site.result import SiteResult as SiteResult
 from .jobs.site.synthetic import synthetic_record as synthetic_record
@@ -85,3 +87,4 @@ from .report.result import Result as Result
 from .report.section import Section as Section
 
 __version__: str
+from .model.borehole import Borehole as Borehole

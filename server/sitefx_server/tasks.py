@@ -32,7 +32,7 @@ Task: TypeAlias = Callable[[Progress], Any]
 _RESERVED = {
     *("stream", "coordinates", "inventory", "catalog", "epicentre", "checkpoint", "progress"),
     *("registry", "space", "start", "curve", "curves", "dispersion", "earthquakes", "optimizer"),
-    *("waves", "ratios", "model", "shots", "offsets", "geometry"),
+    *("waves", "ratios", "model", "shots", "offsets", "geometry", "borehole", "compare_with"),
 }
 _USUAL_LAYERS = 10
 _QUICK_WORK = 100_000  # layers times frequencies times modes; a running kernel cannot be stopped

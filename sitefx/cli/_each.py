@@ -19,26 +19,30 @@ from ..jobs.survey.plan import folder_name
 from ..jobs.survey.summary import format_summary
 from ..methods.hv.options import HVOptions
 from ..methods.hv.recordings import recordings_in
+from ..methods.hv.result import HV_FILES
 from . import EXIT_BAD_INPUT
 from ._output import require_writable
 
 _COLUMNS = (
-    *("name", "station", "start", "f0", "f0_std", "f0_in_doubt", "a0", "horizontal"),
+    *("name", "file", "station", "start", "f0", "f0_std", "f0_in_doubt", "a0", "horizontal"),
     *("sesame_reliable", "sesame_clear", "other_peaks", "warnings", "reason"),
 )
 
 
-def _recordings(paths: Sequence[str], **reading: Any) -> Iterator[tuple[str, Stream | InputError]]:
-    """Each is named for its file if it has one to itself, and otherwise for its start too."""
-    for name, stream in read_apart(paths, **reading):
+def _recordings(
+    paths: Sequence[str], **reading: Any
+) -> Iterator[tuple[str, str, Stream | InputError]]:
+    """With its file and its name, which has its start too unless it has the file to itself."""
+    for file, stream in read_apart(paths, **reading):
+        name = Path(file).stem
         if isinstance(stream, InputError):
-            yield name, stream
+            yield file, name, stream
             continue
         parts = list(recordings_in(stream))
         for part in parts:
             first = part[0].stats
             own = f"{first.station}_{first.starttime.strftime('%Y%m%d_%H%M%S')}"
-            yield name if name and len(parts) == 1 else f"{name}_{own}".strip("_"), part
+            yield file, name if name and len(parts) == 1 else f"{name}_{own}".strip("_"), part
 
 
 def _unused(name: str, taken: set[str]) -> str:
@@ -76,8 +80,8 @@ def curve_for_each(
     inventory = (path := reading.pop("inventory")) and read_inventory(path)
     rows: list[dict[str, Any]] = []
     taken: set[str] = set()
-    for name, stream in _recordings(paths, **reading):
-        row: dict[str, Any] = dict.fromkeys(_COLUMNS) | {"name": _unused(name, taken)}
+    for file, name, stream in _recordings(paths, **reading):
+        row: dict[str, Any] = dict.fromkeys(_COLUMNS) | {"name": _unused(name, taken), "file": file}
         rows.append(row)
         try:
             if isinstance(stream, InputError):
@@ -87,12 +91,16 @@ def curve_for_each(
         except InputError as error:
             raise_if_machines(error)
             row["reason"] = str(error)
+            if output and overwrite:
+                write_files(dict.fromkeys(output / row["name"] / each for each in HV_FILES))
         else:
             row |= _row(curve)
             if output:
                 require_writable([output / row["name"] / "result.json"], overwrite)
                 curve.write(output / row["name"])
         click.echo(_line(row), err=output is None)
+    if all(row["reason"] for row in rows) and not (output and (output / "summary.csv").exists()):
+        return EXIT_BAD_INPUT
     if output:
         write_files({output / "summary.csv": format_summary(rows)})
         click.echo(f"Table: {output / 'summary.csv'}")

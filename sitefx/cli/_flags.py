@@ -22,12 +22,17 @@ class Numbers(click.ParamType):  # type: ignore[type-arg]
 
     name = "numbers"
 
+    def __init__(self, takes_text: bool = False) -> None:
+        self._takes_text = takes_text
+
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         if not isinstance(value, str):
             return value
         try:
             numbers = tuple(float(part) for part in value.replace(":", ",").split(","))
         except ValueError:
+            if self._takes_text:
+                return value
             self.fail(f"{value!r} is not a number, or numbers joined by commas", param, ctx)
         return numbers if len(numbers) > 1 else numbers[0]
 
@@ -42,7 +47,7 @@ def flag(name: str, field: FieldInfo) -> click.Option:
     is_several = is_number and any(get_origin(leaf) in (tuple, list) for leaf in leaves)
     return click.Option(
         [f"--{dashed}", name],
-        type=Numbers() if is_several else str,
+        type=Numbers(str in leaves) if is_several else str,
         metavar="X,Y" if is_several else "X" if is_number else "TEXT",
         help=describe(field),
     )

@@ -12,6 +12,7 @@ from ..core.errors import InputError
 from ..inversion.options import DesignOptions, SiteKnowledge
 from ..inversion.prior.fitted import is_prior_file, read_prior
 from ..inversion.result import designed
+from ..io.boreholes import read_log, read_named_borehole
 from ..io.curves import read_observed
 from ..jobs.site.options import HV_ALONE
 from ..kinds import DISPERSION
@@ -20,6 +21,7 @@ from . import EXIT_INTERRUPTED
 from ._flags import Numbers, flags_of, given
 from ._output import report_line
 from ._patterns import expanded
+from ._project import deliver_if_asked, project_flag, require_project
 
 if TYPE_CHECKING:
     from sitefx import Curve, Inversion, SiteResult
@@ -36,6 +38,12 @@ _FLAGS = (
         "--prior", metavar="NAME", help="A plugin's name, or a .json file of `sitefx fit-prior`."
     ),
     click.option("--start", type=click.Path(), help="A starting model, such as a borehole log."),
+    click.option(
+        "--borehole",
+        type=click.Path(),
+        help="Strata, blow counts, cone readings or Vs, in AGS4 or a table. FILE@BH2 names a hole.",
+    ),
+    click.option("--compare-with", type=click.Path(), help="A log that is only drawn beside it."),
     click.option("--space", type=click.Path(), help="Bounds on the layers, in TOML."),
     click.option("--fit-band", type=Numbers(), metavar="X,Y", help="Frequencies to fit, in Hz."),
     click.option(
@@ -52,6 +60,7 @@ _FLAGS = (
         help="Repeat to run several in turn. Default: smc, then levenberg-marquardt.",
     ),
     set_flag,
+    project_flag,
     click.option("--seed", type=click.IntRange(0), help="Of the random search. Default: 0."),
     click.option("-q", "--quiet", is_flag=True, help="Show no progress."),
 )
@@ -95,11 +104,14 @@ def plugin_options(settings: tuple[str, ...]) -> dict[str, dict[str, str]]:
 
 def inversion_arguments(values: dict[str, Any]) -> dict[str, Any]:
     """A command's flags as the library's arguments, with their files read."""
+    require_project()
     values = dict(values)
     values["plugin_options"] = plugin_options(values.pop("set"))
     values |= {key: values[key] or None for key in ("forward", "optimizer")}
     values["progress"] = not values.pop("quiet")
     values["start"] = values["start"] and sitefx.read_model(values["start"])
+    values["borehole"] = values["borehole"] and read_named_borehole(values["borehole"])
+    values["compare_with"] = values["compare_with"] and read_log(values["compare_with"])
     values["space"] = values["space"] and sitefx.read_space(values["space"])
     if is_prior_file(values["prior"]):
         values["prior"] = read_prior(values["prior"])
@@ -145,5 +157,6 @@ def finish(result: "SiteResult | Inversion", folder: Path | None, title: str | N
     click.echo(str(result))
     if folder is not None:
         click.echo(report_line(folder))
+        deliver_if_asked(result, folder, title)
     inversion = result.inversion if isinstance(result, sitefx.SiteResult) else result
     return EXIT_INTERRUPTED if inversion.interrupted else 0

@@ -8,6 +8,8 @@ from ..core.errors import InputError
 from ..io.saving import require_not_open
 from ..report.result import result_format
 
+CLIENT_FOLDER = "client"
+
 
 def require_writable(paths: Iterable[Path], overwrite: bool) -> None:
     for path in paths:

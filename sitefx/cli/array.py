@@ -9,6 +9,7 @@ from ..inversion.result import INVERSION_FILES
 from ..io.curves import CURVE_WRITERS
 from ..jobs.site.field_day import FIELD_DAY_FILES, write_field_day
 from ..jobs.site.joint_dispersion import with_subjects
+from ..jobs.site.options import BEYOND_ABIC
 from ..methods.abic.procedure import suits_abic
 from ..methods.array.options import ArrayOptions
 from ..methods.array.stations import central_station
@@ -100,7 +101,7 @@ def command(
         if not no_hv and (channels := central_station(stream, curve, station)):
             arguments |= {"dispersion": curves, "channels": channels, "name": name}
             return finish(sitefx.site(stream, inventory=metadata, **arguments), output)
-    if further or curve.love or not all(map(suits_abic, curves)):
+    if further or curve.love or arguments.keys() & BEYOND_ABIC or not all(map(suits_abic, curves)):
         return finish(without_hv(curves, arguments), output, name or "Array")
     reason = "it is for the joint inversion, which needs three components and no --no-hv"
     return finish(by_abic(with_subjects(curves), arguments, reason), output, name or "Array")

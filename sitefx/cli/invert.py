@@ -48,7 +48,7 @@ def command(
     H/V alone cannot fix the velocity scale: give a dispersion curve, --depth, --start or --space.
     End a dispersion curve's name in @rayleigh, @love or @rayleigh1 to give its wave and mode.
     """
-    if output and output.suffix.lower() in (".csv", ".txt", ".model", ".html", ".hv"):
+    if output and output.suffix.lower() in (".csv", ".txt", ".model", ".hv"):
         raise InputError(f"{output}: the output must be a folder, or a .json file")
     require_writable(files_of(output, INVERSION_FILES) if output else (), overwrite)
     arguments = inversion_arguments(values)

@@ -12,6 +12,7 @@ from . import EXIT_BAD_INPUT
 from ._flags import config_flag, coordinates_flag, flags_of, given
 from ._headings import HeadedCommand
 from ._inversion import inversion_flags, plugin_options
+from ._project import deliver_if_asked, require_project
 from ._record import record_flags
 
 
@@ -45,6 +46,8 @@ def command(sites: str, output: Path, quiet: bool, **values: Any) -> int:
     values["section"] = values["section"] or None
     values["plugin_options"] = plugin_options(values.pop("set")) or None
     values |= {key: list(values[key]) or None for key in ("forward", "optimizer")}
+    require_project()
     result = sitefx.survey(sites, output, progress=not quiet, **given(values))
     click.echo(f"{result}\nReport: {output / 'index.html'}")
+    deliver_if_asked(result, output, Path(sites).stem)
     return EXIT_BAD_INPUT if len(result.failed) == len(result.sites) else 0

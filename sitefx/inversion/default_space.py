@@ -106,10 +106,10 @@ def _from_curves(targets: Sequence[Target], known: SiteKnowledge) -> ModelSpace:
             f0, depth = None, (longest / 6, longest)
         else:
             depth = 0.6 * velocity.min() / (4 * f0), min(2.5 * fastest, 2500.0) / (4 * f0)
-    depth = known.depth or depth
-    if known.depth:
-        checked_peaks(targets, known.depth)
-    has_scale = known.depth and f0 is not None and fixes_scale(known.depth)
+    depth = known.bedrock or (max(depth[0], known.soil_to), max(depth[1], 2 * known.soil_to))
+    if known.bedrock:
+        checked_peaks(targets, known.bedrock)
+    has_scale = known.bedrock and f0 is not None and fixes_scale(known.bedrock)
     count = known.layers or _DEFAULT_LAYERS + bool(waves)
     # With no resonance to place it, a large contrast may lie anywhere.
     max_step = known.max_step or (_FREE_STEP if waves and f0 is None else _USUAL_STEP)
@@ -120,7 +120,7 @@ def _from_curves(targets: Sequence[Target], known: SiteKnowledge) -> ModelSpace:
     top = min(max(top, shortest / 6), middle / count) if waves else top
     rungs = np.diff(np.geomspace(middle, top, count)[::-1], prepend=0) / middle
     vs = np.geomspace(_TOP_VS, _DEEP_VS, count) if count > 1 else [(_TOP_VS[0], _DEEP_VS[1])]
-    vs = vs if known.depth or waves else np.maximum(vs, _ORDINARY_SOFTEST)
+    vs = vs if known.bedrock or waves else np.maximum(vs, _ORDINARY_SOFTEST)
     layers = [
         {"thickness": (rung / _RUNG_FACTOR, rung * _RUNG_FACTOR), "vs": bounds}
         for rung, bounds in zip(rungs, vs, strict=True)
@@ -156,4 +156,6 @@ def choose_space(
         return _from_curves(targets, known)
     if unused := sorted(given.keys() - {"depth", "water_table"}):
         raise InputError(f"{unused[0]} cannot be combined with a starting model; use a space")
-    return ModelSpace.around(start, depth=known.depth, water_table=known.water_table)
+    if known.soil_to:
+        raise InputError("a starting model with fixed layers needs a depth, and not only its limit")
+    return ModelSpace.around(start, depth=known.bedrock, water_table=known.water_table)

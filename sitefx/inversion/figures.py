@@ -26,7 +26,7 @@ from ..report.axes import (
 )
 from ..report.figures import WIDTH
 from ..report.ground import staircase
-from .ensemble_figures import draw_ensemble
+from .ensemble_figures import draw_ensemble, mark_depths
 from .fit import Fit
 
 if TYPE_CHECKING:
@@ -85,11 +85,10 @@ def draw_vs30(ax: Axes, result: "Inversion") -> None:
     legend_above(ax, 2)
 
 
-def draw_front(ax: Axes, subject: tuple["Inversion", float]) -> None:
+def draw_front(ax: Axes, result: "Inversion") -> None:
     """The profile, to a little under the depth that the data reach."""
-    result, reach = subject
-    draw_ensemble(ax, result.ensemble, result.best, max(35.0, 1.15 * reach))
-    ax.axhline(reach, color=INK, lw=1, ls=":")
+    draw_ensemble(ax, result.ensemble, *result._shown_model, bottom=max(35.0, 1.15 * result._reach))
+    mark_depths(ax, result)
 
 
 def draw_amplification(ax: Axes, curve: Curve) -> None:
@@ -107,16 +106,16 @@ def draw_amplification(ax: Axes, curve: Curve) -> None:
 def _profile_panels(figure: Figure | SubFigure, result: "Inversion") -> None:
     has_vs30 = len(result.ensemble) and not result.doubts
     panels = figure.subplots(1, 3 if has_vs30 else 2)
-    draw_ensemble(panels[0], result.ensemble, result.best)
-    draw_ensemble(panels[1], result.ensemble, result.best, 30.0)
+    draw_ensemble(panels[0], result.ensemble, *result._shown_model)
+    draw_ensemble(panels[1], result.ensemble, *result._shown_model, bottom=30.0)
     trials = [LayeredModel(*np.transpose(rows)) for rows in result.diagnostics.get("trials", ())]
     for panel in panels[:2] if trials else ():
         lines = [staircase(model, model.vs, panel.get_ylim()[0]) for model in trials]
         cloud = LineCollection(lines, colors=_TRIAL, lw=0.4, label="Trials", rasterized=True)
         panel.add_collection(cloud, autolim=False).set_zorder(1)
         legend_above(panel, 2)
-    for panel in panels[:2] if result.resolved_depth > 0 else ():
-        panel.axhline(result.resolved_depth, color=INK, lw=1, ls=":")
+    for panel in panels[:2]:
+        mark_depths(panel, result)
     panels[1].get_legend().remove()
     panels[1].set_title("The top 30 m", fontsize="medium")
     if has_vs30:

@@ -19,8 +19,8 @@ class DesignKeywords(TypedDict, total=False):
 
 
 class GroundKeywords(TypedDict, total=False):
-    depth: float | Collection[float] | None
-    """Known depth to bedrock in m: a value, or a range such as 40,50."""
+    depth: float | Collection[float] | str | None
+    """Known depth to bedrock in m: a value, a range such as 40,50, or '>25' if there is no rock to that depth."""
     water_table: float | Collection[float] | None
     """Known depth of the water table in m: a value or a range."""
     layers: int | None
@@ -32,8 +32,8 @@ class GroundKeywords(TypedDict, total=False):
 
 
 class SiteKnowledgeKeywords(TypedDict, total=False):
-    depth: float | Collection[float] | None
-    """Known depth to bedrock in m: a value, or a range such as 40,50."""
+    depth: float | Collection[float] | str | None
+    """Known depth to bedrock in m: a value, a range such as 40,50, or '>25' if there is no rock to that depth."""
     water_table: float | Collection[float] | None
     """Known depth of the water table in m: a value or a range."""
     layers: int | None

@@ -1,10 +1,17 @@
 """The options of `invert` that describe the site."""
 
+import re
+from collections.abc import Collection
+from typing import Any
+
 from pydantic import Field, field_validator
 
 from ..core.options import Options
 from ..model.site_class import code_named
-from .space import Range
+from .space import Range, as_range
+
+_DEEPER = re.compile(r"(?:>=?|≥)\s*(\d+\.?\d*)\s*m?|(\d+\.?\d*)\s*m?\+")
+_LEAST_DEPTH, _MOST_DEPTH = 1.0, 10_000.0
 
 
 class DesignOptions(Options):
@@ -42,8 +49,10 @@ class DesignOptions(Options):
 class GroundOptions(Options):
     """What a user may know of a site without writing a whole space."""
 
-    depth: Range | None = Field(
-        None, description="Known depth to bedrock in m: a value, or a range such as 40,50."
+    depth: Range | str | None = Field(
+        None,
+        description="Known depth to bedrock in m: a value, a range such as 40,50, or '>25' if "
+        "there is no rock to that depth.",
     )
     water_table: Range | None = Field(
         None, description="Known depth of the water table in m: a value or a range."
@@ -63,6 +72,28 @@ class GroundOptions(Options):
     reversals: bool = Field(
         False, description="Fix the layers, and let Vs fall by max-step and not only by a fifth."
     )
+
+    @field_validator("depth", mode="before")
+    @classmethod
+    def _depth(cls, value: float | Collection[float] | str | None) -> Any:
+        if not isinstance(value, str):
+            return None if value is None else as_range(value)
+        if not (found := _DEEPER.fullmatch(value.strip())):
+            raise ValueError(
+                f"must be a number, a pair [low, high] or such as '>25', not {value!r:.60}"
+            )
+        if not _LEAST_DEPTH <= (least := float(found[1] or found[2])) <= _MOST_DEPTH:
+            raise ValueError(f"its limit must be from {_LEAST_DEPTH:g} to {_MOST_DEPTH:,g} m")
+        return f">{least:g}"
+
+    @property
+    def bedrock(self) -> tuple[float, float] | None:
+        return None if isinstance(self.depth, str) else self.depth
+
+    @property
+    def soil_to(self) -> float:
+        """The depth to which there is known to be no rock."""
+        return float(self.depth[1:]) if isinstance(self.depth, str) else 0.0
 
     @property
     def fixes_layers(self) -> bool:

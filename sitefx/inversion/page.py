@@ -5,20 +5,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..model.site_class import CODES
+from ..report.document import Picture
 from ..report.figures import WIDTH, one_panel, picture
-from ..report.pages import section
+from ..report.pages import html_of, section
 from ..report.section import Section
 from .appraisal import log_scatter
+from .chapters import EDITIONS, design_blocks, inputs, limits
 from .design.amplification import stated
 from .design.measures import LABELS
 from .figures import draw_amplification, draw_fit, draw_front, draw_narrowing, profile_figure
 from .fit import Fit
+from .logs import logs_of
+from .method import method_blocks
 
 if TYPE_CHECKING:
     from .result import Inversion
-
-
-_EDITIONS = {"NEHRP": " (to 2015)", "NEHRP 2020": ", ASCE 7-22", "Eurocode 8": " (2004)"}
 
 
 def _peaks(inversion: "Inversion") -> list[tuple[float, float] | None]:
@@ -52,10 +53,9 @@ def _design(inversion: "Inversion") -> dict[str, Any]:
         "design": options,
         "classes": classes,
         "shares": inversion.site_classes(),
-        "editions": _EDITIONS,
+        "editions": EDITIONS,
         "notes": list(dict.fromkeys(note for each in classes for note in each.notes)),
         "measures": [(LABELS[name], measure) for name, measure in inversion.measures().items()],
-        "reach": reach,
         "amplification": inversion.amplification(),
         "stated": stated(options),
         "is_rock_unseen": rock > reach,
@@ -75,10 +75,10 @@ def inversion_section(inversion: "Inversion", of_record: bool = False) -> Sectio
         pictures["amplification"] = picture(
             one_panel(draw_amplification, WIDTH, 2.7), amplification
         )
-        pictures["front"] = picture(
-            one_panel(draw_front, WIDTH / 2, 2.7), (inversion, design["reach"])
-        )
-    depths = inversion.ensemble.depth
+        pictures["front"] = picture(one_panel(draw_front, WIDTH / 2, 2.7), inversion)
+    depths, logs = inversion.ensemble.depth, logs_of(inversion)
+    # With no log, the figure of the design model would only repeat the others.
+    designed = [b for b in design_blocks(inversion, logs) if logs or not isinstance(b, Picture)]
     return section(
         "inversion.html",
         "sitefx.inversion",
@@ -90,5 +90,8 @@ def inversion_section(inversion: "Inversion", of_record: bool = False) -> Sectio
         peaks=_peaks(inversion),
         misses=[_miss(fit) for fit in inversion.fits],
         depths=np.percentile(depths, [5, 50, 95]).tolist() if len(depths) else None,
-        tops=np.cumsum(inversion.best.thickness) - inversion.best.thickness,
+        designed=html_of(designed),
+        inputs=html_of([inputs(inversion, logs)]),
+        limits=html_of([limits(inversion)]),
+        method=html_of(list(method_blocks(inversion, logs))),
     )

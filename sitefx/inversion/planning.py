@@ -6,6 +6,7 @@ from ..core.errors import InputError
 from ..core.findings import Finding
 from ..core.options import as_choice
 from ..core.threads import thread_count
+from ..model.borehole import Borehole
 from ..model.layered import LayeredModel
 from ..plugin.abilities import WarmsUp
 from ..plugin.interfaces import ForwardModel, Optimizer, Prior
@@ -15,7 +16,7 @@ from .default_space import choose_space, depth_warnings
 from .options import SiteKnowledge
 from .picks import term_for
 from .prior.bounded import BoundedPrior
-from .prior.choice import any_layers, substituted
+from .prior.choice import any_layers, substituted, with_borehole
 from .prior.parameterisation import Parameterisation
 from .space import ModelSpace
 from .target import Target, fitted_points
@@ -27,7 +28,7 @@ _FOR_FIXED_LAYERS = ("differential-evolution", "levenberg-marquardt", "mcmc", "l
 # Measured velocities narrow the posterior to a thin, curved sheet, along which walkers move slowly.
 _WHEN_NARROW = {"mcmc": {"evaluations": 100_000}}
 # A measurement outranks what the user gave, and that outranks the depth of a sensor.
-_RANK_OF_SCALE = {"known depth": 2, "prior": 3}
+_RANK_OF_SCALE = {"borehole": 1.5, "known depth": 2, "prior": 3}
 
 
 class Plan:
@@ -72,21 +73,32 @@ class Plan:
         prior: Prior | None,
         start: LayeredModel | None,
         known: SiteKnowledge,
+        borehole: Borehole | None,
         rng: np.random.Generator,
     ) -> None:
         targets, space = self._targets, prior if isinstance(prior, ModelSpace) else None
-        self.findings += depth_warnings(targets, known.depth) if start is None and not space else ()
+        self.findings += (
+            depth_warnings(targets, known.bedrock) if start is None and not space else ()
+        )
         is_asked = space is not None or known.fixes_layers
-        cause = "layers, max_step or reversals" if is_asked else self._needs_fixed_layers()
+        asked = "a space" if space else "layers, max_step or reversals"
+        cause = asked if is_asked else self._needs_fixed_layers()
         if not cause:
             solvers = [self._registry.forward_models[as_choice(t.forward).name] for t in targets]
             self._warm_up(solvers)
             damped = any(map(frees_q, targets, solvers))
-            self._bind(any_layers(prior or Prior(), targets, start, known, damped), rng)
+            if borehole:
+                known = with_borehole(known, borehole, targets, self.findings)
+            self._bind(any_layers(prior or Prior(), targets, start, known, damped, borehole), rng)
             unsampled = [term.misfit for term in self.terms if not term.offers("log_likelihood")]
             if self._chosen or not unsampled:
                 return
             cause = f"the misfit {unsampled[0].plugin.name}"
+        if borehole:
+            raise InputError(
+                f"a borehole needs ground of any number of layers, but {cause} fixes them; leave "
+                "that out, or give the log only to compare with"
+            )
         if prior and not space:
             raise InputError(
                 f"the prior {prior.name!r} has any number of layers, but {cause} needs fixed "

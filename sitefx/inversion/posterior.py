@@ -115,7 +115,9 @@ def inversion_of(
         prior = Ensemble(problem.transform(drawn).arrays)
         diagnostics["narrowing"] = _narrowing(prior, ensemble)
         diagnostics["binding"] = list(problem.prior.binding(sampled.points))
-        diagnostics["contradictions"] = list(problem.prior.contradictions(sampled.points))
+        against = list(problem.prior.contradictions(sampled.points))
+        diagnostics["contradictions"] = [each for each in against if each.severity == "doubt"]
+        plan.findings += [each for each in against if each.severity != "doubt"]
     notes = [*plan.findings, *(note for _, each in searches for note in each.warnings)]
     notes += [
         note for term in terms for note in term.findings(best.arrays[0], (some or best).arrays)

@@ -13,12 +13,14 @@ from ..core.frozen import Provenance
 from ..core.keywords import documented
 from ..core.options import Choice
 from ..core.progress import Progress, reporter
+from ..model.borehole import Borehole
 from ..model.layered import LayeredModel
 from ..plugin.interfaces import Optimizer, Prior, Search
 from ..plugin.registry import Configured, Registry, installed_registry
 from ..plugin.search import run_optimizer
 from .choices import Choices, Curves, PluginOptions, resolved_targets
 from .keywords import SiteKnowledgeKeywords
+from .logs import listed_logs, with_logs
 from .options import SiteKnowledge
 from .picks import term_for
 from .planning import Plan
@@ -50,6 +52,8 @@ def invert(
     seed: int = 0,
     progress: Progress | bool | None = None,
     registry: Registry | None = None,
+    borehole: Borehole | None = None,
+    compare_with: Borehole | LayeredModel | None = None,
     **knowledge: Unpack[SiteKnowledgeKeywords],
 ) -> Inversion:
     """Find the layered models that fit one curve or several.
@@ -57,6 +61,9 @@ def invert(
     `prior` is a `Prior` or a plugin's name; by default, ground of any number of layers. It follows
     a `start` model, and a known `depth` and `water_table` (m; a value or a pair). A `space` is a
     prior of fixed layers, and `layers`, `max_step` or `reversals` choose one from the curves.
+
+    A `borehole`, from `read_borehole`, shapes the answer too. A log that is given as `compare_with`
+    is only drawn beside it. `depth=">25"` says that there is no rock to 25 m.
 
     `forward`, `misfit` and `optimizer` take a plugin's name, or a `Choice` with its options;
     several optimizers run in turn. By default the posterior is sampled, and the best model
@@ -71,18 +78,21 @@ def invert(
     registry, tuning = registry or installed_registry(), plugin_options or {}
     targets = resolved_targets(curves, forward, misfit, tuning, registry)
     known, rng = SiteKnowledge(**knowledge), np.random.default_rng(seed)
+    logs = listed_logs(borehole=borehole, start=start, compare_with=compare_with)
     # BLAS threads would compete with the kernels' own, and could change the rounding.
     with threadpool_limits(1, user_api="blas"):
         plan = Plan(targets, optimizer, tuning, registry)
-        plan.choose_prior(given_prior(prior, space, registry), start, known, rng)
+        plan.choose_prior(given_prior(prior, space, registry), start, known, borehole, rng)
         stages, problem = plan.optimizers(), JointProblem(plan.prior, plan.terms, plan.first)
         searches, interrupted = _run(stages, problem, rng, progress)
         if math.isinf(problem.best_misfit):
             raise SolverError("no model that was tried gave a prediction at every fitted frequency")
-        provenance = Provenance(_settings(plan, stages), checksums(targets), seed)
+        given = known.model_dump(include={"depth", "water_table"}, exclude_none=True)
+        settings = _settings(plan, stages) | ({"given": given} if given else {})
+        provenance = Provenance(settings, checksums(targets), seed)
         result = inversion_of(plan, problem, searches, interrupted, provenance, rng)
         result = beside_full_wave(result, plan.terms, registry)
-    result = concluded(designed(result, knowledge))
+    result = concluded(with_logs(designed(result, knowledge), logs))
     emit(result.warnings)
     return result
 

@@ -1,7 +1,7 @@
 """What an inversion returns."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 from itertools import zip_longest
@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
+from threadpoolctl import threadpool_limits
 
 from ..core.curve import Curve, checked_frequency
 from ..core.errors import InputError
@@ -17,8 +18,10 @@ from ..core.frozen import Number, Provenance
 from ..io.geopsy_model import format_geopsy_model
 from ..io.table import as_csv
 from ..model.column import Column
+from ..model.correlations import estimates_of
 from ..model.layered import LayeredModel
 from ..model.site_class import CODES, checked_foundation, code_named
+from ..report.document import Block
 from ..report.result import FOLDER_FILES, Result
 from ..report.section import Section
 from .appraisal import appraised
@@ -32,8 +35,10 @@ from .design.amplification import (
 )
 from .design.classes import SiteClass, shares_of, site_class_of
 from .design.measures import Measure, measures_of
+from .design.tables import depth_csv, design_csv
 from .ensemble import Ensemble
 from .fit import Fit
+from .logs import Log, logs_of
 from .options import DesignOptions
 
 if TYPE_CHECKING:
@@ -42,7 +47,8 @@ if TYPE_CHECKING:
 _Result = TypeVar("_Result", bound="Inversion")
 _RESOLVED_FACTOR = 2.0  # between the ends of a 90% interval
 _MODELS_AMPLIFIED = 100
-_DESIGN_FILES = ("amplification.csv", *(f"profiles/{n + 1}.csv" for n in range(PROFILES)))
+_DESIGN_FILES: tuple[str, ...] = ("design_model.csv", "vs_by_depth.csv", "amplification.csv")
+_DESIGN_FILES += tuple(f"profiles/{n + 1}.csv" for n in range(PROFILES))
 _CURVE_FILES = (
     "hv.csv",
     "hv_diffuse.csv",
@@ -78,7 +84,8 @@ class Inversion(Result):
         return appraised(self)
 
     def _kept(self) -> tuple[str, ...]:
-        return *super()._kept(), "_resolved_depth", "_reach"
+        design = ("_design_model",) * self._is_for_design
+        return *super()._kept(), "_resolved_depth", "_reach", *design
 
     @property
     def grade(self) -> Literal["measured", "estimated", "unreliable"]:
@@ -154,7 +161,25 @@ class Inversion(Result):
         """How deep any of the data see, in m."""
         curves = ((fit.observed, f0) for fit, f0 in self._fits_and_peaks)
         depths = (curve.data_kind.reach(curve, f0, self._models) for curve, f0 in curves)
-        return float(max(np.nan_to_num(self.resolved_depth), *depths, 0))
+        holes = (log.hole for log in logs_of(self) if log.role == "borehole")
+        tested = (found.depth.max() for hole in holes for found in estimates_of(hole))
+        return float(max(np.nan_to_num(self.resolved_depth), *depths, *tested, 0))
+
+    @property
+    def design_model(self) -> LayeredModel:
+        """The fewest layers that fit the data as well as the posterior does, in round numbers.
+
+        Its Vs30 is `vs30` within 2%. It has no interface under the depth that the data reach, so
+        its half-space is no sign of rock. Like `vs30`, it must not be used if there are `doubts`.
+        """
+        return self._design_model
+
+    @cached_property
+    def _design_model(self) -> LayeredModel:
+        from .design.layers import design_model_of
+
+        with threadpool_limits(1, user_api="blas"):
+            return design_model_of(self)
 
     @property
     def _design(self) -> DesignOptions:
@@ -299,7 +324,8 @@ class Inversion(Result):
         if self._is_for_design:
             curve = self.amplification()
             columns = {"frequency": curve.frequency, "median": curve.value, **curve.extra}
-            texts = as_csv(columns, [stated(self._design)]), *map(for_pystrata, self.profiles())
+            texts = [design_csv(self), depth_csv(self), as_csv(columns, [stated(self._design)])]
+            texts += map(for_pystrata, self.profiles())
             files |= zip(_DESIGN_FILES, texts, strict=False)
         return files | {"best.model": format_geopsy_model(self.best)}
 
@@ -312,6 +338,18 @@ class Inversion(Result):
         from .figures import inversion_figure
 
         inversion_figure(figure, self)
+
+    @property
+    def _shown_model(self) -> tuple[LayeredModel, str]:
+        """The one that is drawn over the ensemble, and its label."""
+        return (self.design_model, "Design") if self._is_for_design else (self.best, "Best")
+
+    def _chapters(self, compared: Sequence[Log] = ()) -> list[Block]:
+        from ..report.delivery import warning_blocks
+        from .chapters import inversion_chapters, summary_blocks
+
+        rest = inversion_chapters(self, [*logs_of(self), *compared])
+        return [*summary_blocks(self, ()), *warning_blocks(self._notes()), *rest]
 
     def _title(self) -> str:
         return "Inversion"

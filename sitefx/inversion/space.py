@@ -15,7 +15,7 @@ MAX_SPACE_LAYERS = 100
 _USUAL_POISSON = (0.33, 0.33)
 
 
-def _as_range(value: Any) -> Any:
+def as_range(value: Any) -> Any:
     pair = [value, value] if np.ndim(value) == 0 else value
     try:
         if any(isinstance(item, bool | str) for item in pair):
@@ -29,7 +29,7 @@ def _as_range(value: Any) -> Any:
 
 
 # One number fixes a quantity; a pair bounds it.
-Range: TypeAlias = Annotated[tuple[float, float], BeforeValidator(_as_range)]
+Range: TypeAlias = Annotated[tuple[float, float], BeforeValidator(as_range)]
 Basis: TypeAlias = Literal["bounds", "starting model", "known depth", "dispersion curve", "prior"]
 
 

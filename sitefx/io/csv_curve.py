@@ -251,6 +251,7 @@ def parse_csv_curve(
             )
         )
     kept_aside = [] if is_ours else [label for label in extra if label not in spreads[:1]]
+    sheet.require_one_site(labels)
     notes += [*ignored(kept_aside), *sheet.ignored(labels)]
     if is_velocity and np.any(columns["value"] > _FASTEST):
         notes.append("a velocity is faster than any crust's in m/s; if it is in ft/s, say so")

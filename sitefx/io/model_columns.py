@@ -130,5 +130,6 @@ def material_columns(sheet: Sheet, notes: list[str]) -> dict[str, FloatArray]:
             del found[other]
         columns.pop(other, None)
     notes += ignored([label for q, (label, _) in found.items() if q in ("weight", "damping")])
+    sheet.require_one_site(labels)
     notes += sheet.ignored(labels)
     return columns

@@ -65,5 +65,5 @@ def read_model(path: FilePath) -> LayeredModel:
 
 
 def write_model(model: LayeredModel, path: FilePath) -> None:
-    is_csv = format_named(path, "a model", (".csv", ".model", ".txt")) == ".csv"
+    is_csv = format_named(path, "a model", (".csv", ".model", ".txt", ".dat", ".asc")) == ".csv"
     write_files({Path(path): format_csv_model(model) if is_csv else format_geopsy_model(model)})

@@ -159,7 +159,7 @@ def _letters(components: str | None) -> str:
 def read_apart(
     paths: Iterable[FilePath], components: str | None, sampling_rate: float | None
 ) -> Iterator[tuple[str, Stream | InputError]]:
-    """Each file that has three components, by its name; and last, with no name, all the others."""
+    """Each file that has three components, by its path; and last, with no name, all the others."""
     letters, singles = _letters(components), []
     for path in in_order(list(paths)):
         try:
@@ -169,10 +169,13 @@ def read_apart(
                     singles.append(source)
                     continue
                 with naming(source.name):
-                    yield Path(source.name).stem, named_stream([source], letters)
+                    yield (
+                        str(Path(path, source.name) if Path(path).is_dir() else source.name),
+                        named_stream([source], letters),
+                    )
         except InputError as error:
             raise_if_machines(error)
-            yield Path(path).stem, error
+            yield str(path), error
     if singles:
         with naming(singles[0].name):
             yield "", named_stream(singles, letters)

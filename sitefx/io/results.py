@@ -25,6 +25,7 @@ from ..core.findings import Finding, Severity
 from ..core.frozen import FilePath, Number
 from ..core.options import explain
 from ..core.shown import Stored
+from ..model.layered import LayeredModel
 from ..plugin.registry import installed_registry
 from .files import read_text
 from .migration import add_findings
@@ -36,7 +37,8 @@ MAX_RESULT_BYTES = 2 * 2**30
 # Version 2 only adds fields, which an older result has empty: peaks, machines and believed bands.
 _MIGRATIONS: dict[int, Callable[[Any], object]] = {1: lambda _: None, 2: add_findings}
 # What a result may keep beside its fields and its findings.
-_KEPT = {"_resolved_depth": Number, "_reach": Number, "_axes": tuple[Axis, Axis]}
+_KEPT: dict[str, Any] = {"_resolved_depth": Number, "_reach": Number, "_axes": tuple[Axis, Axis]}
+_KEPT |= {"_design_model": LayeredModel}
 
 _Kind = TypeVar("_Kind", bound=Stored)
 
@@ -134,7 +136,10 @@ def format_result(result: Stored) -> str:
     }
     content = _adapter(kind).dump_python(result, mode="json")
     for item, stored in _parts(result, content):
-        stored |= {name.lstrip("_"): getattr(item, name) for name in item._kept()}
+        for name in filter(_KEPT.get, item._kept()):
+            stored[name.lstrip("_")] = _adapter(_KEPT[name]).dump_python(
+                getattr(item, name), mode="json"
+            )
         stored["findings"] = [finding._as_json() for finding in item.findings]
     body = to_json(content, inf_nan_mode="null").decode()
     head["checksum"] = _checksum(from_json(body))

@@ -16,7 +16,7 @@ _FORMATS = {
     *(".xlsx", ".xls", ".ods", ".docx", ".doc", ".odt", ".rtf", ".pptx", ".pdf", ".html", ".htm"),
     *(".png", ".jpg", ".jpeg", ".svg", ".eps", ".tif", ".tiff", ".gif", ".dxf", ".shp", ".kml"),
     *(".zip", ".gz", ".tar", ".mat", ".npy", ".npz", ".h5", ".nc", ".pkl", ".parquet"),
-    *(".hv", ".target", ".model", ".mseed", ".sac", ".sgy", ".segy"),
+    *(".hv", ".target", ".model", ".mseed", ".sac", ".sgy", ".segy", ".dat", ".asc", ".md"),
 }
 _PROCESS = secrets.token_hex(4)
 

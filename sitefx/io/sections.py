@@ -73,5 +73,5 @@ def format_section(model: SectionModel) -> tuple[str, str]:
 def write_section(model: SectionModel, path: FilePath, materials: FilePath | None) -> None:
     paths = Path(path), Path(materials or _beside(path))
     for each in paths:
-        format_named(each, "a section", (".csv", ".txt"))
+        format_named(each, "a section", (".csv", ".txt", ".dat"))
     write_files(dict(zip(paths, format_section(model), strict=True)))

@@ -37,6 +37,11 @@ VELOCITY_UNITS = (  # as `name_and_unit` spells them, with their values in m/s
     | dict.fromkeys(["kms", "kmsec"], 1000.0)
     | dict.fromkeys(["fts", "ftsec", "fps", "feets", "feetsec"], 0.3048)
 )
+_COUNT_HEADER = re.compile(rf'"?({_COUNT.pattern}|point|id|#)"?\s*[,;\t]\s*"?[a-z]', re.IGNORECASE)
+_SITE = re.compile(
+    r"(site|station|(bore)?hole|boring|bh|location|profile)\W?(id|no\.?|name)?", re.I
+)
+_ERROR_CELL = re.compile(r"#[A-Z/0]+[!?]")
 _UNIT = re.compile(r"[(\[](.*?)[)\]]")
 
 
@@ -54,7 +59,7 @@ class Row:
     @property
     def has_figures(self) -> bool:
         """Even spoilt ones, such as ">150". A row of units has none, whatever its powers."""
-        if any(map(is_number, self.cells)):
+        if any(is_number(cell) or _ERROR_CELL.fullmatch(cell) for cell in self.cells):
             return True
         return not any(map(is_unit, self.cells)) and any(map(_FIGURE.search, self.cells))
 
@@ -104,6 +109,11 @@ def _joined_lines(text: str) -> Iterator[tuple[int, str]]:
     for line in marked.split("\n"):
         yield number, line.replace("\0", " ")
         number += 1 + line.count("\0")
+
+
+def _without_number_sign(line: str) -> str:
+    """Of a column that counts the rows, where it would pass for a comment."""
+    return re.sub(r"^#(?=\d+\s*[,;\t])", "", re.sub(r"^#(?=\s*[,;\t]\s*[A-Za-z])", "No.", line))
 
 
 def _delimiter(lines: list[str], text_columns: int) -> str | None:
@@ -188,6 +198,8 @@ class Sheet:
 
     def __init__(self, text: str, text_columns: int = 0, fewest_numbers: int = 2) -> None:
         lines = [(n, line.rstrip()) for n, line in _joined_lines(text) if line.strip()]
+        if "#" in text and any(_COUNT_HEADER.match(line) for _, line in lines[:_TITLE_ROWS]):
+            lines = [(n, _without_number_sign(line)) for n, line in lines]
         is_comment = [bool(_COMMENT.match(line)) for _, line in lines]
         self.numbered_comments = [
             (n, line.strip(' \t"#;,')) for (n, line), c in zip(lines, is_comment, strict=True) if c
@@ -229,7 +241,8 @@ class Sheet:
     def titles_beside(self, labels: Sequence[str]) -> list[str]:
         """Those that are not the header itself."""
         names = [re.split(r"[\s(\[]", label)[0] for label in labels]
-        plain = [unicodedata.normalize("NFKC", title) for title in self.titles]
+        later = (text for text in self.comments if text.lower().startswith("unit"))
+        plain = [unicodedata.normalize("NFKC", title) for title in (*self.titles, *later)]
         return [title for title in plain if not (names and all(name in title for name in names))]
 
     def with_data(self, rows: list[Row]) -> "Sheet":
@@ -274,7 +287,11 @@ class Sheet:
 
     def _start_under(self, line: int) -> bool:
         for index, row in enumerate(self.rows):
-            if row.line > line and row.has_figures:
+            # A name alone under a header is a row that lacks its numbers, and no row of units.
+            is_bare = len(row.cells) == 1 and not (
+                is_unit(row.cells[0]) or _RULE.fullmatch(row.cells[0])
+            )
+            if row.line > line and (row.has_figures or (is_bare and self.delimiter)):
                 if index != self._first:
                     self._start_at(index)
                 return True
@@ -325,7 +342,24 @@ class Sheet:
         """A note of the columns that hold something and were never read, if there are any."""
         named = [*labels, *[""] * (self.width - len(labels))]
         unread = (at for at in range(self.width) if at not in self._used and self.filled(at))
-        return ignored([named[at] or f"{at + 1}" for at in unread])
+        notes = ignored([named[at] or f"{at + 1}" for at in unread])
+        first = self.rows[self._first - 1].line if labels and self._first else self.data[0].line
+        rows = (
+            Row(n, split_cells(t, self.delimiter)) for n, t in self.numbered_comments if n > first
+        )
+        if lines := ", ".join(
+            str(r.line) for r in rows if sum(map(is_number, r.cells)) > 1 and r.is_numeric
+        ):
+            notes.append(
+                Finding("input-ignored", f"took line {lines:.100} for a comment, by its #")
+            )
+        return notes
+
+    def require_one_site(self, labels: Sequence[str]) -> None:
+        for at, label in enumerate(labels):
+            if _SITE.fullmatch(label) and 1 < len(sites := self.filled(at)) < len(self.data):
+                listed = ", ".join(sorted(sites))
+                raise InputError(f"its column {label!r} names {listed:.100}; give a file for each")
 
     def require_width(self, width: int) -> None:
         for row in self.data:

@@ -17,8 +17,11 @@ from ..core.findings import Finding
 from .table import is_number
 
 _MOST_BYTES, _MOST_CELLS = 2**30, 20_000_000  # unpacked; and in a sheet, empty or not
+_MOST_LIFTED = 1000  # rows, as in the longest model
 _FORMULA, _MERGED = re.compile(rb"<(\w+:)?f[ >/]"), re.compile(rb'mergeCell ref="(\w+:\w+)"')
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].')  # in a number format
+_SHOWN_UNIT = re.compile(r'" ?((?:ft|feet|fps|km|cm)(?:/s)?)"')  # in a number format, and not SI
+_WITH_UNIT = re.compile(r"([\d.]+) ?((?:ft|feet|fps|[kc]?m)(?:/s)?)")
 _THICKNESS = re.compile(r".*thick|(h|thk)\b", re.IGNORECASE)
 Rows: TypeAlias = list[list[str]]
 
@@ -44,6 +47,8 @@ def _text(cell: Any) -> str:
         return value.isoformat(timespec="microseconds")
     if isinstance(value, int | float) and "%" in (shown := cell.number_format or ""):
         return f"{value * (100 if '%' in _LITERAL.sub('', shown) else 1):.12g}%"
+    if isinstance(value, int | float) and (unit := _SHOWN_UNIT.search(cell.number_format or "")):
+        return f"{value} {unit[1]}"
     return "" if value is None else " ".join(str(value).split())
 
 
@@ -97,13 +102,33 @@ def _fill_merged(rows: Rows, ranges: list[str]) -> Iterator[str]:
             yield name
 
 
+def _lift_units(rows: Rows) -> None:
+    """A unit in the cells of a column goes to its name, unless that has another."""
+    for top, row in enumerate(rows):
+        for column, cell in enumerate(row):
+            if top and (found := _WITH_UNIT.fullmatch(cell)):
+                cells = ((r, "".join(r[column : column + 1])) for r in reversed(rows[:top]))
+                header, name = next(
+                    ((r, c) for r, c in cells if c and not is_number(c)), (row, "(")
+                )
+                is_first = header is rows[top - 1] and not re.search(r"[(\[]", name)
+                header[column] += f" ({found[2]})" * is_first
+                row[column] = found[1] if f"({found[2]})" in header[column] else cell
+
+
 def has_numbers(rows: Rows) -> bool:
     """In two columns, and two rows running. A cover sheet's stand alone."""
     counts = (sum(map(is_number, row)) for row in rows if any(row))
     return any(min(pair) > 1 for pair in pairwise(counts))
 
 
-def _table(path: Path, is_wanted: Callable[[Rows], bool], notes: list[str]) -> Rows:
+def _ranked(is_wanted: Callable[[Rows], bool], rows: Rows) -> tuple[bool, bool]:
+    return is_wanted(rows), sum(sum(map(bool, row)) > 1 for row in rows) > 1
+
+
+def _sheets(
+    path: Path, is_wanted: Callable[[Rows], bool] | None, notes: list[str]
+) -> dict[str, Rows]:
     from openpyxl import load_workbook
 
     with zipfile.ZipFile(path) as zipped:
@@ -114,39 +139,42 @@ def _table(path: Path, is_wanted: Callable[[Rows], bool], notes: list[str]) -> R
         tables = {n: [list(map(_text, row)) for row in _cells(s)] for n, s in sheets.items()}
         if not (filled := [name for name, rows in tables.items() if any(map(any, rows))]):
             raise InputError("this workbook is empty")
-
-        def rank(name: str) -> tuple[bool, bool]:
-            return is_wanted(tables[name]), sum(sum(map(bool, r)) > 1 for r in tables[name]) > 1
-
-        name = max(filled, key=rank)
-        with sheets[name]._get_source() as source:
-            markup = source.read()
-        if _FORMULA.search(markup):
-            with path.open("rb") as again, closing(load_workbook(again, True)) as formulas:
-                _require_calculated(sheets[name], formulas[name])
-    if others := ", ".join(repr(each) for each in filled if each != name):
-        text = f"Read the sheet {name!r} of a workbook, and ignored {others:.200}."
-        notes.append(Finding("input-ignored", text))
-    ranges = [found.decode() for found in _MERGED.findall(markup)]
-    if merged := ", ".join(_fill_merged(tables[name], ranges)):
-        text = f"Took the merged cells {merged:.200} of a workbook to hold for each of their rows."
-        notes.append(Finding("input-assumed", text))
-    return tables[name]
+        chosen = [max(filled, key=lambda n: _ranked(is_wanted, tables[n]))] if is_wanted else filled
+        for name in chosen:
+            with sheets[name]._get_source() as source:
+                markup = source.read()
+            if _FORMULA.search(markup):
+                with path.open("rb") as again, closing(load_workbook(again, True)) as formulas:
+                    _require_calculated(sheets[name], formulas[name])
+            _lift_units(tables[name][:_MOST_LIFTED])
+            ranges = [found.decode() for found in _MERGED.findall(markup)]
+            if merged := ", ".join(_fill_merged(tables[name], ranges)):
+                text = f"Took the merged cells {merged:.200} of a workbook to hold for each row."
+                notes.append(Finding("input-assumed", text))
+    if others := ", ".join(repr(each) for each in filled if each not in chosen):
+        text = f"Read the sheet {chosen[0]!r} of a workbook, and ignored {others:.200}."
+        notes.insert(0, Finding("input-ignored", text))
+    return {name: tables[name] for name in chosen}
 
 
-def workbook_text(path: Path, is_wanted: Callable[[Rows], bool] = has_numbers) -> str:
-    """Of the first sheet that is wanted, or else with a table. Lines are the sheet's rows."""
+def workbook_sheets(path: Path, is_wanted: Callable[[Rows], bool] | None = None) -> dict[str, Rows]:
+    """All that are visible; or the first that is wanted, or else that has a table."""
     notes: list[str] = []
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of styles and extensions, which hold no values
-            rows = _table(path, is_wanted, notes)
+            sheets = _sheets(path, is_wanted, notes)
     except InputError:
         raise
     except Exception as error:  # the library raises many kinds here
         raise_if_machines(error)
         raise InputError("this Excel workbook is damaged; save it again") from error
     emit(notes)
-    text = io.StringIO()
+    return sheets
+
+
+def workbook_text(path: Path, is_wanted: Callable[[Rows], bool] = has_numbers) -> str:
+    """Of one sheet. Lines are its rows."""
+    [rows], text = workbook_sheets(path, is_wanted).values(), io.StringIO()
     csv.writer(text, delimiter="\t", lineterminator="\n").writerows(rows)
     return text.getvalue()

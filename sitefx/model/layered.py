@@ -40,6 +40,8 @@ def check_range(name: str, value: float) -> None:
     low, high, unit, mistaken_unit = LIMITS[name]
     if low <= value <= high:
         return
+    if math.isnan(value):
+        raise InputError(f"{name} is missing, or not a number")
     hint = ""
     if name == "vs" and value == 0:
         hint = "; water layers are not supported"

@@ -63,7 +63,7 @@ def render(draw: Callable[[Figure], None], path: FilePath | None) -> Figure:
     return figure
 
 
-def _address(media: str, content: bytes) -> str:
+def address(media: str, content: bytes) -> str:
     return f"data:image/{media};base64,{base64.b64encode(content).decode()}"
 
 
@@ -71,18 +71,21 @@ def thumbnail(draw: Callable[[Figure], None]) -> str | None:
     """The address of a small picture; None if nothing is drawn."""
     with matplotlib.rc_context(_STYLE):
         draw(figure := Figure(layout="constrained"))
-        return _address("png", _saved(figure, "png", 80)) if figure.axes else None
+        return address("png", _saved(figure, "png", 80)) if figure.axes else None
+
+
+def saved_as(draw: Callable[[Figure], None], *extensions: str) -> dict[str, bytes]:
+    with matplotlib.rc_context(_STYLE):
+        draw(figure := Figure(layout="constrained"))
+        # Laid out here, as saving would first draw it all once more to do so.
+        ConstrainedLayoutEngine().execute(figure)
+        figure.set_layout_engine(None)
+        return {extension: _saved(figure, extension) for extension in extensions}
 
 
 def picture(draw: _Drawing[_Subject], subject: _Subject) -> str:
     """Its address in a page."""
-    with matplotlib.rc_context(_STYLE):
-        figure = Figure(layout="constrained")
-        draw(figure, subject)
-        # Laid out here, as saving would first draw it all once more to do so.
-        ConstrainedLayoutEngine().execute(figure)
-        figure.set_layout_engine(None)
-        return _address("svg+xml", _saved(figure, "svg"))
+    return address("svg+xml", saved_as(lambda figure: draw(figure, subject), "svg")["svg"])
 
 
 def one_panel(

@@ -11,6 +11,7 @@ from markupsafe import Markup
 from .._version import __version__
 from ..core.findings import as_findings
 from ..core.frozen import Provenance
+from .document import Block, Picture, printed
 from .edits import LISTED_APART, edits_of
 from .section import Section
 
@@ -46,6 +47,11 @@ def _share(share: float) -> str:
     return "<1%" if share < 0.005 else ">99%" if share >= 0.995 else f"{share:.0%}"
 
 
+def _css_text(text: str) -> str:
+    """For a string in a style sheet, which no character of it can then leave."""
+    return "".join(c if c.isalnum() else f"\\{ord(c):06x}" for c in text[:100])
+
+
 @cache
 def template(name: str, package: str = "sitefx.report") -> Template:
     """From a package's own folder of templates. It can also use this package's."""
@@ -57,7 +63,7 @@ def template(name: str, package: str = "sitefx.report") -> Template:
         lstrip_blocks=True,
     )
     environment.globals["LISTED_APART"] = LISTED_APART
-    environment.filters.update(number=_number, setting=_setting, share=_share)
+    environment.filters.update(number=_number, setting=_setting, share=_share, css=_css_text)
     return environment.get_template(name)
 
 
@@ -66,6 +72,16 @@ def section(name: str, package: str, provenance: Provenance | None, /, **values:
     module = vars(template(name, package).make_module(values))
     parts = {part: str(module[part]) for part in _PARTS if part in module}
     return Section(**parts, provenance=provenance)
+
+
+def html_of(blocks: Sequence[Block], pictures: Mapping[str, str] | None = None) -> Markup:
+    """`pictures` are their addresses, by name, if they are drawn already."""
+    if pictures is None:
+        from .figures import picture
+
+        drawn = (block for block in printed(blocks) if isinstance(block, Picture))
+        pictures = {b.name: picture(lambda figure, own: own.draw(figure), b) for b in drawn}
+    return Markup(template("blocks.html").render(blocks=printed(blocks), pictures=pictures))
 
 
 def _inputs(sources: Sequence[Provenance]) -> dict[str, str]:

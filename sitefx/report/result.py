@@ -7,9 +7,11 @@ from ..core.frozen import FilePath
 from ..core.shown import Stored
 from ..io.results import format_result, write_result
 from ..io.saving import format_named, write_files
+from .document import Block, Cell, Column, Heading, Picture, Table
 from .section import Section
 
 FOLDER_FILES = ("report.html", "result.json")
+RESULT_FORMATS = (".json", ".html", ".docx", ".xlsx", "a folder's name")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,14 +35,32 @@ class Result(Stored):
         return {}
 
     def write(self, path: FilePath) -> None:
-        """Save as a folder with a report and its other files; or as one .json or .html file."""
+        """Save as a folder with a report and its other files; or as one file.
+
+        That may be .json or .html, or the client's report or tables as .docx or .xlsx.
+        """
         save(self, path)
+
+    def _chapters(self) -> list[Block]:
+        """The content of the client's files. By default it is the summary and the figure."""
+        from .delivery import warning_blocks
+
+        rows = [(key.replace("_", " "), _as_cell(v)) for key, v in self.summary().items()]
+        summary = Table("Summary", [Column("Quantity"), Column("Value, in SI")], rows)
+        figure = [Picture("result", self.draw, "The result.")] * (
+            type(self).draw is not Stored.draw
+        )
+        return [Heading("Summary"), summary, *warning_blocks(self._notes()), *figure]
 
     def _title(self) -> str:
         return type(self).__name__
 
     def _notes(self) -> tuple[str, ...]:
         return tuple(vars(self).get("warnings", ()))
+
+
+def _as_cell(value: object) -> Cell:
+    return value if isinstance(value, float | None) else str(value)
 
 
 def report_of(result: Result, title: str | None = None) -> str:
@@ -51,7 +71,7 @@ def report_of(result: Result, title: str | None = None) -> str:
 
 def result_format(path: FilePath) -> str:
     """Its ending, or "" for a folder."""
-    return format_named(path, "a result", (".json", ".html", "a folder's name"))
+    return format_named(path, "a result", RESULT_FORMATS)
 
 
 def save(result: Result, path: FilePath, title: str | None = None) -> None:
@@ -59,8 +79,14 @@ def save(result: Result, path: FilePath, title: str | None = None) -> None:
         write_folder(result, Path(path), title)
     elif ending == ".json":
         write_result(result, path)
-    else:
+    elif ending == ".html":
         write_files({Path(path): report_of(result, title)})
+    else:
+        from .delivery import Delivery
+        from .project import Project
+
+        delivery = Delivery(title or result._title(), result._chapters(), Project())
+        write_files({Path(path): delivery.word() if ending == ".docx" else delivery.workbook()})
 
 
 def write_folder(result: Result, folder: Path, title: str | None) -> None:

@@ -43,6 +43,13 @@ def test_two_sites_are_not_averaged_unasked(two_sites, capsys):
     }
 
 
+def test_a_short_recording_is_compared_too():
+    short = recorded(5, DAY)
+    with pytest.raises(sitefx.InputError, match="disagree"):
+        sitefx.hvsr(both := recorded(2) + short.slice(endtime=short[0].stats.starttime + 190))
+    assert sitefx.hvsr_by_time(both).value.shape[0] > 1
+
+
 def test_a_permanent_stations_gaps_still_work():
     stream = sum((recorded(2, day * DAY, day) for day in range(6)), Stream())
     hv = sitefx.hvsr(stream)

@@ -159,3 +159,41 @@ def test_only_a_true_percentage_is_scaled(tmp_path, shown, value):
     with warnings.catch_warnings(action="ignore"):
         model = sitefx.read_model(saved(tmp_path, rows, "xlsx", show))
     assert model.qs == pytest.approx(10)
+
+
+@pytest.mark.parametrize("form", [",", "xlsx"])
+def test_a_row_behind_a_number_sign_is_read_or_named(tmp_path, form):
+    for first in ("Layer", "#"):
+        rows = [[name, *row] for name, row in zip([first, "#1", "#2", "Rock"], LOG, strict=True)]
+        assert outcome(sitefx.read_model, saved(tmp_path, rows, form))[0][1] == [150, 220, 500]
+    rows = [LOG[0], ["#5", 150], *LOG[2:]]
+    assert "line 2 for a comment" in outcome(sitefx.read_model, saved(tmp_path, rows, form))[1]
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ([LOG[0], ["#REF!", "#REF!"], *LOG[2:]], "line 2"),
+        (
+            [["Soil", "Thickness", "Vs"], ["Fill", "", ""], ["Sand", 5, 150], ["Rock", 0, 800]],
+            "line 2",
+        ),
+        (
+            [[name, *row] for name, row in zip(["Borehole", "A", "A", "B"], LOG, strict=True)],
+            "A, B",
+        ),
+    ],
+)
+def test_a_table_that_is_no_one_whole_model_is_refused(tmp_path, rows, words):
+    with pytest.raises(sitefx.InputError, match=words):
+        sitefx.read_model(saved(tmp_path, rows))
+
+
+def test_a_unit_in_a_cells_format_is_used(tmp_path):
+    def show(sheet):
+        for thickness, vs in sheet["A2:B4"]:
+            thickness.number_format, vs.number_format = '0 "ft"', '0 "ft/s"'
+
+    path = saved(tmp_path, [["Thickness", "Vs"], [10, 500], [10, 750], [0, 2500]], "xlsx", show)
+    thickness, vs = outcome(sitefx.read_model, path)[0]
+    assert (thickness[0], vs[-1]) == pytest.approx((3.048, 762))

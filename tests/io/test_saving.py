@@ -42,7 +42,7 @@ def contents(folder):
 
 
 def test_a_known_ending_is_honoured_or_refused(tmp_path, record, hv, site_result):
-    for item, name in ((TWO_LAYERS, "m.xlsx"), (site_result, "r.pdf"), (hv, "hv.xlsx")):
+    for item, name in ((TWO_LAYERS, "m.xlsx"), (site_result, "r.pdf"), (hv, "hv.ods")):
         with pytest.raises(sitefx.InputError, match=name):
             item.write(tmp_path / name)
     assert not contents(tmp_path)

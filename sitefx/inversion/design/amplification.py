@@ -16,7 +16,7 @@ from ...plugin.prediction import forward
 from ..options import DesignOptions
 
 PROFILES, FREQUENCY = 7, np.geomspace(0.1, 30, 200)
-_GRAVITY = 9.80665
+GRAVITY = 9.80665
 _LEAST_Q, _MOST_Q = 10.0, 1e6
 _STEP = 1.12  # of Vs, between the layers that lead down to the rock
 
@@ -81,7 +81,7 @@ def for_pystrata(profile: LayeredModel) -> str:
         {
             "thickness": profile.thickness,
             "vel_shear": profile.vs,
-            "unit_wt": profile.density * _GRAVITY / 1000,
+            "unit_wt": profile.density * GRAVITY / 1000,
             "damping": 0.5 / np.asarray(profile.qs),
         }
     )

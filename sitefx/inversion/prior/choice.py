@@ -2,21 +2,27 @@
 
 import math
 from collections.abc import Sequence
+from itertools import takewhile
+from typing import Any
 
 from ...core.errors import InputError
-from ...core.findings import Finding
+from ...core.findings import Finding, advice
+from ...model.borehole import Borehole
 from ...model.layered import LayeredModel
 from ...plugin.interfaces import Prior
 from ...plugin.registry import Registry
 from ..default_space import checked_peaks, fixes_scale, main_ratio
 from ..options import SiteKnowledge
 from ..space import ModelSpace
-from ..target import Target, fitted_points
+from ..target import Target, fitted_points, peaks_of
+from .borehole import KnownBorehole, KnownSoil
 from .fitted import is_prior_file
-from .knowledge import Knowledge, KnownDepth, KnownLog, water_table_of
+from .knowledge import Knowledge, KnownDepth, KnownLog, about_water_table, water_table_of
 from .transdimensional import TransdimensionalPrior
 
 _SHALLOWEST_BOTTOM, _DEEPEST_BOTTOM = 60.0, 100_000.0
+_LATERAL_CHANGE = 1.08  # of a depth, between a borehole and the sensors
+_COVER_VS = 90.0, 650.0  # m/s; soil's, by the quarter wavelength
 
 
 def given_prior(
@@ -48,12 +54,38 @@ def substituted(cause: str, space: ModelSpace) -> Finding:
     )
 
 
+def with_borehole(
+    known: SiteKnowledge, hole: Borehole, targets: Sequence[Target], notes: list[Finding]
+) -> SiteKnowledge:
+    """Where the user gave none: its water table, and its rockhead or how deep it found soil."""
+    found: dict[str, Any] = {}
+    if hole.water_table is not None and not known.water_table:
+        found["water_table"] = about_water_table(hole.water_table)
+    soils = takewhile(lambda stratum: stratum.material not in ("rock", ""), hole.strata)
+    soil_to = max((stratum.base for stratum in soils), default=0) / _LATERAL_CHANGE
+    ratio, rockhead = main_ratio(targets), hole.rockhead
+    peaks = peaks_of(ratio)[:1] if ratio and rockhead and not known.depth else []
+    if rockhead and peaks and _COVER_VS[0] < 4 * peaks[0] * rockhead < _COVER_VS[1]:
+        found["depth"] = rockhead / _LATERAL_CHANGE, rockhead * _LATERAL_CHANGE
+        notes.append(
+            Finding(
+                "rockhead-taken",
+                f"The rockhead of {hole.name}, at {rockhead:.3g} m, was taken for the cause of the "
+                f"peak at {peaks[0]:.3g} Hz." + advice("If stiff rock lies deeper, set {depth}."),
+            )
+        )
+    elif soil_to > 1 and not known.depth:
+        found["depth"] = f">{soil_to:.1f}"
+    return known.model_copy(update=found)
+
+
 def any_layers(
     prior: Prior,
     targets: Sequence[Target],
     start: LayeredModel | None,
     known: SiteKnowledge,
     damped: bool,
+    borehole: Borehole | None = None,
 ) -> TransdimensionalPrior:
     if not isinstance(start, LayeredModel | None):
         raise InputError(f"start must be a LayeredModel, not {type(start).__name__}")
@@ -66,18 +98,26 @@ def any_layers(
         knowledge.append(KnownLog(start))
         depths.append(1.5 * start.depth)
         water_table, basis = water_table or water_table_of(start), "starting model"
-    if known.depth:
+    if bedrock := known.bedrock:
         # Beside a log, the depth is that of its bedrock, whichever part of it causes the peak.
-        peaks = checked_peaks(targets if start is None else (), known.depth)
-        knowledge.append(KnownDepth(known.depth, peaks, main_ratio(targets)))
-        depths.append(2 * known.depth[1])
-        basis = "known depth" if peaks and fixes_scale(known.depth) else basis
+        peaks = checked_peaks(targets if start is None else (), bedrock)
+        knowledge.append(KnownDepth(bedrock, peaks, main_ratio(targets)))
+        depths.append(2 * bedrock[1])
+        basis = "known depth" if peaks and fixes_scale(bedrock) else basis
+    is_measured = any(curve.data_kind.measured_depths(curve) for curve in curves)
+    if known.soil_to:
+        knowledge.append(KnownSoil(known.soil_to, is_measured))
+        depths.append(2 * known.soil_to)
+    if borehole:
+        knowledge.append(logged := KnownBorehole(borehole, is_measured))
+        depths.append(1.5 * (borehole.final_depth or 0))
+        basis = "borehole" if logged.fixes_scale else basis
     ground = TransdimensionalPrior(
         min(max(depths), _DEEPEST_BOTTOM),
         knowledge,
         water_table,
         damped,
-        anchor=known.depth and math.sqrt(known.depth[0] * known.depth[1]),
+        anchor=bedrock and math.sqrt(bedrock[0] * bedrock[1]),
         rayleigh=any(curve.data_kind.feels_water_table(curve) for curve in curves),
         prior=prior,
     )

@@ -39,6 +39,29 @@ class Knowledge(Protocol):
     def contradictions(self, posterior: Profiles) -> Iterator[Finding]: ...
 
 
+def long_tailed(residuals: FloatArray) -> FloatArray:
+    """The log density of each row, which is in standard deviations."""
+    return -_DEGREES_OF_FREEDOM / 2 * np.log1p(np.sum(residuals**2, axis=1) / _DEGREES_OF_FREEDOM)
+
+
+def cell_edges(base: float) -> tuple[FloatArray, FloatArray]:
+    """Of cells that thicken with depth, and each cell's place in ln depth."""
+    offset = min(3.0, base / 6)
+    edges = np.geomspace(offset, base + offset, _CELLS + 1)
+    return edges - offset, np.log(edges[1:])
+
+
+def log_covariance(
+    position: FloatArray, means: FloatArray, common: float, local: float, single: FloatArray | float
+) -> FloatArray:
+    """Of cells' ln Vs: errors of them all together, of neighbours, and of each alone."""
+    covariance = local**2 * np.exp(-np.abs(position[:, None] - position) / _LOCAL_LENGTH)
+    # The depth of each step in the log is in doubt, on its own and with all the others.
+    shifted = _LOG_DEPTH_ERROR * (np.gradient(means, position) if len(means) > 1 else 0 * means)
+    covariance += np.diag(_CELL_ERROR**2 + single**2 + shifted**2) + np.outer(shifted, shifted)
+    return covariance + common**2
+
+
 def _resonance_density(ratio: Target, peaks: FloatArray) -> tuple[FloatArray, FloatArray]:
     """A table of ln frequency, and the log of the density of the resonance there.
 
@@ -134,24 +157,18 @@ class KnownLog:
         self._log = log
         # Rock at the foot of a log is taken to go on; soil may not.
         base = max(1.2 * log.depth, 30.0 * bool(log.vs[-1] >= _ROCK or len(log) == 1))
-        offset = min(3.0, base / 6)
-        self._edges = np.geomspace(offset, base + offset, _CELLS + 1) - offset
+        self._edges, position = cell_edges(base)
         self._own = Profiles(np.log(np.cumsum(log.thickness[:-1]))[None], np.log(log.vs)[None])
         self._means = self._own.mean_ln_vs(self._edges)[0]
-        position = np.log(self._edges[1:] + offset)
-        covariance = _LOCAL_ERROR**2 * np.exp(-np.abs(position[:, None] - position) / _LOCAL_LENGTH)
-        # The depth of each step in the log is in doubt, on its own and with all the others.
-        shifted = _LOG_DEPTH_ERROR * np.gradient(self._means, position)
-        covariance += np.diag(_CELL_ERROR**2 + shifted**2) + np.outer(shifted, shifted)
-        self._whitening = np.linalg.inv(np.linalg.cholesky(covariance + _COMMON_ERROR**2)).T
+        covariance = log_covariance(position, self._means, _COMMON_ERROR, _LOCAL_ERROR, 0.0)
+        self._whitening = np.linalg.inv(np.linalg.cholesky(covariance)).T
 
     def residuals(self, profiles: Profiles) -> FloatArray:
         """In standard deviations."""
         return (profiles.mean_ln_vs(self._edges) - self._means) @ self._whitening
 
     def log_factor(self, profiles: Profiles) -> FloatArray:
-        squares = np.sum(self.residuals(profiles) ** 2, axis=1)
-        return -_DEGREES_OF_FREEDOM / 2 * np.log1p(squares / _DEGREES_OF_FREEDOM)
+        return long_tailed(self.residuals(profiles))
 
     def conditioned(self, profiles: Profiles, rng: np.random.Generator) -> Profiles:
         """The log's Vs in each profile's layers; the tenth that follow it best are kept."""
@@ -182,5 +199,9 @@ def water_table_of(log: LayeredModel) -> tuple[float, float] | None:
     first = wet.argmax()
     if not (wet.any() and log.vp[first] > 3 * log.vs[first]):
         return None
-    depth = float(log.thickness[:first].sum())
+    return about_water_table(float(log.thickness[:first].sum()))
+
+
+def about_water_table(depth: float) -> tuple[float, float]:
+    """It moves with the seasons, and soil that is just under it may still hold air."""
     return max(0.0, 0.7 * depth - 0.5), 1.3 * depth + 1

@@ -12,6 +12,7 @@ from ...core.frozen import FloatArray
 from ...plugin.interfaces import Prior
 from ..batch import ModelBatch
 from . import materials, moves
+from .borehole import KnownBorehole, KnownSoil
 from .fitted import FittedPrior
 from .knowledge import Knowledge, KnownDepth, KnownLog
 from .layering import SHALLOWEST, STIFFEST, Layering, softest
@@ -23,6 +24,7 @@ _LN_VS = math.log(16.0), math.log(5500.0)
 _PRESENT = 0.98  # the coordinate of the deepest interface; an absent one is at 1
 _AXIS = np.linspace(-12, 14, 5201)  # it spans every ln depth, ln Vs and step
 _POOL, _MOST_DRAWS, _SETTLING_ROUNDS = 3000, 100, 8
+Logged = KnownLog | KnownBorehole | KnownSoil  # the knowledge that has no table
 
 
 class TransdimensionalPrior(Parameterisation):
@@ -154,7 +156,7 @@ class TransdimensionalPrior(Parameterisation):
         """The rest of the log density, and residuals whose squares give much of that."""
         logs = self._log_weight(points) if self.is_weighted else np.zeros(len(points))
         residuals = np.empty((len(points), 0))
-        for log in (each for each in self._known if isinstance(each, KnownLog)):
+        for log in (each for each in self._known if isinstance(each, Logged)):
             profiles = self._profiles(points).trimmed()
             logs = logs + log.log_factor(profiles)
             residuals = np.hstack([residuals, log.residuals(profiles)])

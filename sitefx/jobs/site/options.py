@@ -14,12 +14,15 @@ from ...inversion.keywords import SiteKnowledgeKeywords
 from ...inversion.space import ModelSpace
 from ...methods.earthquakes.result import EarthquakeRatios
 from ...methods.hv.keywords import HVKeywords
+from ...model.borehole import Borehole
 from ...model.layered import LayeredModel
 from ...plugin.interfaces import Prior
 from ...plugin.registry import Registry
 
 # Those that the job of an array takes for its H/V.
 HV_ALONE = {"band", "fit_band", "reject_times", "keep_times"}
+# What is known of the ground. An array of verticals that has any of it is not left to ABIC alone.
+BEYOND_ABIC = {"depth", "borehole", "compare_with"}
 
 
 class OwnKeywords(TypedDict, total=False):
@@ -54,6 +57,8 @@ class SearchKeywords(SiteKnowledgeKeywords, total=False):
     seed: int
     progress: Progress | bool | None
     registry: Registry | None
+    borehole: Borehole | None
+    compare_with: Borehole | LayeredModel | None
 
 
 class SiteKeywords(OwnKeywords, SearchKeywords, HVKeywords, total=False):

@@ -13,6 +13,7 @@ from ...core.findings import Finding, about
 from ...core.keywords import documented
 from ...core.options import Choice, as_choice, unknown
 from ...inversion.choices import resolved_targets
+from ...inversion.logs import listed_logs, with_logs
 from ...inversion.options import SiteKnowledge
 from ...inversion.procedure import invert
 from ...inversion.result import Inversion
@@ -189,6 +190,8 @@ def site(
         inversion, validations = _invert_and_validate(
             target, dispersion, earthquakes, joint, initial, inversion_options
         )
+    if preset:  # its space stands in for the starting model
+        inversion = with_logs(inversion, listed_logs(start=initial))
     name = own["name"] or hv.station or "Site"
     result = SiteResult(
         name,

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...core.errors import withheld
 from ...core.findings import Finding, as_findings
+from ...inversion.logs import Log, listed_logs, logs_of
 from ...inversion.result import Inversion
 from ...io.csv_curve import format_csv_curve
 from ...methods.abic.result import AbicInversion
@@ -17,6 +18,7 @@ from ...methods.hv.result import HVCurve
 from ...methods.hv.variation import HVGrid
 from ...methods.masw.result import ShotDispersion
 from ...model.layered import LayeredModel
+from ...report.document import Block
 from ...report.result import Result
 from ...report.section import Section
 from .validation import Validation
@@ -90,6 +92,20 @@ class SiteResult(Result):
         from .figures import site_figure
 
         site_figure(figure, self)
+
+    def _chapters(self, compared: Sequence[Log] = ()) -> list[Block]:
+        from ...inversion.chapters import inversion_chapters, summary_blocks
+        from ...methods.hv.chapters import curve_blocks, resonance_rows
+        from ...report.delivery import warning_blocks
+
+        # An older result has its starting model here alone.
+        logs = logs_of(self.inversion)
+        logs += listed_logs(start=self.initial) * all(log.role != "start" for log in logs)
+        return [
+            *summary_blocks(self.inversion, resonance_rows(self.hv)),
+            *warning_blocks(self._notes()),
+            *inversion_chapters(self.inversion, [*logs, *compared], list(curve_blocks(self.hv))),
+        ]
 
     def _title(self) -> str:
         return self.name

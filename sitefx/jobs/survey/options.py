@@ -54,3 +54,6 @@ class SurveyKeywords(HVKeywords, SiteKnowledgeKeywords, total=False):
     trim_love: Collection[Collection[float]]
     ridges: Collection[Collection[float]]
     points: Collection[Collection[float]]
+    # Logs.
+    borehole: FilePath | None
+    compare_with: FilePath | None

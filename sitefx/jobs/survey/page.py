@@ -24,7 +24,7 @@ def _colour(share: float) -> str:
     return "#" + "".join(f"{round(np.interp(share, stops, part)):02x}" for part in _COLOURS.T)
 
 
-def _placed(rows: Sequence[Mapping[str, Any]]) -> tuple[list[Mapping[str, Any]], FloatArray]:
+def placed(rows: Sequence[Mapping[str, Any]]) -> tuple[list[Mapping[str, Any]], FloatArray]:
     """The rows that have a position, and those positions in m east and north."""
     for axes in (("longitude", "latitude"), ("x", "y")):
         if found := [row for row in rows if all(row[axis] is not None for axis in axes)]:
@@ -50,7 +50,7 @@ def _centre(rows: Sequence[Mapping[str, Any]]) -> str:
 
 
 def _map(rows: Sequence[Mapping[str, Any]], column: str) -> dict[str, Any] | None:
-    found, points = _placed(rows)
+    found, points = placed(rows)
     if not (values := [row[column] for row in found if row[column]]):
         return None
     low, high = min(values), max(values)
@@ -80,7 +80,7 @@ def line_of(
     rows: Sequence[Mapping[str, Any]], ends: Sequence[str] | None, notes: list[str]
 ) -> Line:
     """The sites with a peak near a line, each with its distance along it."""
-    found, points = _placed(rows)
+    found, points = placed(rows)
     names = [row["name"] for row in found]
     line: Line = []
     if len(found) >= _FEWEST_IN_LINE and set(ends or ()) <= set(names):
@@ -114,7 +114,7 @@ def render_survey(
         title=title,
         rows=rows,
         maps={column: _map(rows, column) for column in ("f0", "vs30", "depth")},
-        placed=len(_placed(rows)[0]),
+        placed=len(placed(rows)[0]),
         warnings=as_findings(warnings),
         law=law,
         line=line,

@@ -18,6 +18,7 @@ from ...core.options import Options, as_choice, unknown
 from ...inversion.options import SiteKnowledge
 from ...inversion.prior.fitted import is_prior_file, read_prior
 from ...inversion.space_file import read_space
+from ...io.boreholes import split_hole
 from ...io.files import existing_file, matching_named, on_disk, split_name
 from ...io.records import MAX_RECORD_BYTES, files_in
 from ...io.results import FORMAT_VERSION
@@ -27,13 +28,15 @@ from ...methods.hv.options import HVOptions
 from ...methods.masw.options import MaswOptions
 from ...plugin.registry import installed_registry
 from ..site.options import HV_ALONE
-from .cells import position_of, value_of
+from .cells import depth_limits, position_of, value_of
 from .site_list import ListedSite, SiteList
 
+LOGS = ("borehole", "compare_with")
 READING = {"inventory", "components", "sampling_rate"}
 SEARCH = {
     *("start", "space", "dispersion", "forward", "misfit", "optimizer", "plugin_options"),
     *("prior", "curves", "shots", "seed", "fit_band", *SiteKnowledge.model_fields),
+    *LOGS,
 }
 JOBS = {
     "hv": {*READING, "frequency", *HVOptions.model_fields},
@@ -46,7 +49,7 @@ JOBS = {
 OPTIONS = set().union(*JOBS.values())
 FILES = (
     *("records", "inventory", "coordinates", "start", "space"),
-    *("dispersion", "curves", "shots", "geometry"),
+    *("dispersion", "curves", "shots", "geometry", *LOGS),
 )
 _SEVERAL_FILES = ("records", "dispersion", "curves", "shots")
 NO_COLUMNS = {"code", "position"}  # lists use these words for other things
@@ -77,7 +80,7 @@ class Work:
         for kind, (text, base) in self.patterns.items():
             names = [name.strip() for name in re.split("[;|]", text) if name.strip()]
             with naming(kind):
-                found[kind] = [path for name in names for path in matching_named(name, base)]
+                found[kind] = [path for name in names for path in _matching(kind, name, base)]
                 if not found[kind] or (kind not in _SEVERAL_FILES and found[kind][1:]):
                     raise InputError(f"{text!r} must name one file")
         return found
@@ -89,11 +92,16 @@ class Work:
             listings = installed_registry()._listings
             facts.append(sorted((name, c.origin(name)) for c in listings for name in c.plugins))
         for kind, names in sorted(files.items()):
-            for path, chosen in map(split_name, names):
+            for path, chosen in map(split_hole if kind in LOGS else split_name, names):
                 facts.append([kind, chosen, [_checksum(file) for file in _read_with(path)]])
         facts += [read_space(path).model_dump() for path in files.get("space", ())]  # and its start
         text = json.dumps(facts, sort_keys=True, default=_plain)
         return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _matching(kind: str, name: str, base: Path) -> list[str]:
+    file, hole = split_hole(name, base) if kind in LOGS else (name, None)
+    return [f"{path}@{hole}" if hole else path for path in matching_named(file, base)]
 
 
 def _read_with(path: str) -> list[Path]:
@@ -150,6 +158,8 @@ def work_of(
             elif not is_missing(cell):
                 with naming(column):
                     options[column] = cell if column in _TEXT else value_of(column, cell, table)
+                    if column == "depth" and isinstance(options[column], str):
+                        options[column] = f">{depth_limits(cell, table)[0]:g}"
     valid = JOBS[job] - set(FILES)
     for name in corrections.keys() - valid:
         raise InputError(unknown("correction", name, valid))

@@ -55,6 +55,12 @@ class SurveyResult(Shown):
     warnings: tuple[str, ...]
 
     @property
+    def _folder(self) -> Path:
+        if "_written_to" not in vars(self):
+            raise InputError("this survey does not know its folder; give that instead")
+        return vars(self)["_written_to"]
+
+    @property
     def findings(self) -> tuple[Finding, ...]:
         """Of the survey as a whole. Each site's codes are in its column `findings`."""
         return as_findings(self.warnings)
@@ -117,6 +123,10 @@ def _warnings(rows: list[dict[str, Any]], copied: list[str], crs: str | None) ->
             "sites-failed",
             "{:,} site(s) failed. The first, {name}: {reason}".format(len(failed), **failed[0]),
         )
+    pairs = ("latitude", "longitude"), ("x", "y")
+    if half := [r["name"] for r in rows if any((r[a] is None) != (r[b] is None) for a, b in pairs)]:
+        text = f"{len(half):,} site(s) have only one coordinate, and are on no map: {', '.join(half):.200}."
+        yield Finding("input-ignored", text)
     if copied:
         yield Finding(
             "input-ignored",
@@ -229,6 +239,7 @@ def survey(
 
     law, line = applied_law(listed, notes), line_of(listed, section, notes)
     result = SurveyResult(tuple(listed), reused, tuple(notes))
+    result._set(_written_to=folder)
     page = render_survey(result.sites, Path(sites).stem, result.warnings, law, line)
     recipe = format_recipe(
         sites, folder, {"job": job, "crs": crs, "section": section, **options}, corrections

@@ -19,6 +19,7 @@ from ...inversion.options import DesignOptions
 from ...inversion.prior.fitted import read_prior
 from ...inversion.result import INVERSION_FILES, designed
 from ...inversion.target import in_band
+from ...io.boreholes import read_log, read_named_borehole
 from ...io.curves import read_observed
 from ...io.files import readable
 from ...io.obspy_formats import read_inventory
@@ -30,7 +31,7 @@ from ...methods.array.options import ArrayOptions
 from ...methods.array.stations import central_station
 from ...methods.masw.options import MaswOptions
 from ...report.result import write_folder
-from ..site.options import HV_ALONE
+from ..site.options import BEYOND_ABIC, HV_ALONE
 from .plan import Work
 
 _ONE_AT_A_TIME = threading.Lock()  # warnings and plotting are not safe among a worker's threads
@@ -52,7 +53,8 @@ def _array(stream: Any, name: str, options: dict[str, Any]) -> Any:
     if channels := central_station(stream, curve):
         more = {"dispersion": curves, "channels": channels, "inventory": inventory}
         return sitefx.site(stream, name=name, progress=False, **more, **options)
-    if any(isinstance(each, sitefx.ShotDispersion) or not suits_abic(each) for each in curves):
+    is_mixed = any(isinstance(c, sitefx.ShotDispersion) or not suits_abic(c) for c in curves)
+    if is_mixed or options.keys() & BEYOND_ABIC:
         return _without_hv(curves, options)
     tuned = options.pop("plugin_options", {})
     tuning = {**tuned.get("abic", {}), "plugin_options": {"smc": tuned.get("smc", {})}}
@@ -74,6 +76,8 @@ def _result(work: Work, files: dict[str, list[str]]) -> Any:
     readers: dict[str, Any] = {
         "inventory": read_inventory,
         "start": sitefx.read_model,
+        "borehole": read_named_borehole,
+        "compare_with": read_log,
         "space": sitefx.read_space,
         "prior": read_prior,
         "coordinates": str,

@@ -9,7 +9,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from ...core.frozen import FloatArray
-from ...core.peaks import bases, significant_peaks
+from ...core.peaks import bases, local_maxima, significant_peaks
 from ...records.machines import Machine
 from .believed_band import COUPLING
 from .evidence import RESONANCE, TILT, chances
@@ -26,8 +26,8 @@ _OVERTONES, _MISTUNING = (3, 5, 7, 9, 11), 0.07
 _OVERTONE_RISE, _LEAST_FALL = 1.2, math.log(1.25)  # over the one before; of a hidden fundamental
 _BY_MACHINE = 1.15, 1.5  # the least factor that it adds: alone, and on top of a resonance
 _UNDER_MACHINE = 1.8  # the least rise of a resonance there
-_SAME_PEAK = 0.05  # in ln f
-_NARROW_BAND, _BURYING = 3.0, 2.5
+_SAME_PEAK, _BROAD = 0.05, 0.15  # in ln f
+_NARROW_BAND, _BURYING = 3.0, 4.0
 _OPEN = "resonance", "weak", "tilt"  # the kinds that the evidence decides between
 _WORTH_DOUBT = 0.25  # the chance of a second reading
 
@@ -92,6 +92,18 @@ def _with_overtones(tops: list[Top], frequency: FloatArray, value: FloatArray) -
     return tops
 
 
+def _centred(top: Top, frequency: FloatArray, value: FloatArray, error: FloatArray) -> Top:
+    """Chance decides which ripple on a broad top is the highest. One far from its middle yields."""
+    offset = np.log(frequency / frequency[top.index])
+    is_rival = local_maxima(frequency, value, (0, math.inf)) & (np.abs(offset) < 2 * _PEAK_SPAN)
+    rivals = np.flatnonzero(is_rival & (value * np.exp(2 * error) > value[top.index]))
+    if top.plateau or top.chance <= 0.5 or len(rivals) < 2:
+        return top
+    weights = np.exp(-0.5 * ((offset - offset[rivals, None]) / _BROAD) ** 2)
+    middle = int(rivals[(weights @ np.log(value) / weights.sum(axis=1)).argmax()])
+    return replace(top, index=middle) if abs(offset[middle]) > _BROAD else top
+
+
 def _one_for_each_rise(tops: list[Top], value: FloatArray) -> list[Top]:
     """A broad resonance may have several bulges. Those that no trough parts from it are dropped."""
 
@@ -113,6 +125,7 @@ def ground_tops(
     outline: Outline,
     corner: float,
     raw: FloatArray,
+    error: FloatArray,
 ) -> list[Top]:
     """Of a curve with no machines in it, from the lowest. `raw` has them."""
     each = zip(humps.index, humps.plateau, chances(humps.table), humps.is_significant, strict=True)
@@ -120,7 +133,8 @@ def ground_tops(
         Top(i, "weak", plateau, p[RESONANCE], p[TILT], is_peak) for i, plateau, p, is_peak in each
     ]
     tops: list[Top] = []
-    for top in _one_for_each_rise(found, value):
+    for hump in _one_for_each_rise(found, value):
+        top = _centred(hump, frequency, value, error)
         at, height = frequency[top.index], value[top.index]
         has_lower = any(other.kind == "resonance" for other in tops)
         if at > corner:

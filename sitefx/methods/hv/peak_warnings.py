@@ -55,13 +55,15 @@ def _of_doubt(measurement: Measurement, own: Peak | None) -> Finding:
     other = measurement.frequency[rival.index] if rival else math.inf
     lower = rival if not (own and chosen) or other < own.frequency else chosen
     is_windy = lower and lower.tilt > (1 - lower.chance) / 2
-    readings = [
-        f"{f:.3g} Hz" if f < math.inf else "none"
-        for f in (own.frequency if own else math.inf, other)
-    ]
+    if own and rival:
+        readings = f"it is given as {own.frequency:.3g} Hz, but could be {other:.3g} Hz"
+    else:
+        readings = (
+            "the site may have no resonance" if own else "none is given, but there may be one"
+        )
     return Finding(
         "f0-in-doubt",
-        "f0 is in doubt: it is given as {}, but could be {}. ".format(*readings)
+        f"f0 is in doubt: {readings}. "
         + f"The hump at {min(other, own.frequency if own else other):.3g} Hz "
         + (
             "may be the ground's, or may be wind or tilt. Record again in calm air, with the "

@@ -70,7 +70,7 @@ class Reading:
         corner = filter_corner(scan.blocks, np.log(amplitudes[2]))
         components = Components(scan, kept, seconds)
         self.humps = humps_of(frequency, clean, noise, self.outline, components)
-        ground = ground_tops(frequency, clean, self.humps, self.outline, corner, raw)
+        ground = ground_tops(frequency, clean, self.humps, self.outline, corner, raw, noise)
         self.swamped = (
             list(
                 leftovers(

@@ -14,9 +14,10 @@ from ...records.windows import Windowing
 from .reading import Reading
 
 APART = 120.0  # s: time enough to move a sensor
-_FEWEST_WINDOWS, _MOST_COMPARED = 2, 100
+_FEWEST_WINDOWS, _MOST_COMPARED, _SURE = 2, 100, 0.9
 _SAME_F0, _SAME_HEIGHT, _SAME_CURVE = math.log(1.2), math.log(1.5), math.log(2.0)
 _ODD_SHARE, _MANY = 0.1, 10  # among so many, a few odd ones are a permanent station's bad days
+_CURVES_DIFFER = "; their curves differ"
 _Read = Callable[[NDArray[np.bool_]], Reading]
 
 
@@ -51,9 +52,13 @@ def _unlikeness(first: Reading, second: Reading) -> int:
         difference[(frequency < reading.believed.low) | (frequency > reading.believed.high)] = 0
     peaks = [first.outline.index(f0) for f0 in map(_f0, (first, second)) if f0 > 0]
     have_one_f0 = abs(math.log(_f0(first) / _f0(second))) < _SAME_F0
-    if peaks and not have_one_f0 and difference[peaks].max() > _SAME_HEIGHT:
+    are_sure = all(
+        r.chosen and r.chosen.chance > _SURE and not r.is_in_doubt for r in (first, second)
+    )
+    are_apart = are_sure and abs(math.log(_f0(first) / _f0(second))) > _SAME_CURVE
+    if peaks and not have_one_f0 and (are_apart or difference[peaks].max() > _SAME_HEIGHT):
         return 2
-    return int(difference.max() > _SAME_CURVE)
+    return int(difference.max() > _SAME_CURVE or bool(peaks and not have_one_f0))
 
 
 def compare_recordings(
@@ -78,6 +83,12 @@ def compare_recordings(
         usual = [*readings][np.abs(curves - np.median(curves, axis=0)).mean(axis=1).argmin()]
         levels = {n: _unlikeness(readings[usual], each) for n, each in readings.items()}
     said = f"{np.count_nonzero(counts):,} recordings lie apart in time"
+    if counts[counts < _FEWEST_WINDOWS].sum() > _ODD_SHARE * counts.sum() and not any(
+        levels.values()
+    ):
+        text = f"{said}, and some are too short to compare. Their mean is right only if the "
+        yield Finding("recordings-differ", f"{text}sensor was not moved.")
+        return
     if not any(levels.values()):
         yield Finding("recordings-averaged", f"{said}, and were averaged as one site's.", "note")
         return
@@ -92,6 +103,6 @@ def compare_recordings(
         )
     yield Finding(
         "recordings-differ",
-        f"{said}{', but their curves differ' * (levels[odd] == 1)}. Their mean is right only if "
-        "the sensor was not moved.",
+        f"{said}{_CURVES_DIFFER * (levels[odd] == 1)}. Their mean is right only if the sensor was "
+        "not moved.",
     )

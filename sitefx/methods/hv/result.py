@@ -14,7 +14,8 @@ from ...io.csv_curve import format_csv_curve
 from ...io.curves import CURVE_WRITERS
 from ...io.saving import format_named
 from ...records.machines import Machine
-from ...report.result import FOLDER_FILES, Result
+from ...report.document import Block
+from ...report.result import FOLDER_FILES, RESULT_FORMATS, Result
 from ...report.section import Section
 from .believed_band import BelievedBand
 from .peak_kinds import Kind
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 HV_FILES = ("hv.csv", *FOLDER_FILES)
-HV_FORMATS = (*CURVE_WRITERS, ".html", "a folder's name")
+HV_FORMATS = tuple(dict.fromkeys([*CURVE_WRITERS, *RESULT_FORMATS]))
 _FEWEST_SOUND = 8  # points; a curve with fewer was too coarse to read
 
 
@@ -164,6 +165,14 @@ class HVCurve(Curve, Result):
         """Save as .csv, .hv or .json; or as a report, in a folder or one .html file."""
         ending = format_named(path, "an H/V curve", HV_FORMATS)
         (Curve if ending in CURVE_WRITERS else Result).write(self, path)
+
+    def _chapters(self) -> list[Block]:
+        from .chapters import hv_chapters
+
+        return list(hv_chapters(self))
+
+    def _title(self) -> str:
+        return self.station or "H/V"
 
     def files(self) -> dict[str, str | None]:
         return {"hv.csv": format_csv_curve(self)}

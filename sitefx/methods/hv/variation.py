@@ -176,6 +176,7 @@ def hvsr_by_time(
 
     By default a span is one window (nine if diffuse), or a hundredth of a longer record.
     """
+    options["average_recordings"] = True  # it is the way to see how they differ
     grid = time_grid(
         Measurement(stream, HVOptions(method=method, **options), frequency, inventory), span
     )

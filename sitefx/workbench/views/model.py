@@ -49,7 +49,7 @@ class Comparison:
 
     def first_layers(self, project: Project) -> list[list[float | None]]:
         """Soil on rock, with the observed resonance."""
-        depth, speeds = project.knowledge().depth, [c.value for c in self._curves[:1]]
+        depth, speeds = project.knowledge().bedrock, [c.value for c in self._curves[:1]]
         vs = 1.1 * float(np.nanmedian(speeds)) if speeds else _USUAL_VS
         if self._f0 > 0 and depth:
             vs = 4 * self._f0 * float(np.mean(depth))

@@ -1,0 +1,1 @@
+"""The files that go to a client, from the result of a site or a survey."""
