@@ -52,7 +52,7 @@ def test_the_manual_lists_every_code_with_its_severity():
         (code, severity) for severity, codes in old_sentences._PATTERNS.items() for code in codes
     }
     assert sorted(listed) == sorted(made | old | {("uncoded", "warning")})
-    assert old <= made
+    assert old - made == {("band-too-narrow", "warning")}  # a band no longer hides the spread
 
 
 def test_every_remedy_names_an_option_that_can_be_given():

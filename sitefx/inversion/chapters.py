@@ -1,6 +1,7 @@
 """What is said of an inversion, in its own page and in the client's files alike."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,6 +15,7 @@ from .design.measures import LABELS
 from .design.tables import (
     amplification_table,
     depth_table,
+    design_amplification,
     design_table,
     log_tables,
     response_tables,
@@ -27,7 +29,7 @@ if TYPE_CHECKING:
     from .result import Inversion
 
 EDITIONS = {"NEHRP": " (to 2015)", "NEHRP 2020": ", ASCE 7-22", "Eurocode 8": " (2004)"}
-_FITS_PRINTED = 3
+_FITS_PRINTED, _LOG_TOO_SMALL = 2, 1.8
 _PROSE = [Column("Quantity", is_prose=True), Column("Result", is_prose=True)]
 
 
@@ -44,10 +46,12 @@ def _standing(result: "Inversion") -> Paragraph:
         )
         return Paragraph(text, "The velocities were not measured.")
     if result.grade == "measured":
-        text = f"by the {result.scale_from}. The data resolve the ground to about {result.resolved_depth:.0f} m."
+        text = f"by the {result.scale_from}. The data resolve the ground to about "
+        text += f"{result.resolved_depth:.0f} m."
         return Paragraph(text, "Vs30 was measured")
     if result.resolved_depth > 0:
-        text = "Velocities were measured, but the data do not fix all of the top 30 m, and the rest is assumed."
+        text = "Velocities were measured, but the data do not fix all of the top 30 m, and the "
+        text += "rest is assumed."
         return Paragraph(text, "Vs30 is estimated.")
     text = f"It rests on the {result.scale_from}, and is wrong if that is."
     return Paragraph(text, "Vs30 is estimated, not measured.")
@@ -83,7 +87,8 @@ def _span(name: str, value: str | Sequence[float]) -> str:
 
 def inputs(result: "Inversion", logs: Sequence[Log]) -> Bullets:
     said = [
-        f"{c.label[0].upper()}{c.label[1:]}, from {c.frequency[0]:.2g} to {c.frequency[-1]:.3g} {c.axes[0].unit}"
+        f"{c.label[0].upper()}{c.label[1:]}, from {c.frequency[0]:.2g} to "
+        f"{c.frequency[-1]:.3g} {c.axes[0].unit}"
         for c in (fit.observed for fit in result.fits)
     ]
     names, given = (
@@ -99,12 +104,19 @@ def design_blocks(result: "Inversion", logs: Sequence[Log]) -> Iterator[Block]:
     """With no design model, only any logs are drawn."""
     if not (result._is_for_design or logs):
         return
-    caption = "Shear-wave velocity against depth."
-    if any(len(log.hole.spt) or len(log.hole.cpt) for log in logs):
-        caption += " Dots are from correlations, and arrows are lower limits."
     yield Heading("Design model" if result._is_for_design else "The logs beside the profile")
     yield from [design_table(result)] if result._is_for_design else ()
-    yield Picture("vs_profile", lambda figure: design_figure(figure, result, logs), caption)
+    whole = max(35.0, 1.15 * result._reach)
+    logged = max(35.0, 1.15 * max((log.hole.final_depth or 0 for log in logs), default=0))
+    if not logs or whole > _LOG_TOO_SMALL * logged:
+        caption = "Shear-wave velocity against depth."
+        yield Picture("vs_profile", partial(design_figure, result, (), whole), caption)
+    if logs:
+        caption = "Shear-wave velocity beside what was logged."
+        if any(len(log.hole.spt) or len(log.hole.cpt) for log in logs):
+            caption += " Dots are from correlations, and open arrows are lower limits."
+        bottom = logged if whole > _LOG_TOO_SMALL * logged else min(max(whole, logged), 2 * whole)
+        yield Picture("vs_and_log", partial(design_figure, result, logs, bottom), caption)
 
 
 def headline_rows(result: "Inversion") -> list[tuple[Cell, Cell]]:
@@ -205,13 +217,13 @@ def inversion_chapters(
     yield from design_blocks(result, logs)
     if result._is_for_design:
         yield from (depth_table(result), _measure_table(result), *_class_blocks(result))
-        draw, curve = one_panel(draw_amplification, WIDTH, 2.3), result.amplification()
+        draw, curve = one_panel(draw_amplification, WIDTH, 2.3), design_amplification(result)
         yield Heading("Amplification")
         caption = (
             f"{stated(result._design)} Strong shaking softens soil, and needs a nonlinear analysis."
         )
         yield Picture("amplification", lambda figure: draw(figure, curve), caption)
-        yield from (amplification_table(result), *response_tables(result))
+        yield from (amplification_table(result, curve), *response_tables(result))
     yield from (Heading("Data and fit"), inputs(result, logs), *measured)
     for number, fit in enumerate(result.fits, 1):
         yield from _fit_blocks(number, fit)

@@ -93,13 +93,16 @@ def draw_front(ax: Axes, result: "Inversion") -> None:
 
 def draw_amplification(ax: Axes, curve: Curve) -> None:
     low, high, *profiles = curve.extra.values()
-    if is_sampled := len(profiles) > 1:
+    if is_sampled := bool(np.any(high > low)):
         ax.fill_between(curve.frequency, low, high, color=PALE_BLUE, lw=0, label="90% of models")
+    if "design" in curve.extra:
+        ax.plot(curve.frequency, *profiles, color=ORANGE, lw=1.2, label="Design model", zorder=3)
+    elif is_sampled:
         thin_lines(ax, curve.frequency, np.array(profiles), INK, "Exported profiles")
     label = "Median" if is_sampled else "Best model"
     ax.plot(curve.frequency, curve.value, color=BLUE, lw=1.8, label=label)
     frequency_axis(ax, curve.frequency)
-    ax.set(ylim=(0, 1.15 * high.max()), ylabel="Surface over rock")
+    ax.set(ylim=(0, 1.15 * np.max([high, *profiles])), ylabel="Surface over rock")
     legend_above(ax, 3)
 
 

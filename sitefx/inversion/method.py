@@ -58,7 +58,7 @@ def _of_search(result: "Inversion") -> str:
 def _of_logs(logs: Sequence[Log]) -> Iterator[str]:
     holes = [log.hole for log in logs if log.is_used]
     if any(len(hole.vs) for hole in holes):
-        yield "Logged velocities were taken as measurements of ground that may differ from that under the sensors."
+        yield "Logged velocities were fitted too, allowing for ground that changes sideways."
     if any(len(hole.spt) for hole in holes):
         yield (
             "Blow counts were turned into Vs by the mean of Wair et al. (2012) and Brandenberg et "
@@ -88,8 +88,8 @@ def method_blocks(result: "Inversion", logs: Sequence[Log]) -> Iterator[Block]:
     search = [_of_search(result)]
     if result._is_for_design:
         search.append(
-            "The design model has the fewest layers that fit the data as well as those do, and that "
-            "agree with their travel times. It keeps their Vs30."
+            "The design model has the fewest layers that fit the data as well as those do, and "
+            "that agree with their travel times. It keeps their Vs30."
         )
     search.append(f"The work was done with sitefx {result.provenance.version}.")
     texts = [" ".join(each) for each in (data, list(_of_logs(logs)), search) if each]

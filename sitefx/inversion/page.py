@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..model.site_class import CODES
-from ..report.document import Picture
 from ..report.figures import WIDTH, one_panel, picture
 from ..report.pages import html_of, section
 from ..report.section import Section
@@ -77,8 +76,8 @@ def inversion_section(inversion: "Inversion", of_record: bool = False) -> Sectio
         )
         pictures["front"] = picture(one_panel(draw_front, WIDTH / 2, 2.7), inversion)
     depths, logs = inversion.ensemble.depth, logs_of(inversion)
-    # With no log, the figure of the design model would only repeat the others.
-    designed = [b for b in design_blocks(inversion, logs) if logs or not isinstance(b, Picture)]
+    # The plain figure of the design model would only repeat the page's own.
+    designed = [b for b in design_blocks(inversion, logs) if getattr(b, "name", "") != "vs_profile"]
     return section(
         "inversion.html",
         "sitefx.inversion",

@@ -151,8 +151,8 @@ def read_borehole(path: FilePath, name: str | None = None) -> Borehole:
         named = {key or next(iter(titles), Path(path).stem): key for key in logged}
         if name is None and len(named) > 1:
             raise InputError(
-                f"it holds the holes {', '.join(named):.300}; choose one, as in {Path(path).name}@{[*named][-1]}"
-                " or with name="
+                f"it holds the holes {', '.join(named):.300}; choose one, as in "
+                f"{Path(path).name}@{[*named][-1]}, or in Python with name="
             )
         if name is not None and name not in named:
             raise InputError(unknown("hole", name, named))

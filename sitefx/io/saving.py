@@ -30,7 +30,8 @@ def format_named(path: FilePath, what: str, offered: Collection[str]) -> str:
     if not names_a_format(path):
         return ""
     if (ending := Path(path).suffix.lower()) not in offered:
-        raise InputError(f"{path}: {what} cannot be saved as {ending}; use {' or '.join(offered)}")
+        choices = " or ".join(", ".join(offered).rsplit(", ", 1))
+        raise InputError(f"{path}: {what} cannot be saved as {ending}; use {choices}")
     return ending
 
 

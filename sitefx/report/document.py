@@ -25,7 +25,8 @@ IMPERIAL = {
 }
 _NUMBER = r"\d[\d,]*\.?\d*"
 _MEASURE = re.compile(
-    rf"(?<![\w.])(?:{_NUMBER} (?:to|and) )?{_NUMBER} (m/s|m)(?![\w/²³])(?: \({_NUMBER} to (?:{_NUMBER})?)?"
+    rf"(?<![\w.])(?:{_NUMBER} (?:to|and) )?{_NUMBER} (m/s|m)(?![\w/²³])"
+    rf"(?: \({_NUMBER} to (?:{_NUMBER})?)?"
 )
 
 

@@ -14,6 +14,7 @@ NAMES = (
     "coverage",
     "real",
     "logs",
+    "design",
     "posterior",
     "modes",
     "borehole",

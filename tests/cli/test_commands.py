@@ -127,7 +127,7 @@ def test_a_bad_record_gets_one_error_and_no_output(run, command, fault, cause):
         ("site a.mseed -o out --set mcmc.walkers=two", "mcmc: walkers: .*integer"),
         ("site a.mseed -o out --set annealing.steps=5", "this run uses only"),
         ("site a.mseed -o a.model/out", "is a file, not a folder"),
-        ("hvsr a.mseed -o out.xlsx", "must end in"),
+        ("hvsr a.mseed -o out.pdf", "cannot be saved as .pdf"),
     ],
 )
 def test_other_bad_input(run, line, cause):

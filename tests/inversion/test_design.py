@@ -49,11 +49,8 @@ def test_a_class_says_what_it_hangs_on():
     result = result_of(profile(300, 150, 1000), 90)
     assert result.site_class().notes == ()
     found = result.site_class("Eurocode 8 2024")
-    assert (found.name, found.notes[0][:29], found.notes[0][-2]) == (
-        "F",
-        "It hangs on ground below 45 m",
-        "C",
-    )
+    assert (found.name, found.probability) == ("C or F", None)
+    assert "needs the depth to 800 m/s" in found.notes[0]
     assert "10 ft" in result_of(profile(300, 4.5, 1500), 90).site_class().notes[0]
 
 

@@ -142,7 +142,7 @@ def test_trimming_ridges_and_sensors(opened, field_day):
     assert [branch.mode for branch in shots.branches] == [1, 2]
     marked = shots.branches[1]
     assert np.interp(20, marked.frequency, marked.value) == pytest.approx(330, rel=0.1)
-    [higher] = shots.branches
+    higher = shots.branches[0]
     truth = sitefx.forward("dispersion", DEMO_MODEL, higher.frequency, **higher.forward_options)
     np.testing.assert_allclose(higher.value, truth.value, rtol=0.03)
     assert str(shots).splitlines()[-1] in bench.text("#summary")
@@ -204,6 +204,7 @@ def test_an_inversion_is_cancelled_run_and_replayed(opened, record, tmp_path):
     assert f"Class {shown.inversion.site_class().name} by Eurocode 8" in bench.text("aside")
     with bench.page.expect_popup() as report:
         bench.press("Open the report", "link")
+    report.value.wait_for_load_state()
     assert "Windows were rejected from 0 to 60 s" in report.value.locator("body").inner_text()
     shutil.rmtree(tmp_path / "sitefx-results")
     assert main(["workbench", str(tmp_path), "--replay"]) == 0

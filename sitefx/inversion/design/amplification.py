@@ -21,13 +21,16 @@ _LEAST_Q, _MOST_Q = 10.0, 1e6
 _STEP = 1.12  # of Vs, between the layers that lead down to the rock
 
 
-def on_rock(model: LayeredModel, design: DesignOptions) -> LayeredModel:
-    """Cut at its first rock, and damped. With no rock, Vs goes on rising as the root of depth."""
+def on_rock(model: LayeredModel, design: DesignOptions, held_to: float = 0.0) -> LayeredModel:
+    """Cut at its first rock, and damped. With no rock, Vs goes on rising as the root of depth.
+
+    That starts at the top of the half-space, or at `held_to` if that is deeper.
+    """
     rows, rock = model.array, design.reference_vs
     base = Column.of(model.thickness, model.vs).depth_to(rock, inclusive=True)
     if math.isinf(base):
         count = math.ceil(math.log(rock / rows[-1, 2], _STEP))
-        vs, top = np.geomspace(rows[-1, 2], rock, count + 1), max(model.depth, 10.0)
+        vs, top = np.geomspace(rows[-1, 2], rock, count + 1), max(model.depth, 10.0, held_to)
         thickness = np.diff(np.r_[model.depth, top * (vs[1:] / vs[0]) ** 2], append=np.nan)
         density = rows[-1, 3] * density_from_vs(vs) / density_from_vs(vs[:1])
         rows = np.vstack(

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _LOG_COLOURS = ("#1d6f42", "#7a3e9d", "#8a6d1b")
 _FILLS = {"clay": "#c9d6c1", "silt": "#e0d8bd", "sand": "#f6e7a8", "gravel": "#e8c497"}
 _FILLS |= {"peat": "#b9a08d", "fill": "#dcdcdc", "rock": "#b8c0cc", "": "#ffffff"}
-_LINES, _LETTERS = 26, 34  # of text that fit in the column of strata
+_LINES, _LETTERS = 24, 30  # of text that fit in the column of strata
 
 
 def _draw_velocities(ax: Axes, log: Log, colour: str, bottom: float) -> None:
@@ -65,20 +65,19 @@ def _draw_strata(ax: Axes, hole: Borehole, bottom: float) -> None:
     ax.grid(False)
 
 
-def design_figure(figure: Figure, result: "Inversion", logs: Sequence[Log]) -> None:
-    figure.set_size_inches(WIDTH, 4.0)
+def design_figure(result: "Inversion", logs: Sequence[Log], bottom: float, figure: Figure) -> None:
+    figure.set_size_inches(WIDTH, 3.6)
     holes = [log.hole for log in logs if log.hole.strata][:2]
     tested = next((log.hole for log in logs if len(log.hole.spt) or len(log.hole.cpt)), None)
     widths = [3.2, *[1.6] * len(holes), *[1.0] * bool(tested)]
     [[ax, *others]] = figure.subplots(
         1, len(widths), sharey=True, width_ratios=widths, squeeze=False
     )
-    bottom = max(35.0, 1.15 * result._reach)
     draw_ensemble(ax, result.ensemble, *result._shown_model, bottom=bottom)
     for log, colour in zip(logs, _LOG_COLOURS, strict=False):
         _draw_velocities(ax, log, colour, bottom)
     mark_depths(ax, result)
-    legend_above(ax, 3 if others else 5)
+    legend_above(ax, 4 if others else 5)
     for panel, hole in zip(others, holes, strict=False):
         _draw_strata(panel, hole, bottom)
     if tested and len(tested.spt):

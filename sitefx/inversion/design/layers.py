@@ -132,7 +132,7 @@ class _Designer:
         return self._as_arrays(vector[None], density)[0]
 
     def _round_speeds(self, array: FloatArray) -> FloatArray:
-        """They keep Vs30: one layer's is rounded the other way if that helps, or else all finely."""
+        """To keep Vs30, one may be rounded the other way, or else all of them finely."""
 
         def miss(vs: FloatArray) -> FloatArray:
             arrays = np.repeat(array[None], len(vs), axis=0)

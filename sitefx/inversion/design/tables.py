@@ -1,14 +1,17 @@
 """The tables that a designer is given."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...core.curve import Curve
 from ...io.table import as_csv
 from ...model.borehole import Borehole
+from ...model.layered import LayeredModel
 from ...report.document import Cell, Column, Table
-from .amplification import GRAVITY, on_rock, stated
+from .amplification import GRAVITY, on_rock, stated, transfer
 from .averages import averages, layer_edges, spread
 
 if TYPE_CHECKING:
@@ -24,6 +27,8 @@ DESIGN_COLUMNS = (
 
 
 def _basis(result: "Inversion", top: float, base: float) -> str:
+    if base <= min((depths[0] for _, depths in result._measuring), default=0):
+        return "Inferred"
     if base <= result.resolved_depth:
         return "Measured"
     if top < result.resolved_depth:
@@ -85,9 +90,13 @@ def depth_csv(result: "Inversion") -> str:
     return as_csv(dict(zip((c.header for c in table.columns), numbers, strict=False)), [note])
 
 
+def design_on_rock(result: "Inversion") -> LayeredModel:
+    return on_rock(result.design_model, result._design, result._reach)
+
+
 def response_tables(result: "Inversion") -> Iterator[Table]:
     """The design model on its rock, in the columns of two programs for site response."""
-    profile, own = on_rock(result.design_model, result._design), result.design_model
+    profile, own = design_on_rock(result), result.design_model
     count = np.count_nonzero(np.cumsum(profile.thickness) - profile.thickness <= own.depth + 1e-6)
     names = [f"{'Layer' if n < count else 'Assumed'} {n + 1}" for n in range(len(profile))]
     names[-1] = "Bedrock" if count == len(profile) else "Assumed bedrock"
@@ -95,8 +104,8 @@ def response_tables(result: "Inversion") -> Iterator[Table]:
     weight, damping = profile.density * GRAVITY / 1000, 50 / np.asarray(profile.qs)
     thick, vs = Column("Thickness", "m", 2), Column("Vs", "m/s", 0)
     caption = (
-        f"The design model, continued where need be to rock of {result._design.reference_vs:g} m/s. "
-        "The last row is the half-space."
+        "The design model, continued where need be to rock of "
+        f"{result._design.reference_vs:g} m/s. The last row is the half-space."
     )
     columns = [
         Column("Layer name"),
@@ -113,10 +122,18 @@ def response_tables(result: "Inversion") -> Iterator[Table]:
     yield Table("Strata", [thick, Column("Soil type"), vs], layers, caption, printed=False)
 
 
-def amplification_table(result: "Inversion") -> Table:
+def design_amplification(result: "Inversion") -> Curve:
+    """The ensemble's, with the design model's own after its band."""
     curve = result.amplification()
-    columns = [Column("Frequency", "Hz"), *map(Column, ("Median", "5%", "95%"))]
-    rows = np.c_[curve.frequency, curve.value, curve.extra["low"], curve.extra["high"]].tolist()
+    band = {name: curve.extra[name] for name in ("low", "high")}
+    return replace(
+        curve, extra=band | {"design": transfer(design_on_rock(result), curve.frequency)}
+    )
+
+
+def amplification_table(result: "Inversion", curve: Curve) -> Table:
+    columns = [Column("Frequency", "Hz"), *map(Column, ("Median", "5%", "95%", "Design model"))]
+    rows = np.c_[curve.frequency, curve.value, *curve.extra.values()].tolist()
     return Table("Amplification", columns, rows, stated(result._design), printed=False)
 
 

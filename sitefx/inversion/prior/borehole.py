@@ -163,8 +163,8 @@ class KnownBorehole:
                 if abs(miss) > _OVERRULED * cells.covariance[np.ix_(part, part)].mean() ** 0.5:
                     top, base = self._edges[[cells.index[part[0]], cells.index[part[-1]] + 1]]
                     how = (
-                        f"from {top:.0f} to {base:.0f} m they make the ground {math.exp(abs(miss)):.1f} "
-                        f"times {'faster' if miss > 0 else 'slower'}"
+                        f"from {top:.0f} to {base:.0f} m they make the ground "
+                        f"{math.exp(abs(miss)):.1f} times {'faster' if miss > 0 else 'slower'}"
                     )
                     yield _against(f"the {cells.source} of {self._name}", how, self._is_measured)
                     break

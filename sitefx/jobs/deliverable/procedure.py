@@ -25,7 +25,7 @@ from .exports import Site, ags_of, pasted_tables, site_of
 
 CLIENT_FILES = ("report.docx", "report.html", "tables.xlsx", "results.ags")
 _OWN_NAME = re.compile(
-    r"(vs_profile|amplification|hv|result|fit_\d+|map_\w+)\.(png|svg)|(.+_)?(deepsoil|strata)\.txt"
+    r"(vs_\w+|amplification|hv|result|fit_\d+|map_\w+)\.(png|svg)|(.+_)?(deepsoil|strata)\.txt"
 )
 _Content = tuple[list[Block], Sequence[Site], dict[str, str]]
 
@@ -112,7 +112,7 @@ def deliver(
 
     `result` is a site's or a survey's, or the path of a stored one. `project` is a TOML file of the
     title, site, client, job_number, author, checker, date, logo and units; `name` and `feet`
-    overrule its site and its units. A log that is given as `compare_with` is drawn beside the profile.
+    overrule its site and its units. A log given as `compare_with` is drawn beside the profile.
     """
     format_named(folder := Path(folder), "the client's files", ("a folder's name",))
     if (folder / "result.json").exists() or (folder / "sites.geojson").exists():
@@ -148,5 +148,5 @@ def deliver(
     )
     names = [own.title, own.client, own.author, own.job_number, *(site.name for site in sites)]
     if sites and not "".join(names).isascii():
-        text = "AGS4 allows only ASCII, so in that file accents were dropped and other letters spelt by number."
+        text = "AGS4 is ASCII, so accents were dropped there, and other letters spelt by number."
         emit([Finding("input-assumed", text)])

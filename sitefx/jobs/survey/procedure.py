@@ -125,7 +125,8 @@ def _warnings(rows: list[dict[str, Any]], copied: list[str], crs: str | None) ->
         )
     pairs = ("latitude", "longitude"), ("x", "y")
     if half := [r["name"] for r in rows if any((r[a] is None) != (r[b] is None) for a, b in pairs)]:
-        text = f"{len(half):,} site(s) have only one coordinate, and are on no map: {', '.join(half):.200}."
+        text = f"{len(half):,} site(s) have one coordinate alone, and are on no map: "
+        text += f"{', '.join(half):.200}."
         yield Finding("input-ignored", text)
     if copied:
         yield Finding(

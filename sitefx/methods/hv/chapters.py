@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 
 METHOD = (
     "Ambient noise was recorded in three components, and cut into windows. The horizontal spectrum "
-    "over the vertical one (H/V) has a peak where the ground resonates. The lowest such peak is f0, "
-    "and it was judged by the criteria of SESAME (2004)."
+    "over the vertical one (H/V) has a peak where the ground resonates. The lowest such peak is "
+    "f0, and it was judged by the criteria of SESAME (2004)."
 )
 LIMITS = (
     "H/V alone gives the ground's resonance, but neither its Vs nor the depth to rock.",

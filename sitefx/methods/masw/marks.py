@@ -93,7 +93,8 @@ def marked(
         if all(_distance(each, grid, mark) > _NEAR for each in branches):
             if mark[2] < 0:
                 continue
-            if (new := _new_branch(branches, sides, grid, mark)) is None:
+            new = _new_branch(branches, sides, grid, mark)
+            if new is None or _distance(new, grid, mark) > _NEAR:
                 points.append(mark)
                 continue
             branches.append(new)

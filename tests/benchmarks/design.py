@@ -1,0 +1,87 @@
+"""The design model beside the best one, and what blow counts add to H/V."""
+
+import numpy as np
+
+import sitefx
+from sitefx.inversion.design.amplification import on_rock
+from sitefx.inversion.options import DesignOptions
+from tests.support import real_ground
+from tests.support.boreholes import blow_counts
+
+from .scorecard import field_file, pool
+
+FREQUENCY = np.geomspace(0.5, 20, 80)
+
+
+def amplification(model):
+    return np.log(sitefx.forward("sh-transfer", on_rock(model, DesignOptions()), FREQUENCY).value)
+
+
+def scored(job):
+    number, truth, data = job
+    rng, known = np.random.default_rng([30, number]), {}
+    curve = (real_ground.dispersion_curve if data == "dispersion" else real_ground.hv_curve)(
+        truth, rng
+    )
+    if data == "H/V with a depth":
+        known["depth"] = real_ground.cause_of_peak(truth)
+    elif data == "H/V with blow counts":
+        known["borehole"] = blow_counts(truth, rng)
+    result = sitefx.invert(curve, progress=False, **known)
+    (low, high), design = result.vs30_interval(), result.design_model
+    models = design, result.best
+    return {
+        "reliable": not result.doubts,
+        "held": low <= truth.vs30 <= high,
+        "ends": high / low,
+        "error": abs(result.vs30 / truth.vs30 - 1),
+        "amplification": [np.std(amplification(m) - amplification(truth)) for m in models],
+        "top": [abs(truth.travel_time(10) / m.travel_time(10) - 1) for m in models],
+        "layers": [len(m) for m in models],
+        "vs30": abs(design.vs30 / result.vs30 - 1),
+        "beyond": design.depth > result._reach,
+    }
+
+
+def of_design(card, label, rows):
+    rows = {key: np.array([row[key] for row in rows if row["reliable"]]) for key in rows[0]}
+    for key, name in (("amplification", "amplification, RMS in ln"), ("top", "Vs to 10 m")):
+        for statistic in (np.mean, np.max):
+            design, best = 100 * statistic(rows[key], axis=0)
+            line = f"{label}: {statistic.__name__} error of {name}"
+            card.note(f"{line}, best model", best, "%")
+            if statistic is np.mean:
+                card.at_most("  design model", design, best, "%")
+            else:
+                card.note("  design model", design, "%")
+    for name, count in zip(("design", "best"), np.median(rows["layers"], axis=0), strict=True):
+        card.note(f"{label}: layers of the {name} model, median", count)
+    card.at_most(f"{label}: its Vs30 from the headline, worst", 100 * rows["vs30"].max(), 2, "%")
+    card.at_most("  with an interface under the data's reach", rows["beyond"].sum(), 0)
+
+
+def run(card):
+    field_file("profiles/bay_area.csv")
+    sites = real_ground.sites()
+    logs = [model for name, model in sites.items() if name.startswith("log")]
+    with pool() as workers:
+
+        def rows_of(data, models):
+            return list(workers.map(scored, [(n, model, data) for n, model in enumerate(models)]))
+
+        of_design(card, f"{len(sites)} sites, dispersion", rows_of("dispersion", sites.values()))
+        of_design(card, f"{len(logs)} logs, H/V with a depth", rows_of("H/V with a depth", logs))
+        alone, with_blows = (rows_of(data, logs) for data in ("H/V", "H/V with blow counts"))
+    for label, rows in (("H/V alone", alone), ("H/V with blow counts", with_blows)):
+        held, ends, error, reliable = (
+            [row[key] for row in rows] for key in ("held", "ends", "error", "reliable")
+        )
+        if rows is alone:
+            card.note(f"{label}: Vs30 held", 100 * np.mean(held), "%")
+            card.note("  the ends of its interval differ by", widest := np.median(ends), "x")
+        else:
+            card.at_least(f"{label}: Vs30 held", 100 * np.mean(held), 85, "%")
+            card.at_most("  the ends of its interval differ by", np.median(ends), widest, "x")
+        card.note("  median error", 100 * np.median(error), "%")
+        card.note("  worst error", 100 * np.max(error), "%")
+        card.note("  unreliable", 100 - 100 * np.mean(reliable), "%")
