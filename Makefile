@@ -63,6 +63,7 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/python
 
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet --no-deps python-ags4 # it pins old releases of pandas and rich
 	@touch $@ $(VENV)/.installed
 
 $(VENV)/.installed-eslint: eslint.config.cjs | $(BIN)/python

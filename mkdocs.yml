@@ -27,6 +27,7 @@ nav:
   - Learn:
       - first-record.md
       - field-day.md
+      - handover.md
       - notebook.md
       - report.md
   - Tasks:
@@ -34,7 +35,9 @@ nav:
       - site.md
       - array.md
       - masw.md
+      - boreholes.md
       - design.md
+      - client.md
       - earthquakes.md
       - basin.md
       - lateral.md

@@ -63,6 +63,7 @@ def _add_design(result: pb.Result, inversion: sitefx.Inversion) -> None:
         getattr(result.design, name).CopyFrom(
             pb.Measure(value=each.value, low=each.low, high=each.high)
         )
+    result.design.model.CopyFrom(model(inversion.design_model))
     result.design.profiles.extend(map(model, inversion.profiles()))
 
 

@@ -50,7 +50,7 @@ def mark_depths(ax: Axes, result: "Inversion") -> None:
     for depth, style, name in marks:
         if depth < ax.get_ylim()[0]:
             ax.axhline(depth, color=INK, lw=0.9, ls=style)
-            side = (
+            side: dict[str, Any] = (
                 {"va": "top", "xytext": (3, -2)}
                 if style == ":"
                 else {"va": "bottom", "xytext": (3, 1)}

@@ -36,9 +36,8 @@ def listed_logs(**given: Any) -> list[Log]:
             kinds = " or ".join(kind.__name__ for kind in _TAKEN[role])
             hint = "; read_borehole reads one from a file" * (Borehole in _TAKEN[role])
             raise InputError(f"{role} must be a {kinds}, not {type(log).__name__}{hint}")
-        logs.append(
-            Log(role, log if isinstance(log, Borehole) else Borehole._of_model(log, _NAMES[role]))
-        )
+        hole: Any = Borehole._of_model(log, _NAMES[role]) if isinstance(log, LayeredModel) else log
+        logs.append(Log(role, hole))
     return logs
 
 

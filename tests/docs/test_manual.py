@@ -79,6 +79,9 @@ def files(tmp_path_factory, record):
     sitefx.forward("dispersion", TWO_LAYERS, np.geomspace(2, 20, 12)).write(folder / "curve.csv")
     (folder / "sites.csv").write_text(blocks("survey", "csv")[0])
 
+    (folder / "bh1.csv").write_text(blocks("handover", "csv")[0])
+    (folder / "project.toml").write_text(blocks("handover", "toml")[0])
+
     layout = {"A": (0, 0), "B": (20, 0), "C": (10, 17), "D": (10, 6)}
     (folder / "stations.csv").write_text("\n".join(f"{k},{x},{y}" for k, (x, y) in layout.items()))
     (folder / "array").mkdir()

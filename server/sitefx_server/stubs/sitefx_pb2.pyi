@@ -225,16 +225,18 @@ class Finding(_message.Message):
     def __init__(self, code: _Optional[str] = ..., severity: _Optional[str] = ..., text: _Optional[str] = ..., subject: _Optional[str] = ...) -> None: ...
 
 class Design(_message.Message):
-    __slots__ = ("site_classes", "h800", "site_period", "profiles")
+    __slots__ = ("site_classes", "h800", "site_period", "profiles", "model")
     SITE_CLASSES_FIELD_NUMBER: _ClassVar[int]
     H800_FIELD_NUMBER: _ClassVar[int]
     SITE_PERIOD_FIELD_NUMBER: _ClassVar[int]
     PROFILES_FIELD_NUMBER: _ClassVar[int]
+    MODEL_FIELD_NUMBER: _ClassVar[int]
     site_classes: _containers.RepeatedCompositeFieldContainer[SiteClass]
     h800: Measure
     site_period: Measure
     profiles: _containers.RepeatedCompositeFieldContainer[Model]
-    def __init__(self, site_classes: _Optional[_Iterable[_Union[SiteClass, _Mapping]]] = ..., h800: _Optional[_Union[Measure, _Mapping]] = ..., site_period: _Optional[_Union[Measure, _Mapping]] = ..., profiles: _Optional[_Iterable[_Union[Model, _Mapping]]] = ...) -> None: ...
+    model: Model
+    def __init__(self, site_classes: _Optional[_Iterable[_Union[SiteClass, _Mapping]]] = ..., h800: _Optional[_Union[Measure, _Mapping]] = ..., site_period: _Optional[_Union[Measure, _Mapping]] = ..., profiles: _Optional[_Iterable[_Union[Model, _Mapping]]] = ..., model: _Optional[_Union[Model, _Mapping]] = ...) -> None: ...
 
 class SiteClass(_message.Message):
     __slots__ = ("code", "name", "probability", "notes", "shares")

@@ -7,7 +7,7 @@ import { call, edit, store } from "./store.js";
 
 const MOST_FITS = 4;
 
-function ensembleCard({ depth, band, resolved, models: [best, ...others] }) {
+function ensembleCard({ depth, band, resolved, shown, models: [best, ...others] }) {
   const plot = new Plot("Ensemble", () => {
     plot.frame({ range: [0, 1.1 * extent([band[2] ?? [], best[0].filter((_, i) => best[1][i] < depth.at(-1))])[1]], label: "Vs (m/s)" }, { range: [depth.at(-1), 0], label: "Depth (m)" });
     for (const model of others) plot.line(...model, "#aab2bb55", 1);
@@ -20,7 +20,7 @@ function ensembleCard({ depth, band, resolved, models: [best, ...others] }) {
     plot.line([0, 1e5], [resolved, resolved], COLOURS.ink, 1, [2, 3]);
     plot.text(`Resolved to ${number(resolved, 2)} m`, plot.box.left + 6, plot.y(resolved) - 10, { align: "left", halo: true, colour: COLOURS.ink });
   });
-  return card("Shear-wave velocity", legend({ "90%": COLOURS.pale, Median: COLOURS.blue, Best: COLOURS.orange }), plot.element);
+  return card("Shear-wave velocity", legend({ "90%": COLOURS.pale, Median: COLOURS.blue, [shown]: COLOURS.orange }), plot.element);
 }
 
 function fitCard(fit) {

@@ -33,7 +33,8 @@ def result_view(result: SiteResult | Inversion) -> dict[str, Any]:
     bottom = max(35.0, 1.3 * float(np.fmin(deepest, 1.5 * inversion.resolved_depth)))
     depth = np.linspace(0, bottom, _DEPTHS)
     band: Any = np.percentile(ensemble.vs_at(depth), [5, 50, 95], axis=0) if len(ensemble) else []
-    models = [best, *(ensemble[:_DRAWN] if len(ensemble) else ())]
+    shown, label = inversion._shown_model
+    models = [shown, *(ensemble[:_DRAWN] if len(ensemble) else ())]
     return {
         "grade": inversion.grade,
         "doubts": inversion.doubts,
@@ -42,6 +43,7 @@ def result_view(result: SiteResult | Inversion) -> dict[str, Any]:
         "resolved": listed(inversion.resolved_depth),
         "band": [listed(row) for row in band],
         "models": [[listed(row) for row in staircase(m, m.vs, bottom).T] for m in models],
+        "shown": label,
         "layers": [listed(row[[0, 2, 1, 3]]) for row in best.array],
         "fits": [
             with_errors(fit.observed)
