@@ -66,6 +66,7 @@ _UNITS = {
 DEPTH_ROLES = ("top", "base", "thickness", "test depth", "depth")
 _UNITS |= dict.fromkeys((*DEPTH_ROLES, "water", "final depth"), LENGTHS)
 _ALL_UNITS = {unit for units in _UNITS.values() for unit in units if unit} | {"%"}
+NO_THICKNESS = "its thickness is 0"
 _DRY = re.compile(r"dry|none|ne|not? .*", re.IGNORECASE)
 
 
@@ -202,6 +203,8 @@ class Gathered:
         top, base, thickness, test, depth = (columns.number(row, role) for role in DEPTH_ROLES)
         top = above if math.isnan(top) and not (math.isnan(base) and math.isnan(thickness)) else top
         base = top + thickness if math.isnan(base) else base
+        if thickness == 0:
+            raise InputError(NO_THICKNESS)
         if base <= top:
             raise InputError("the base must be deeper than the top")
         middle = top if base - top < 1 else (top + base) / 2

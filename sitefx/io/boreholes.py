@@ -15,7 +15,7 @@ from ..core.options import unknown
 from ..model.borehole import Borehole
 from ..model.layered import LayeredModel
 from .ags import ags_tables, is_ags
-from .borehole_tables import DEPTH_ROLES, Table, gathered, role_of
+from .borehole_tables import DEPTH_ROLES, NO_THICKNESS, Table, gathered, role_of
 from .files import existing_file, read_text
 from .models import read_model
 from .table import Row, commas_are_decimal, is_number, is_unit, unit_in_words, with_units
@@ -179,6 +179,7 @@ def read_log(text: str) -> Borehole | LayeredModel:
     try:
         return read_named_borehole(text)
     except InputError as error:
-        if _NO_LOG not in str(error):
+        # A model's half-space has no thickness, which no stratum lacks.
+        if _NO_LOG not in str(error) and NO_THICKNESS not in str(error):
             raise
     return read_model(text)

@@ -17,6 +17,10 @@ def amplification(model):
     return np.log(sitefx.forward("sh-transfer", on_rock(model, DesignOptions()), FREQUENCY).value)
 
 
+def rms(values):
+    return np.sqrt(np.mean(values**2))
+
+
 def scored(job):
     number, truth, data = job
     rng, known = np.random.default_rng([30, number]), {}
@@ -35,7 +39,7 @@ def scored(job):
         "held": low <= truth.vs30 <= high,
         "ends": high / low,
         "error": abs(result.vs30 / truth.vs30 - 1),
-        "amplification": [np.std(amplification(m) - amplification(truth)) for m in models],
+        "amplification": [rms(amplification(m) - amplification(truth)) for m in models],
         "top": [abs(truth.travel_time(10) / m.travel_time(10) - 1) for m in models],
         "layers": [len(m) for m in models],
         "vs30": abs(design.vs30 / result.vs30 - 1),

@@ -67,7 +67,8 @@ def assert_is_bh1(hole):
     "content",
     [
         [["Water table: 2.5 m"], *STRATA, [], ["Blow counts"], *BLOWS],
-        "Borehole;BH1\nGWL (m);2,5\nFrom;To;Soil;SPT depth;N\n0;4,5;Soft CLAY;1,5;6\n4,5;12;SANDSTONE;6;R",
+        "Borehole;BH1\nGWL (m);2,5\nFrom;To;Soil;SPT depth;N\n"
+        "0;4,5;Soft CLAY;1,5;6\n4,5;12;SANDSTONE;6;R",
         "Depth\tDescription\tN\tWater level\tFinal depth\nm\t\t\tm\tm\n0\tSoft CLAY\t\t2.5\t12\n"
         "1.5\tSoft CLAY\t2-3-3\n4.5\tSANDSTONE\n6\t\t>50",
         [

@@ -124,14 +124,12 @@ def test_an_unreliable_result_leaves_nothing_to_design_on(tmp_path, site_result)
 
 
 @pytest.mark.parametrize(
-    "path", sorted(STORED.rglob("*.json")), ids=lambda p: f"{p.parent.name}-{p.stem}"
+    "path",
+    sorted({*STORED.rglob("*.json")} - {*STORED.glob("project/*")}),
+    ids=lambda p: f"{p.parent.name}-{p.stem}",
 )
 def test_every_stored_result_has_a_report(path, tmp_path):
-    try:
-        result = sitefx.read_result(path)
-    except sitefx.InputError:
-        pytest.skip("it is no stored result")
-    if not isinstance(result, sitefx.Result):
+    if not isinstance(sitefx.read_result(path), sitefx.Result):
         with pytest.raises(sitefx.InputError, match="no report"):
             sitefx.deliver(path, tmp_path)
         return
@@ -176,5 +174,6 @@ def test_a_bad_project_file_is_refused_before_the_work(tmp_path, capsys, content
 
 
 def test_the_writers_load_only_when_they_are_used():
-    code = "import sys, sitefx.cli.site, sitefx; sitefx.site, sitefx.deliver; print({'docx', 'openpyxl'} & {*sys.modules})"
+    code = "import sys, sitefx.cli.site, sitefx; sitefx.site, sitefx.deliver\n"
+    code += "print({'docx', 'openpyxl'} & {*sys.modules})"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
