@@ -13,6 +13,8 @@ from openpyxl.utils import get_column_letter
 from .document import Block, Cell, Column, Table, without_controls
 
 _WIDEST, _LONGEST_TEXT, _LONGEST_NAME = 70, 32_767, 28
+_OF_TEXT, _OF_NUMBER = Alignment("left", "top", wrap_text=True, indent=1), Alignment(vertical="top")
+_LINE, _HIGHEST_ROW = 15, 400  # in points
 
 
 def _put(cell: Any, value: Cell, column: Column) -> None:
@@ -25,7 +27,7 @@ def _put(cell: Any, value: Cell, column: Column) -> None:
             cell.number_format = f"0.{'0' * column.decimals}".rstrip(".")
         elif value and abs(value) < 1e5:
             cell.number_format = f"0.{'0' * len(column.shown(value).partition('.')[2])}".rstrip(".")
-    cell.alignment = Alignment(wrap_text=isinstance(value, str), vertical="top")
+    cell.alignment = _OF_TEXT if isinstance(value, str) else _OF_NUMBER
 
 
 def _fill(sheet: Any, table: Table, title: str) -> None:
@@ -34,15 +36,19 @@ def _fill(sheet: Any, table: Table, title: str) -> None:
     for number, row in enumerate(rows, 1):
         for place, (value, column) in enumerate(zip(row, table.columns, strict=True), 1):
             _put(sheet.cell(number, place), value, column)
+        if lines := max(
+            len(value) // (_WIDEST - 8) if isinstance(value, str) else 0 for value in row
+        ):
+            sheet.row_dimensions[number].height = min(_LINE * (lines + 1), _HIGHEST_ROW)
     for place, (column, is_numeric) in enumerate(zip(table.columns, table.is_numeric, strict=True)):
         texts = [*column.header.split(), *(column.shown(row[place]) for row in table.rows[:500])]
-        width = min(_WIDEST, max(9, *map(len, texts)) + 3)
+        width = min(_WIDEST, max(9, *map(len, texts)) + 5)
         sheet.column_dimensions[get_column_letter(place + 1)].width = width
         if has_header:
             header = sheet.cell(1, place + 1)
             header.font = Font(name="Calibri", size=11, bold=True)
             header.alignment = Alignment(
-                "right" if is_numeric else "left", "bottom", wrap_text=True
+                "right" if is_numeric else "left", wrap_text=True, indent=1 - is_numeric
             )
     sheet.freeze_panes, sheet.print_title_rows = ("A2", "1:1") if has_header else (None, None)
     sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0

@@ -31,7 +31,10 @@ def scored(job):
         known["depth"] = real_ground.cause_of_peak(truth)
     elif data == "H/V with blow counts":
         known["borehole"] = blow_counts(truth, rng)
-    result = sitefx.invert(curve, progress=False, **known)
+    try:
+        result = sitefx.invert(curve, progress=False, **known)
+    except sitefx.InputError:  # the distortion has moved the peak, and the depth is refused
+        return {"reliable": False}
     (low, high), design = result.vs30_interval(), result.design_model
     models = design, result.best
     return {
@@ -48,7 +51,9 @@ def scored(job):
 
 
 def of_design(card, label, rows):
-    rows = {key: np.array([row[key] for row in rows if row["reliable"]]) for key in rows[0]}
+    kept = [row for row in rows if row["reliable"]]
+    card.note(f"{label}: unreliable or refused, and left out", len(rows) - len(kept))
+    rows = {key: np.array([row[key] for row in kept]) for key in kept[0]}
     for key, name in (("amplification", "amplification, RMS in ln"), ("top", "Vs to 10 m")):
         for statistic in (np.mean, np.max):
             design, best = 100 * statistic(rows[key], axis=0)

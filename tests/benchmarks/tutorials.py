@@ -5,6 +5,7 @@ from contextlib import chdir
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+from PIL import Image
 
 import sitefx
 from sitefx.jobs.site.field_day import DEMO_MODEL
@@ -57,6 +58,16 @@ def field_day(card):
     run_command(edit)
 
 
+def handover(card):
+    Path("bh1.csv").write_text(blocks("handover", "csv")[0])
+    Path("project.toml").write_text(blocks("handover", "toml")[0])
+    for line in commands("handover"):
+        run_command(line)
+    judge(card, "a handover", sitefx.read_result("hall").inversion, DEMO_MODEL, "measured")
+    with Image.open("hall/client/figures/vs_and_log.png") as picture:
+        picture.reduce(2).save(PICTURES / "handover.png")
+
+
 def notebook(card):
     exec("\n".join(blocks("notebook", "python")), names := {})
     names["axes"].figure.savefig(PICTURES / "notebook-guess.png", dpi=100)
@@ -64,7 +75,7 @@ def notebook(card):
 
 
 def run(card):
-    for part in (first_record, field_day, notebook):
+    for part in (first_record, field_day, handover, notebook):
         with tempfile.TemporaryDirectory() as folder, chdir(folder):
             part(card)
         plt.close("all")
