@@ -18,6 +18,7 @@ from ._secular import COUNT, DECAY, EXPONENT, HUGE, OMEGA, ROWS, SECULAR, evalua
 
 _SCAN_SIZES = (256, 4096, 32_768)
 _MOST_ITERATIONS = 200
+_OUTWARD = (0.0, 0.05, 0.25)
 
 # A search is a row: the frequency's index, the mode, the count that the root lies just above,
 # a step number, and three trials (s, count, secular function, its exponent). The first two
@@ -71,16 +72,23 @@ def _scan(
 
 @kernel
 def _next_trial(
-    searches: FloatArray, row: int, cut_off: float, precision: float
+    searches: FloatArray, row: int, cut_off: float, precision: float, near: float
 ) -> tuple[float, bool]:
     """Chandrupatla's choice between bisection and inverse quadratic interpolation.
 
     Interpolation starts once the bracket holds a single root. The flag says that it is done.
+    The first trials step out from any slowness that the root is thought to be `near`.
     """
     a, b, c = searches[row, _A], searches[row, _B], searches[row, _C]
     tolerance = precision * (a + cut_off)
     if abs(b - a) < 0.01 * tolerance or searches[row, _STEP] > _MOST_ITERATIONS:
         return 0.5 * (a + b), True
+    if near > 0 and searches[row, _STEP] < len(_OUTWARD):
+        away = _OUTWARD[int(searches[row, _STEP])]
+        slowness = near * (1 + away if b > a else 1 - away)
+        s = math.sqrt(max(slowness**2 - cut_off**2, 0.0))
+        if min(a, b) < s < max(a, b):
+            return s, False
     # The counts give the signs: the first and third trials lie on one side of the root.
     fa, fb, fc = abs(searches[row, _A + 2]), -abs(searches[row, _B + 2]), abs(searches[row, _C + 2])
     if (
@@ -116,6 +124,7 @@ def _close_in(
     model: FloatArray,
     love: bool,
     omega: FloatArray,
+    near: FloatArray,
     searches: FloatArray,
     precision: float,
     work: FloatArray,
@@ -130,7 +139,7 @@ def _close_in(
                 row_of[lane], used, waiting = waiting, used + 1, waiting + 1
             row = row_of[lane]
             frequency = int(searches[row, _FREQUENCY])
-            s, done = _next_trial(searches, row, cut_off, precision)
+            s, done = _next_trial(searches, row, cut_off, precision, near[frequency])
             if done:
                 out[int(searches[row, _MODE]), frequency] = s
                 used -= 1
@@ -152,6 +161,7 @@ def _batch_roots(
     omega: FloatArray,
     backward: FloatArray,
     least: FloatArray,
+    near: FloatArray,
     first_mode: int,
     precision: float,
     work: FloatArray,
@@ -181,7 +191,7 @@ def _batch_roots(
                     _add_search(searches, rows, frequency, mode, level, table[cell:].ravel())
                     rows += 1
                 mode += 1
-    _close_in(model, love, omega, searches[:rows], precision, work, out)
+    _close_in(model, love, omega, near, searches[:rows], precision, work, out)
 
 
 @kernel
@@ -191,6 +201,7 @@ def _find_roots(
     omega: FloatArray,
     backward: FloatArray,
     least: FloatArray,
+    near: FloatArray,
     first_mode: int,
     modes: int,
     precision: float,
@@ -209,6 +220,7 @@ def _find_roots(
                 omega[part],
                 backward[index][part],
                 least[index][part],
+                near[part],
                 first_mode,
                 precision,
                 work,

@@ -14,7 +14,8 @@ class Modes:
 
     Modes are numbered by ascending phase velocity. They are slower than the half-space's S wave.
     A `rough` search takes padded models, stops sooner, and looks for no backward wave. Modes
-    faster than `fastest`, which is given for each model and frequency, are left out.
+    faster than `fastest`, which is given for each model and frequency, are left out. The search is
+    quicker if it is told a velocity at each frequency that the mode is probably `near`.
     """
 
     def __init__(
@@ -27,6 +28,7 @@ class Modes:
         first: int = 0,
         rough: bool = False,
         fastest: FloatArray | None = None,
+        near: FloatArray | None = None,
     ) -> None:
         from ..fullwave._backward import most_backward_waves
         from ._roots import find_roots
@@ -41,8 +43,9 @@ class Modes:
         least = np.zeros(backward.shape)
         if fastest is not None:
             least = np.sqrt((fastest**-2.0 - self._models[:, -1, 2, None] ** -2).clip(0))
+        guess = np.zeros(len(frequency)) if near is None else 1 / near
         self._roots = find_roots(
-            self._models, love, self._omega, backward, least, first, count, precision
+            self._models, love, self._omega, backward, least, guess, first, count, precision
         )
         self._roots[self._roots < least[:, None]] = np.nan
 
