@@ -96,6 +96,7 @@ def _centred(top: Top, frequency: FloatArray, value: FloatArray, error: FloatArr
     """Chance decides which ripple on a broad top is the highest. One far from its middle yields."""
     offset = np.log(frequency / frequency[top.index])
     is_rival = local_maxima(frequency, value, (0, math.inf)) & (np.abs(offset) < 2 * _PEAK_SPAN)
+    is_rival &= value <= value[top.index]  # a higher one is another hump, such as the wind's
     rivals = np.flatnonzero(is_rival & (value * np.exp(2 * error) > value[top.index]))
     if top.plateau or top.chance <= 0.5 or len(rivals) < 2:
         return top
