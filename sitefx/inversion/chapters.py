@@ -96,8 +96,13 @@ def inputs(result: "Inversion", logs: Sequence[Log]) -> Bullets:
         result.provenance.settings.get("given", {}),
     )
     said += [f"{_span(names[key], value)}, as given" for key, value in given.items()]
-    said += [f"{log.hole}{'; only compared with' * (not log.is_used)}" for log in logs]
-    return Bullets(list(map(Paragraph, dict.fromkeys(said))))
+    holes = [
+        Paragraph(
+            f"{log.hole._contents}{'; only compared with' * (not log.is_used)}", f"{log.hole.name},"
+        )
+        for log in logs
+    ]
+    return Bullets([*map(Paragraph, dict.fromkeys(said)), *holes])
 
 
 def design_blocks(result: "Inversion", logs: Sequence[Log]) -> Iterator[Block]:
@@ -203,6 +208,7 @@ def _fit_blocks(number: int, fit: Fit) -> Iterator[Block]:
     ]
     rows = np.c_[observed.frequency, observed.value, fit._typical, *band].tolist()
     caption = f"The observed {observed.label}, beside what the models predict."
+    caption += " The best model is the one of them that fits most closely."
     draw = one_panel(draw_fit, WIDTH, 2.5)
     yield Picture(
         f"fit_{number}", lambda figure: draw(figure, fit), caption, number <= _FITS_PRINTED

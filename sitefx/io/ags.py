@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 
 from ..core.errors import InputError
 from ..core.findings import Finding
+from .blow_counts import is_refusal
 from .borehole_tables import Table
 from .table import Row
 
@@ -24,6 +25,8 @@ _LABELS = {
     "WSTG": {"DPTH": "water"},
     "WSTD": {"POST": "water"},
 }
+_WHOLE_DRIVE = 450  # mm, with the seating
+_SIGNS = str.maketrans({"°": " deg", "±": "+/-", "σ": "sigma", "–": "-", "—": "-", "’": "'"})
 _HOUSEKEEPING = {"PROJ", "TRAN", "ABBR", "DICT", "FILE", "TYPE", "UNIT", "SCPG", "CPTG", "ISTG"}
 _UNITS = {"m": "metre", "m/s": "metres per second", "kg/m3": "kilograms per cubic metre"}
 _UNITS |= {"Hz": "hertz", "MPa": "megapascal", "yyyy-mm-dd": "year, month and day"}
@@ -80,14 +83,17 @@ def _completed(group: str, values: dict[str, str]) -> dict[str, str]:
     """A test that met refusal may say so only in its report."""
     if group == "ISTA" and not values.get("ISTA_WVTY", "S").upper().startswith("S"):
         return {"LOCA_ID": values.get("LOCA_ID", "")}
+    if group == "GEOL" and values.get("GEOL_TOP") == values.get("GEOL_BASE"):  # it is a remark
+        return {"LOCA_ID": values.get("LOCA_ID", "")}
     if group == "GEOL" and not values.get("GEOL_DESC"):
         return values | {"GEOL_DESC": values.get("GEOL_GEOL") or "not described"}
     if group == "ISPT":
-        reported = values.get("ISPT_REP", "")
-        is_short = re.search(r"\d\s*(/|for)\s*\d+\s*mm|refus", reported, re.IGNORECASE)
-        if is_short or (reported and not values.get("ISPT_NVAL")):
-            count = f">{values.get('ISPT_NVAL') or 50}" if is_short else reported
-            return values | {"ISPT_NVAL": count, "ISPT_N60": ""}
+        reported, driven = values.get("ISPT_REP", ""), values.get("ISPT_NPEN", "")
+        count = values.get("ISPT_NVAL") or values.get("ISPT_MAIN", "")
+        is_short = driven.isdecimal() and int(driven) < _WHOLE_DRIVE and is_refusal(f"{count}/1mm")
+        if count and (is_short or is_refusal(reported)):
+            return values | {"ISPT_NVAL": f">{count.partition('.')[0]}", "ISPT_N60": ""}
+        return values | {"ISPT_NVAL": count or reported}
     return values
 
 
@@ -131,7 +137,11 @@ class Group:
 
 def as_ascii(text: str) -> str:
     """The standard allows no other. Accents are dropped, and other letters are spelt by number."""
-    letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    letters = (
+        c
+        for c in unicodedata.normalize("NFKD", text.translate(_SIGNS))
+        if not unicodedata.combining(c)
+    )
     plain = " ".join("".join(c if c.isprintable() else " " for c in letters).split())
     return plain.encode("ascii", "backslashreplace").decode()
 

@@ -5,7 +5,8 @@ import io
 import os
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from ..core.errors import InputError, emit, naming
@@ -15,7 +16,7 @@ from ..core.options import unknown
 from ..model.borehole import Borehole
 from ..model.layered import LayeredModel
 from .ags import ags_tables, is_ags
-from .borehole_tables import DEPTH_ROLES, NO_THICKNESS, Table, gathered, role_of
+from .borehole_tables import DEPTH_ROLES, FACTS, NO_THICKNESS, Table, gathered, role_of
 from .files import existing_file, read_text
 from .models import read_model
 from .table import Row, commas_are_decimal, is_number, is_unit, unit_in_words, with_units
@@ -24,7 +25,8 @@ from .workbooks import is_workbook, workbook_sheets
 _MOST_BYTES, _MOST_ROWS, _HEAD = 100 * 2**20, 500_000, 20_000
 _MORE_UNITS = {"kpa", "mpa", "tsf", "bar", "psi", "blows", "-", "m bgl", "mbgl"}
 _NO_LOG = "it holds no log"
-_FACTS = ("hole", "water", "final depth")
+_TESTS = {"description", "n", "n60", "qc", "qt", "vs"}
+_SIGN = re.compile(r"[:=]|\bat\b")
 
 
 def _rows(text: str, delimiter: str) -> list[Row]:
@@ -50,68 +52,93 @@ def _is_header(row: Row) -> bool:
     )
 
 
-def _facts_in(row: Row) -> Iterator[Table]:
-    """Such as "Water table: 2.5 m", in one cell or in two. Each is a table of one cell."""
-    parts = [
-        p.strip("# ") for cell in row.cells for p in re.split(r"[:=]|\bat\b", cell, maxsplit=1)
-    ]
+def _facts_in(row: Row) -> Iterator[tuple[str, str]]:
+    """Labels and values, such as "Water table: 2.5 m", in one cell or in two."""
+    parts = [p.strip("# ") for cell in row.cells for p in _SIGN.split(cell, maxsplit=1)]
     parts = [part for part in parts if part]
-    for label, value, unit in zip(parts, parts[1:], [*parts[2:], ""], strict=False):
-        if role_of(label) in _FACTS:
-            yield Table([label], [Row(row.line, [f"{value} {unit}" if is_unit(unit) else value])])
+    if not parts or role_of(parts[0]) not in FACTS:
+        return
+    for label, value, after in zip(parts, parts[1:], [*parts[2:], ""], strict=False):
+        if (role := role_of(label)) in FACTS:
+            if role != "hole" and after[:1].isdigit():
+                raise InputError(f"line {row.line}: write {value},{after} with a decimal point")
+            yield label, f"{value} {after}" if is_unit(after) else value.rstrip(".")
 
 
-def _typed_tables(rows: Sequence[Row], place: str, notes: list[str]) -> list[Table]:
-    """A header starts a table, so that a sheet may hold several."""
+def _side_by_side(table: Table) -> Iterator[Table]:
+    """A second column of depths starts another table."""
+    starts, seen = [0], set[str | None]()
+    for at, role in enumerate(map(role_of, table.labels)):
+        if role in ("depth", "top") and (role in seen or (seen and not table.labels[at - 1])):
+            starts, seen = [*starts, at], set()
+        seen.add(role)
+    for first, end in zip(starts, [*starts[1:], None], strict=True):
+        rows = [Row(row.line, row.cells[first:end]) for row in table.rows]
+        yield replace(table, labels=table.labels[first:end], rows=rows)
+
+
+def _typed_tables(rows: Sequence[Row], place: str, titles: list[str]) -> Iterator[Table]:
+    """A header starts a table, so that a sheet may hold several. A fact is a table of one cell."""
     tables: list[Table] = []
-    facts, titles = list[Table](), list[Row]()
+    table, hole = None, ""
     for row, after in zip(rows, [*rows[1:], None], strict=False):
         filled = [cell for cell in row.cells if cell]
-        has_figure = re.match(r"[\d.,+-]", filled[0])
-        if not has_figure and _is_header(row):
-            tables.append(Table([cell.lstrip("# ") for cell in row.cells], [], place))
+        is_words = not re.match(r"[\d.,+-]", filled[0])
+        if is_words and _is_header(row):
+            tables.append(table := Table([c.lstrip("# ") for c in row.cells], [], place, hole=hole))
+        elif is_words and (facts := list(_facts_in(row))):
+            hole = next((value for label, value in facts if role_of(label) == "hole"), hole)
+            own = ((label, value) for label, value in facts if role_of(label) != "hole")
+            tables += [Table([label], [Row(row.line, [v])], place, hole=hole) for label, v in own]
         elif (
-            not has_figure
-            and role_of(re.split(r"[:=]|\bat\b", filled[0])[0].strip("# ")) in _FACTS
-            and (own := list(_facts_in(row)))
+            table and not table.rows and all(is_unit(c) or c.lower() in _MORE_UNITS for c in filled)
         ):
-            facts += own
-        elif (
-            tables
-            and not tables[-1].rows
-            and all(is_unit(c) or c.lower() in _MORE_UNITS for c in filled)
-        ):
-            tables[-1].labels = with_units(tables[-1].labels, row.cells)
-        elif (
-            not tables
-            or filled[0].startswith("#")
-            or (after and not filled[1:] and _is_header(after))
-        ):
-            titles.append(row)
+            table.labels = with_units(table.labels, row.cells)
+        elif table and not (is_words and _is_remark(row, table, after)):
+            table.rows.append(row)
         else:
-            tables[-1].rows.append(row)
-    lines = [" ".join(filter(None, row.cells)) for row in titles]
-    if passed := [line for line in lines if re.search(r"\d", line)]:
-        notes.append(
-            Finding("input-ignored", f"ignored the lines {', '.join(map(repr, passed)):.300}")
-        )
+            titles.append(" ".join(filled))
     commas = commas_are_decimal(cell for row in rows for cell in row.cells)
+    for each in tables:
+        yield from _side_by_side(replace(each, has_decimal_commas=commas))
+
+
+def _is_remark(row: Row, table: Table, after: Row | None) -> bool:
+    """A comment, a footnote, or the title of the next table."""
+    first = "".join(row.cells[:1])
+    is_alone = bool(first) and not any(row.cells[1:])
+    is_under_depth = role_of(table.labels[0]) in DEPTH_ROLES or bool(after and _is_header(after))
+    return bool(re.match(r"#\D|notes?:|remarks?:", first.lower())) or (is_alone and is_under_depth)
+
+
+def _of_sheets(sheets: Mapping[str, Sequence[Row]], notes: list[str]) -> list[Table]:
+    """Sheets that hold the same kind of test are of different holes. Feet carry to them all."""
+    titles: list[str] = []
+    found = {
+        name: list(_typed_tables(rows, f"sheet {name!r}, " * bool(name), titles))
+        for name, rows in sheets.items()
+    }
+    tests = [{role_of(x) for t in own for x in t.labels} & _TESTS for own in found.values()]
+    is_by_sheet = sum(map(len, tests)) > len(set().union(*tests))
+    tables = [table for own in found.values() for table in own]
     labels = (label for table in tables for label in table.labels if role_of(label) in DEPTH_ROLES)
-    length = unit_in_words([*lines, *labels]) or ""
-    for table in (*tables, *facts):
-        table.place, table.length, table.has_decimal_commas = place, length, commas
-    return [*facts, *tables]
+    length, named = unit_in_words([*titles, *labels]) or "", {t.hole for t in tables} - {""}
+    for name, own in found.items():
+        for table in own:
+            only = min(named) if len(named) == 1 else ""
+            table.length, table.hole = length, table.hole or (name if is_by_sheet else only)
+    if passed := ", ".join(repr(line) for line in titles if re.search(r"\d", line)):
+        notes.append(Finding("input-ignored", f"ignored the lines {passed:.300}"))
+    return tables
 
 
 def _tables(path: Path, notes: list[str]) -> list[Table]:
     if is_workbook(path):
         sheets = {
-            f"sheet {name!r}, ": [Row(n, cells) for n, cells in enumerate(rows, 1) if any(cells)]
+            name: [Row(n, cells) for n, cells in enumerate(rows, 1) if any(cells)]
             for name, rows in workbook_sheets(path).items()
         }
-        return [
-            table for place, rows in sheets.items() for table in _typed_tables(rows, place, notes)
-        ]
+        return _of_sheets(sheets, notes)
     if (text := read_text(path)).count("\n") > _MOST_ROWS:
         raise InputError(f"it has more than the limit of {_MOST_ROWS:,} lines")
     if is_ags(text):
@@ -121,7 +148,7 @@ def _tables(path: Path, notes: list[str]) -> list[Table]:
         headers = filter(_is_header, _rows(text[:_HEAD], delimiter)[:100])
         return sum(bool(role_of(cell)) for row in headers for cell in row.cells)
 
-    return _typed_tables(_rows(text, max(",;\t", key=headed)), "", notes)
+    return _of_sheets({"": _rows(text, max(",;\t", key=headed))}, notes)
 
 
 def read_borehole(path: FilePath, name: str | None = None) -> Borehole:
@@ -132,31 +159,24 @@ def read_borehole(path: FilePath, name: str | None = None) -> Borehole:
     """
     notes: list[str] = []
     with naming(path):
-        tables = _tables(existing_file(path, _MOST_BYTES), notes)
-        is_title = [list(map(role_of, table.labels)) == ["hole"] for table in tables]
-        titles = [
-            t.rows[0].cells[0] for t, own in zip(tables, is_title, strict=True) if own and t.rows
-        ]
-        if len(set(titles)) > 1 and not any(t.place.startswith("LOCA") for t in tables):
-            raise InputError(
-                f"it holds {', '.join(titles):.200}; give each a file, or add a column of holes"
-            )
-        holes = gathered([t for t, own in zip(tables, is_title, strict=True) if not own], notes)
+        holes = gathered(_tables(existing_file(path, _MOST_BYTES), notes), name, notes)
         logged = [key for key, hole in holes.items() if hole.is_logged]
+        if name is not None and name not in (known := [key or Path(path).stem for key in holes]):
+            raise InputError(unknown("hole", name, known))
         if not logged:
             raise InputError(
                 f"{_NO_LOG}. A table needs a column of depth, or of top and base, and one of "
                 "description, N, qc or Vs"
             )
-        named = {key or next(iter(titles), Path(path).stem): key for key in logged}
+        named = {key or Path(path).stem: key for key in logged}
         if name is None and len(named) > 1:
             raise InputError(
                 f"it holds the holes {', '.join(named):.300}; choose one, as in "
                 f"{Path(path).name}@{[*named][-1]}, or in Python with name="
             )
-        if name is not None and name not in named:
-            raise InputError(unknown("hole", name, named))
-        chosen = holes[named[name := name or next(iter(named))]]
+        if "" in logged and len(logged) > 1:
+            raise InputError("some of its tables name a hole and some do not; name it in them all")
+        chosen = holes[named[name := next(iter(named))]]
         for fact, values in holes[""].facts.items() if "" in holes else ():
             chosen.facts[fact] = chosen.facts[fact] or values
         hole = chosen.borehole(name, notes)

@@ -15,7 +15,7 @@ from .layered import LayeredModel
 
 Material: TypeAlias = Literal["clay", "silt", "sand", "gravel", "peat", "fill", "rock", ""]
 _MATERIALS: dict[Material, str] = {
-    "fill": r"\w*fill|made ground|topsoil|asphalt|concrete|pavement",
+    "fill": r"\w*fill|made ground|topsoil|asphalt|concrete|pavement|crushed \w+",
     "rock": r"(bed)?rock|\w{3,}stone|granite|basalt|shale|chalk|schist|gneiss|slate|tuff|dolomite"
     r"|andesite|rhyolite|gr[ae]ywacke|conglomerate|quartzite|dolerite|diorite|gabbro|coal",
     "peat": "peat|pt",
@@ -24,9 +24,8 @@ _MATERIALS: dict[Material, str] = {
     "sand": "sands?|s[wpmc]",
     "gravel": "gravels?|cobbles|boulders|g[wpmc]",
 }
-_QUALIFIER = re.compile(
-    r"\b(?:with|of|containing|trace|some|occasional|over)\b|[.;(]", re.IGNORECASE
-)
+_PHRASE_END = re.compile(r"\b(?:with|of|containing|trace|some|occasional|over)\b|w/|[.,;:(]", re.I)
+_NOT_OF_IT = re.compile(r"\bno\b[^.,;]*|\w+ (fragments|chips|clasts|pieces)", re.IGNORECASE)
 _DECAYED = re.compile(
     r"(completely|highly) (weathered|decomposed)|residual|structureless|recovered as"
 )
@@ -50,11 +49,11 @@ class Stratum:
 
     @property
     def material(self) -> Material:
-        """Its main constituent: the one in capitals, or else the last before any "with"."""
-        main = _QUALIFIER.split(self.description)[0]
-        capitals = " ".join(re.findall(r"\b[A-Z]{2,}\b", self.description))
-        is_marked = self.description != self.description.upper()
-        found = _materials_in(capitals)[:1] * is_marked or _materials_in(main)[::-1]
+        """The last that is named in the first phrase that names any; or the one in capitals."""
+        phrases = _PHRASE_END.split(_NOT_OF_IT.sub("", self.description))
+        main = next(filter(_materials_in, phrases), "")
+        capitals = " ".join(re.findall(r"\b[A-Z]{2,}\b", main)) * (main != main.upper())
+        found = _materials_in(capitals) or _materials_in(main)[::-1]
         if "fill" in _materials_in(main):
             return "fill"
         is_decayed = found[:1] == ["rock"] and _DECAYED.search(self.description.lower())
@@ -120,6 +119,10 @@ class Borehole(Frozen):
         return f"<Borehole {self}>"
 
     def __str__(self) -> str:
+        return f"{self.name}, {self._contents}"
+
+    @property
+    def _contents(self) -> str:
         counts = {
             "strata": self.strata,
             "blow counts": self.spt,
@@ -129,4 +132,4 @@ class Borehole(Frozen):
         parts = [f"{len(rows):,} {name}" for name, rows in counts.items() if len(rows)]
         parts += [] if self.water_table is None else [f"water at {self.water_table:.3g} m"]
         parts += [] if self.rockhead is None else [f"rock at {self.rockhead:.3g} m"]
-        return f"{self.name}, to {self.final_depth:.3g} m: {', '.join(parts) or 'nothing logged'}"
+        return f"to {self.final_depth:.3g} m: {', '.join(parts) or 'nothing logged'}"

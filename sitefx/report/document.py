@@ -38,7 +38,7 @@ class Heading:
 @dataclass(frozen=True)
 class Paragraph:
     text: str
-    lead: str = ""  # in bold, before it
+    lead: str = ""  # in bold, before it; it may be a user's text, and is never converted
     is_warning: bool = False
 
 
@@ -116,7 +116,7 @@ def _cell_in_feet(cell: Cell, column: Column) -> Cell:
 
 
 def _paragraph_in_feet(block: Paragraph) -> Paragraph:
-    return replace(block, text=text_in_feet(block.text), lead=text_in_feet(block.lead))
+    return replace(block, text=text_in_feet(block.text))
 
 
 def table_in_feet(table: Table) -> Table:

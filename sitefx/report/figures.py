@@ -3,12 +3,14 @@
 import base64
 import io
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from ..core.errors import InputError
@@ -19,6 +21,13 @@ _Subject = TypeVar("_Subject")
 _Drawing = Callable[[Figure, _Subject], None]
 WIDTH = 7.4  # inches: the text width of the printed report
 _PICTURE_TYPES = ("png", "pdf", "svg", "jpg", "jpeg", "tif", "tiff", "eps")
+_OTHER_SCRIPTS = (
+    "Yu Gothic",
+    "Microsoft YaHei",
+    "Malgun Gothic",
+    "Hiragino Sans",
+    "Noto Sans CJK JP",
+)
 _STYLE: dict[Any, Any] = {
     "font.size": 8.5,
     "axes.edgecolor": "#7b8591",
@@ -74,8 +83,15 @@ def thumbnail(draw: Callable[[Figure], None]) -> str | None:
         return address("png", _saved(figure, "png", 80)) if figure.axes else None
 
 
+@cache
+def _fonts() -> list[str]:
+    """The usual one, and then any that is installed for the scripts that it lacks."""
+    installed = {font.name for font in fontManager.ttflist}
+    return ["sans-serif", *(name for name in _OTHER_SCRIPTS if name in installed)]
+
+
 def saved_as(draw: Callable[[Figure], None], *extensions: str) -> dict[str, bytes]:
-    with matplotlib.rc_context(_STYLE):
+    with matplotlib.rc_context(_STYLE | {"font.family": _fonts()}):
         draw(figure := Figure(layout="constrained"))
         # Laid out here, as saving would first draw it all once more to do so.
         ConstrainedLayoutEngine().execute(figure)

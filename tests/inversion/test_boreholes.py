@@ -26,7 +26,7 @@ def codes(result):
 @pytest.fixture(scope="module")
 def measured():
     """Its log is of far softer ground."""
-    hole = sitefx.Borehole("BH<1>", vs=[(0, 5, 70), (5, 18, 110)])
+    hole = sitefx.Borehole("BH<1>", [(6, 18, "GRANITE")], vs=[(0, 5, 70), (5, 18, 110)])
     return sitefx.invert(WAVES, borehole=hole, compare_with=TRUTH)
 
 
@@ -43,7 +43,8 @@ def test_the_error_of_a_hole_does_not_average_out():
 
 def test_measured_waves_overrule_a_log_and_say_so(measured):
     assert measured.vs30 == pytest.approx(TRUTH.vs30, rel=0.08)
-    assert "log-overruled" in codes(measured)
+    for what in ("the rock of BH<1>", "the measured Vs of BH<1>"):
+        assert any(f.code == "log-overruled" and what in f for f in measured.findings)
     assert measured.grade != "unreliable"
 
 
@@ -53,7 +54,7 @@ def test_the_report_names_each_log(measured, tmp_path):
     for path in ("out/report.html", "again.html"):
         page = (tmp_path / path).read_text(encoding="utf-8")
         for words in (
-            "BH&lt;1&gt;, to 18 m",
+            "BH&lt;1&gt;,</b> to 18 m",
             "only compared with",
             "beside what was logged",
             'class="alert"',

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from openpyxl import Workbook
 
 import sitefx
+from sitefx.io.blow_counts import blow_count
 from sitefx.io.boreholes import read_log, read_named_borehole
 from sitefx.model.borehole import Stratum
 from sitefx.model.correlations import estimates_of
@@ -82,6 +83,47 @@ def assert_is_bh1(hole):
 )
 def test_a_typed_log_is_read_however_it_is_laid_out(tmp_path, content):
     assert_is_bh1(sitefx.read_borehole(saved(tmp_path, content)))
+
+
+@pytest.mark.parametrize(
+    ("cell", "count", "is_refusal"),
+    [
+        *((cell, 12, False) for cell in ("N=12", "12/300mm", "4-5-7-9", "4/5/7", "1,2/2,3,3,4")),
+        *((cell, 50, True) for cell in ('20-50/3"', "50/75", "6,8/12,15,23", "50 for 20mm")),
+        ('1/12"', 1, False),
+        ("N=8 (1 for 150mm/2,2,2,2)", 8, False),
+        ("1 (1 for 450mm)", 1, False),
+        ("N=38 (10,15/38 for 150mm)", 38, True),
+    ],
+)
+def test_a_blow_count_is_read_as_its_driller_meant(cell, count, is_refusal):
+    assert blow_count(cell, False) == (count, is_refusal)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Depth,Soil\n0,Clay\n4,Sand\nBoring terminated at 9 m\nDepth,Vs\n2,160\n6,300",
+        "Depth,Soil,,Depth,Vs\nGL-4,Clay,,2,160\n4 - 9,Sand,,6,300\nNotes: none",
+        "Top,Base,Soil,Depth,Vs,Water\n0,4,Clay,2,160,23\n4,9,Sand,6,300,19",
+    ],
+)
+def test_strata_and_velocities_keep_their_own_depths(tmp_path, text):
+    hole = sitefx.read_borehole(saved(tmp_path, text))
+    assert hole.strata == (Stratum(0, 4, "Clay"), Stratum(4, 9, "Sand"))
+    assert (hole.vs.tolist(), hole.water_table) == ([[0, 4, 160], [4, 8, 300]], None)
+
+
+def test_sheets_of_one_kind_are_holes_and_share_their_feet(tmp_path):
+    book = Workbook()
+    for name, header, count in (("BH1", "Depth (ft)", 4), ("BH2", "Depth", 34)):
+        sheet = book.create_sheet(name)
+        for row in (["Energy ratio: 90%"], [header, "N"], [10, count]):
+            sheet.append(row)
+    book.save(path := tmp_path / "log.xlsx")
+    np.testing.assert_allclose(sitefx.read_borehole(path, "BH2").spt, [[3.048, 51, 0]])
+    with pytest.raises(sitefx.InputError, match="BH1, BH2"):
+        sitefx.read_borehole(path)
 
 
 def test_a_workbook_may_have_a_sheet_for_each_table(tmp_path):
@@ -160,6 +202,13 @@ def test_a_damaged_log_is_read_or_refused(tmp_path_factory, text, data):
         ("Firm brown sandy CLAY with fragments of limestone", "clay"),
         ("Dense sandy gravel of sandstone", "gravel"),
         ("Rock fill", "fill"),
+        ("Crushed rock", "fill"),
+        ("Sandy clay, limestone fragments", "clay"),
+        ("Sand w/ shale fragments", "sand"),
+        ("Stiff clay (weathered MUDSTONE)", "clay"),
+        ("Soft, grey, sandy CLAY", "clay"),
+        ("Sandstone, fine sand", "rock"),
+        ("Boring terminated - no bedrock encountered", ""),
         ("MADE GROUND: brown CLAY", "fill"),
         ("SILTY SAND (SM)", "sand"),
         ("Weak grey MUDSTONE. Clay on the joints", "rock"),

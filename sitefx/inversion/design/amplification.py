@@ -68,7 +68,7 @@ def amplification_of(
 
 def stated(design: DesignOptions) -> str:
     damping = (
-        "a damping ratio of 1 / 2Q with Q = Vs / 10, which is 2.5% at 200 m/s and 5% at most"
+        "a damping ratio of 1 / 2Q with Q = Vs / (10 m/s), which is 2.5% at 200 m/s and 5% at most"
         if design.soil_damping is None
         else f"a damping ratio of {100 * design.soil_damping:.3g}% in the soil"
     )

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _LOG_COLOURS = ("#1d6f42", "#7a3e9d", "#8a6d1b")
 _FILLS = {"clay": "#c9d6c1", "silt": "#e0d8bd", "sand": "#f6e7a8", "gravel": "#e8c497"}
 _FILLS |= {"peat": "#b9a08d", "fill": "#dcdcdc", "rock": "#b8c0cc", "": "#ffffff"}
-_LINES, _LETTERS = 24, 30  # of text that fit in the column of strata
+_LINES, _LETTERS = 24, 104  # of the strata's text, that fit in the figure
 
 
 def _draw_velocities(ax: Axes, log: Log, colour: str, bottom: float) -> None:
@@ -43,12 +43,12 @@ def _draw_velocities(ax: Axes, log: Log, colour: str, bottom: float) -> None:
         ax.plot(vs[~own], found.depth[~own], ">", color=colour, ms=4, mfc="white")
 
 
-def _draw_strata(ax: Axes, hole: Borehole, bottom: float) -> None:
+def _draw_strata(ax: Axes, hole: Borehole, bottom: float, letters: int) -> None:
     for stratum in (each for each in hole.strata if each.top < bottom):
         base = min(stratum.base, bottom)
         ax.axhspan(stratum.top, base, facecolor=_FILLS[stratum.material], edgecolor=INK, lw=0.4)
         if room := min(3, int(_LINES * (base - stratum.top) / bottom + 0.2)):
-            text = textwrap.fill(stratum.description, _LETTERS, max_lines=room, placeholder="…")
+            text = textwrap.fill(stratum.description, letters, max_lines=room, placeholder="…")
             ax.text(
                 0.04,
                 (stratum.top + base) / 2,
@@ -61,7 +61,7 @@ def _draw_strata(ax: Axes, hole: Borehole, bottom: float) -> None:
     if hole.water_table is not None:
         ax.plot(0.95, hole.water_table, "v", color="#1f5f9e", ms=6)
     ax.set(xlim=(0, 1), xticks=[])
-    ax.set_xlabel(textwrap.shorten(hole.name, _LETTERS, placeholder="…"), parse_math=False)
+    ax.set_xlabel(textwrap.shorten(hole.name, letters, placeholder="…"), parse_math=False)
     ax.grid(False)
 
 
@@ -79,7 +79,7 @@ def design_figure(result: "Inversion", logs: Sequence[Log], bottom: float, figur
     mark_depths(ax, result)
     legend_above(ax, 4 if others else 5)
     for panel, hole in zip(others, holes, strict=False):
-        _draw_strata(panel, hole, bottom)
+        _draw_strata(panel, hole, bottom, round(_LETTERS * widths[1] / sum(widths)))
     if tested and len(tested.spt):
         others[-1].plot(tested.spt[:, 1].clip(max=60), tested.spt[:, 0], "o", color=INK, ms=3)
         others[-1].set(xlim=(0, 64), xlabel="N60, to 60")

@@ -10,7 +10,7 @@ from ...core.findings import Finding
 from ...core.frozen import FloatArray
 from ...model.borehole import Borehole
 from ...model.correlations import Estimates, estimates_of
-from .knowledge import cell_edges, log_covariance, long_tailed
+from .knowledge import SOFTEST_ROCK, cell_edges, log_covariance, long_tailed, vs_between
 from .layering import normal_pdf
 from .profiles import Profiles
 
@@ -104,6 +104,8 @@ class KnownBorehole:
 
     def __init__(self, hole: Borehole, is_measured: bool) -> None:
         self._name, self._is_measured = hole.name, is_measured
+        top = hole.rockhead if is_measured else None
+        self._rock = None if top is None else (top, max(hole.final_depth or 0, 1.3 * top))
         found = list(estimates_of(hole))
         self._edges, position = cell_edges(max((e.depth.max() for e in found), default=1.0))
         self._measured: list[_Cells] = []
@@ -155,6 +157,9 @@ class KnownBorehole:
 
     def contradictions(self, posterior: Profiles) -> Iterator[Finding]:
         """Over the upper and the lower half of each kind of test, and over all of it."""
+        if self._rock and (vs := vs_between(posterior, *self._rock)) < SOFTEST_ROCK:
+            how = f"from {self._rock[0]:.3g} to {self._rock[1]:.3g} m they give only {vs:.0f} m/s"
+            yield _against(f"the rock of {self._name}", how, self._is_measured)
         found = np.median(posterior.mean_ln_vs(self._edges), axis=0)
         for cells in self._measured:
             rows = np.arange(len(cells.index))

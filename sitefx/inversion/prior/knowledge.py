@@ -23,7 +23,7 @@ _CLAIM_OF_NONE = 0.2  # as of a rise of 1.5 times that resonates about a sixth f
 _PLATEAU, _PLATEAU_REACH = 8, (1.5, 0.3)  # a power of the ratio; ln f below and above its peak
 _CONSISTENT_RATIOS = (1 / 3, 1.5)
 
-_CELLS, _ROCK = 20, 760.0
+_CELLS, _ROCK, SOFTEST_ROCK = 20, 760.0, 330.0
 _COMMON_ERROR, _LOCAL_ERROR, _CELL_ERROR = 0.1, 0.17, 0.1  # of a log's ln Vs
 _LOCAL_LENGTH, _LOG_DEPTH_ERROR = 0.7, 0.11  # in ln depth
 _DEGREES_OF_FREEDOM = 25.0  # as in Student's t: past this sum of squares, the tails are long
@@ -42,6 +42,10 @@ class Knowledge(Protocol):
 def long_tailed(residuals: FloatArray) -> FloatArray:
     """The log density of each row, which is in standard deviations."""
     return -_DEGREES_OF_FREEDOM / 2 * np.log1p(np.sum(residuals**2, axis=1) / _DEGREES_OF_FREEDOM)
+
+
+def vs_between(posterior: Profiles, top: float, base: float) -> float:
+    return math.exp(np.median(posterior.mean_ln_vs(np.array([top, base]))))
 
 
 def cell_edges(base: float) -> tuple[FloatArray, FloatArray]:
@@ -136,6 +140,13 @@ class KnownDepth:
 
     def contradictions(self, posterior: Profiles) -> Iterator[Finding]:
         if not len(self._peaks):
+            top = math.exp(self._high)
+            if (vs := vs_between(posterior, 1.1 * top, 1.5 * top)) < SOFTEST_ROCK:
+                yield Finding(
+                    "depth-implausible",
+                    f"The ground under {top:.3g} m has a Vs of only about {vs:.0f} m/s, which is "
+                    "no bedrock's. Check the depth.",
+                )
             return
         meant = self._weights(posterior).argmax(axis=1)
         resonance = np.exp(np.median(posterior.ln_resonance()[np.arange(len(meant)), meant]))

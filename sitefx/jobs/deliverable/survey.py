@@ -1,9 +1,11 @@
 """What the client's files say of a survey, from its folder."""
 
 import json
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +26,7 @@ from ..survey.summary import COLUMNS
 from .exports import Site
 
 Row = Mapping[str, Any]
+_FOLDERS = re.compile(r"(?<![^\s'])(/|[A-Za-z]:\\)([^:/\\]+[/\\])+")  # of no use to a client
 _MOST_PRINTED, _MOST_NAMED = 500, 40
 _MAPS = {"f0": ("f0", "Hz"), "vs30": ("Vs30", "m/s"), "depth": ("Depth to bedrock", "m")}
 _UNITS = {"f0": "Hz", "f0_std": "Hz", "site_period": "s", "latitude": "°", "longitude": "°"}
@@ -41,11 +44,12 @@ _PRINTED = {
     "depth": Column("Bedrock", "m"),
     "depth_5_percent": Column("From", "m"),
     "depth_95_percent": Column("To", "m"),
-    "remark": Column("Remarks"),
+    "remark": Column("Remarks", is_prose=True),
 }
 _OF_INVERSIONS = (
     "At each site with a Vs30, layered profiles that fit its data were drawn from the Bayesian "
-    "posterior. Each figure is their median, and its limits hold the middle 90% of them."
+    "posterior (Del Moral et al. 2006). Each figure is their median, and its limits hold the "
+    "middle 90% of them."
 )
 _OF_LAW = (
     "Depths that were not listed come from a power law of f0, fitted to the sites of known depth. "
@@ -58,9 +62,12 @@ def rows_in(folder: Path) -> list[dict[str, Any]]:
     with naming(path := folder / "sites.geojson"):
         try:
             features = json.loads(read_text(path, 2**31))["features"]
-            return [dict.fromkeys(COLUMNS) | each["properties"] for each in features]
+            rows = [dict.fromkeys(COLUMNS) | each["properties"] for each in features]
         except (ValueError, LookupError, TypeError) as error:
             raise InputError("it is damaged; run the survey into its folder again") from error
+    for row, key in product(rows, ("reason", "warnings")):
+        row[key] = row[key] and _FOLDERS.sub("", row[key])
+    return rows
 
 
 def _draw_map(rows: Sequence[Row], column: str, is_feet: bool, figure: Figure) -> None:
@@ -86,12 +93,16 @@ def _draw_map(rows: Sequence[Row], column: str, is_feet: bool, figure: Figure) -
 
 
 def _remark(row: Row) -> str:
+    is_limit = row["depth_from"] == "listed limits"
+    least, most = row["depth_5_percent"] or 0, row["depth_95_percent"] or 0
     flags = {
         "failed": row["reason"],
         str(row["grade"]): row["grade"] and row["scale_from"] != "prior",
         "f0 in doubt": row["f0_in_doubt"],
         "SESAME not met": row["f0"] and not (row["sesame_reliable"] and row["sesame_clear"]),
         "class has a note": row["class_notes"],
+        f"no rock to {least:.3g} m": is_limit and not most,
+        f"rock at {least:.3g} to {most:.3g} m": is_limit and most,
         "depth from the law": row["depth_from"] == "law",
         "warnings": row["warnings"],
     }
@@ -105,7 +116,8 @@ def _summary(rows: Sequence[Row]) -> Table:
     for column, (label, unit) in _MAPS.items():
         if values := [row[column] for row in rows if row[column]]:
             low, high = (Column("").shown(end(values)) for end in (min, max))
-            said.append((label, f"{low} to {high} {unit}, at {len(values):,} sites"))
+            span = low if low == high else f"{low} to {high}"
+            said.append((label, f"{span} {unit}, at {len(values):,} of them"))
     for code in dict.fromkeys(row["code"] for row in rows if row["code"]):
         counts = Counter(row["site_class"] for row in rows if row["code"] == code)
         said.append(
@@ -141,6 +153,8 @@ def survey_chapters(rows: Sequence[Row], sites: Sequence[Site], is_feet: bool) -
         caption = f"{_MAPS[column][0]} at each site that has a position. Grey sites have none."
         yield Picture(f"map_{column}", partial(_draw_map, rows, column, is_feet), caption)
     listed = [{**row, "remark": _remark(row)} for row in rows]
+    for row in (row for row in listed if row["depth_from"] == "listed limits"):
+        row |= dict.fromkeys(("depth_5_percent", "depth_95_percent"))
     keys = [key for key in _PRINTED if any(row[key] for row in listed)]
     cells, is_short = [[row[key] for key in keys] for row in listed], len(rows) <= _MOST_PRINTED
     yield Heading("Sites")
@@ -162,7 +176,9 @@ def survey_chapters(rows: Sequence[Row], sites: Sequence[Site], is_feet: bool) -
         yield Table(
             "Design models", [Column("Site"), *DESIGN_COLUMNS], layers, caption, printed=False
         )
-        method.append(_OF_INVERSIONS)
+        scales = Counter(row["scale_from"] for row in rows if row["vs30"])
+        sources = "; ".join(f"the {source} at {count:,}" for source, count in scales.items())
+        method.append(f"{_OF_INVERSIONS} Of those sites, the velocities come from {sources}.")
         limits.append(
             "The building codes were read second-hand, and only boreholes show some classes."
         )
