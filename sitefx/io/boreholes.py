@@ -127,6 +127,8 @@ def _of_sheets(sheets: Mapping[str, Sequence[Row]], notes: list[str]) -> list[Ta
         for table in own:
             only = min(named) if len(named) == 1 else ""
             table.length, table.hole = length, table.hole or (name if is_by_sheet else only)
+    if not length and any(re.search(r"\b(ft|feet)\b", line, re.IGNORECASE) for line in titles):
+        notes.append("it speaks of feet, but any depths with no unit of their own were taken as m")
     if passed := ", ".join(repr(line) for line in titles if re.search(r"\d", line)):
         notes.append(Finding("input-ignored", f"ignored the lines {passed:.300}"))
     return tables
