@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..core.frozen import FloatArray
 from .borehole import Borehole
@@ -25,7 +24,7 @@ class Estimates:
     depth: FloatArray
     ln_vs: FloatArray
     disagreement: FloatArray  # half the difference between two correlations
-    is_least: NDArray[np.bool_]  # where Vs may be any higher, as at refusal
+    limit: FloatArray  # 1 where Vs may be any higher, as at refusal; -1 where any lower; else 0
     common: float  # of all the readings of one hole together
     local: float  # of neighbouring ones together
     single: float
@@ -52,8 +51,9 @@ def _from_blows(hole: Borehole) -> Estimates:
     own = np.reshape([_BRANDENBERG.get(each, _BRANDENBERG["silt"]) for each in materials], (-1, 3))
     first, second = [np.log(30), 0.215, 0.275] @ terms, np.sum(own.T * terms, axis=0)
     is_least = (is_refusal > 0) | (blows >= _MOST_BLOWS) | (materials == "rock")
+    limit = np.where(is_least, 1.0, -1.0 * (blows < 1))
     return Estimates(
-        "blow counts", depth, (first + second) / 2, (first - second) / 2, is_least, 0.22, 0.15, 0.2
+        "blow counts", depth, (first + second) / 2, (first - second) / 2, limit, 0.22, 0.15, 0.2
     )
 
 
@@ -77,7 +77,7 @@ def _from_cone(hole: Borehole) -> Estimates:
         depth,
         (first + second) / 2,
         (first - second) / 2,
-        depth < 0,
+        0 * depth,
         0.18,
         0.15,
         0.1,
@@ -91,7 +91,7 @@ def _measured(hole: Borehole) -> Estimates:
     row = np.searchsorted(hole.vs[:, 0], depth, side="right") - 1
     is_inside = (row >= 0) & (depth <= hole.vs[row, 1])
     depth, ln_vs = depth[is_inside], np.log(hole.vs[row[is_inside], 2])
-    return Estimates("measured Vs", depth, ln_vs, 0 * depth, depth < 0, 0.1, 0.17, 0.0)
+    return Estimates("measured Vs", depth, ln_vs, 0 * depth, 0 * depth, 0.1, 0.17, 0.0)
 
 
 def estimates_of(hole: Borehole) -> Iterator[Estimates]:

@@ -50,9 +50,11 @@ def test_hvsr_then_invert(run, record):
     assert sorted(p.name for p in Path("out").iterdir()) == [
         "amplification.csv",
         "best.model",
+        "design_model.csv",
         "profiles",
         "report.html",
         "result.json",
+        "vs_by_depth.csv",
     ]
 
 

@@ -22,7 +22,9 @@ def test_it_holds_the_figures_and_keeps_text_as_text(site_result, page):
     assert "&lt;b&gt;careful" in page
     assert "From the prior" not in page
     assert "It rests on the known depth" in page
-    assert all(link.startswith("data:") for link in re.findall(r'(?:src|href)="([^"]*)', page))
+    assert all(
+        link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="([^"]*)', page)
+    )
 
 
 def test_no_peak_no_scale_and_no_ensemble_are_all_said():

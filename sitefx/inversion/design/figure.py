@@ -35,7 +35,7 @@ def _draw_velocities(ax: Axes, log: Log, colour: str, bottom: float) -> None:
             0, max(ax.get_xlim()[1], 1.05 * hole.vs[hole.vs[:, 0] < bottom, 2].max(initial=0))
         )
     for found in (each for each in estimates_of(hole) if each.single):
-        vs, own = np.exp(found.ln_vs), ~found.is_least
+        vs, own = np.exp(found.ln_vs), found.limit <= 0
         size = 3.5 if len(vs) < 80 else 0.8
         ax.plot(
             vs[own], found.depth[own], "o", color=colour, ms=size, label=f"{label}: {found.source}"

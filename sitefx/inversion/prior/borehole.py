@@ -1,8 +1,7 @@
 """A borehole as factors on the prior. All have long tails, so that data can overrule them."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -16,7 +15,10 @@ from .profiles import Profiles
 
 _STIFFEST_SOIL, _SOIL_ERROR, _PAVEMENT = math.log(700.0), 0.03, 1.0  # ln m/s, in ln Vs, m
 _ROCK = 760.0
-_LEAST_ERROR, _TREND_ERROR = 0.45, 0.05  # in ln Vs: of a lower limit; and for each e-fold in depth
+_TREND_ERROR, _LIMIT_ERROR = 0.05, 0.3  # in ln Vs: for each e-fold in depth; and of one limit
+# A limit counts for this much, as it is like its neighbours; and it may be a stray cobble's.
+_LIMIT_COUNTS, _STRAY = 0.6, 0.03
+_QUADRATURE = np.polynomial.hermite_e.hermegauss(9)
 # The chance that a logged boundary is an interface of Vs, and how many there are anyway in each
 # e-fold of depth. Its place is in doubt by a share, and by a length in m.
 _IS_INTERFACE, _USUAL_RATE, _PLACE_ERROR = 0.6, 1.5, (0.06, 0.3)
@@ -66,34 +68,52 @@ class KnownSoil:
             yield _against(f"the lack of rock to {self._edges[-1]:.3g} m", how, self._is_measured)
 
 
-@dataclass(frozen=True)
 class _Cells:
-    """One kind of test, averaged in the cells that hold any of it."""
+    """One kind of test. Its values are averaged in cells; its limits are kept one by one."""
 
-    source: str
-    index: np.ndarray
-    means: FloatArray
-    covariance: FloatArray
+    def __init__(
+        self, found: Estimates, edges: FloatArray, position: FloatArray, taken: Sequence[int]
+    ) -> None:
+        cell = (np.searchsorted(edges, found.depth) - 1).clip(0, len(position) - 1)
+        is_value, is_limit = (
+            ~np.isin(cell, taken) & own for own in (found.limit == 0, found.limit != 0)
+        )
+        self.source = found.source
+        self.index, inverse, counts = np.unique(
+            cell[is_value], return_inverse=True, return_counts=True
+        )
+        self.means, apart = (
+            np.bincount(inverse, v[is_value]) / counts for v in (found.ln_vs, found.disagreement)
+        )
+        place = position[self.index]
+        # The scatter of single tests is no sign of a step in the ground.
+        steps, single = self.means * (not found.single), found.single / counts**0.5
+        trend = _TREND_ERROR * (place - np.mean(position)) * bool(found.single)
+        self.covariance = log_covariance(place, steps, found.common, found.local, single)
+        self.covariance += np.outer(apart, apart) + np.outer(trend, trend)
+        self._whitening = np.linalg.inv(np.linalg.cholesky(self.covariance)).T
+        # What the values tell of the error that the whole hole shares, and what they leave of it.
+        self._to_common = found.common**2 * self._whitening.sum(axis=0)
+        self._common_left = math.sqrt(found.common**2 - self._to_common @ self._to_common)
+        self._limited, self._limits, self._sides = (
+            cell[is_limit],
+            found.ln_vs[is_limit],
+            found.limit[is_limit],
+        )
 
+    def residuals(self, means: FloatArray) -> FloatArray:
+        """In standard deviations."""
+        return (means[:, self.index] - self.means) @ self._whitening
 
-def _in_cells(found: Estimates, edges: FloatArray, position: FloatArray, least: bool) -> _Cells:
-    own = found.is_least == least
-    cell = (np.searchsorted(edges, found.depth[own]) - 1).clip(0, len(position) - 1)
-    index, inverse, counts = np.unique(cell, return_inverse=True, return_counts=True)
-    means, apart = (
-        np.bincount(inverse, v[own]) / counts for v in (found.ln_vs, found.disagreement)
-    )
-    if least or not len(index):
-        return _Cells(found.source, index, means, np.diag(np.full(len(index), _LEAST_ERROR**2)))
-    # The scatter of single tests is no sign of a step in the ground.
-    steps = means * (not found.single)
-    covariance = log_covariance(
-        position[index], steps, found.common, found.local, found.single / counts**0.5
-    )
-    trend = _TREND_ERROR * (position[index] - position[index].mean()) * bool(found.single)
-    return _Cells(
-        found.source, index, means, covariance + np.outer(apart, apart) + np.outer(trend, trend)
-    )
+    def log_chance_of_limits(self, means: FloatArray) -> FloatArray:
+        """That those tests went off the scale. To leave them out would bias the rest."""
+        nodes, weights = _QUADRATURE
+        common = (self.residuals(means) @ self._to_common)[:, None] + self._common_left * nodes
+        excess = (means[:, self._limited] - self._limits)[:, None] - common[..., None]
+        chance = _STRAY + (1 - _STRAY) / (1 + np.exp(-1.7 * self._sides * excess / _LIMIT_ERROR))
+        return np.log(
+            np.exp(_LIMIT_COUNTS * np.log(chance).sum(axis=2)) @ weights / weights.sum() + 1e-300
+        )
 
 
 class KnownBorehole:
@@ -108,49 +128,29 @@ class KnownBorehole:
         self._rock = None if top is None else (top, max(hole.final_depth or 0, 1.3 * top))
         found = list(estimates_of(hole))
         self._edges, position = cell_edges(max((e.depth.max() for e in found), default=1.0))
-        self._measured: list[_Cells] = []
-        self._limits: list[_Cells] = []
+        self._tests, taken = list[_Cells](), list[int]()
         for estimates in found:
-            for kept, least in ((self._measured, False), (self._limits, True)):
-                cells = _in_cells(estimates, self._edges, position, least)
-                is_new = ~np.isin(cells.index, [i for each in self._measured for i in each.index])
-                if is_new.any():
-                    covariance = cells.covariance[np.ix_(is_new, is_new)]
-                    kept.append(
-                        _Cells(cells.source, cells.index[is_new], cells.means[is_new], covariance)
-                    )
-        self._whitening = [
-            np.linalg.inv(np.linalg.cholesky(c.covariance)).T for c in self._measured
-        ]
+            self._tests.append(_Cells(estimates, self._edges, position, taken))
+            taken += self._tests[-1].index.tolist()
         pairs = zip(hole.strata[1:], hole.strata, strict=False)
         self._boundaries = np.array(
             [s.top for s, above in pairs if s.description != above.description]
         )
-        spans = (np.ptp(self._edges[np.r_[c.index, c.index + 1]]) for c in self._measured)
-        self.fixes_scale = sum(spans) >= _LEAST_SPAN
+        self.fixes_scale = (
+            bool(taken) and self._edges[max(taken) + 1] - self._edges[min(taken)] >= _LEAST_SPAN
+        )
 
     def residuals(self, profiles: Profiles) -> FloatArray:
-        """In standard deviations."""
         means = profiles.mean_ln_vs(self._edges)
-        pairs = zip(self._measured, self._whitening, strict=True)
-        parts = [(means[:, cells.index] - cells.means) @ whitening for cells, whitening in pairs]
-        # Limits share their error, so together they count as one.
-        for cells in self._limits:
-            parts.append(
-                (means[:, cells.index] - cells.means).clip(max=0)
-                / _LEAST_ERROR
-                / len(cells.index) ** 0.5
-            )
-        return np.hstack([means[:, :0], *parts])
+        return np.hstack([means[:, :0], *(cells.residuals(means) for cells in self._tests)])
 
     def log_factor(self, profiles: Profiles) -> FloatArray:
         error = np.hypot(_PLACE_ERROR[0], _PLACE_ERROR[1] / self._boundaries)
-        near = (
-            normal_pdf((profiles.ln_depth[..., None] - np.log(self._boundaries)) / error, 1.0)
-            / error
-        )
+        near = normal_pdf(profiles.ln_depth[..., None] - np.log(self._boundaries), error)
         odds = 1 - _IS_INTERFACE + _IS_INTERFACE * near.max(axis=1) / _USUAL_RATE
-        return long_tailed(self.residuals(profiles)) + np.log(odds).sum(axis=1)
+        means = profiles.mean_ln_vs(self._edges)
+        limits = (cells.log_chance_of_limits(means) for cells in self._tests)
+        return sum(limits, long_tailed(self.residuals(profiles)) + np.log(odds).sum(axis=1))
 
     def conditioned(self, profiles: Profiles, rng: np.random.Generator) -> Profiles:
         return _resampled(profiles, self.log_factor(profiles), rng)
@@ -161,7 +161,7 @@ class KnownBorehole:
             how = f"from {self._rock[0]:.3g} to {self._rock[1]:.3g} m they give only {vs:.0f} m/s"
             yield _against(f"the rock of {self._name}", how, self._is_measured)
         found = np.median(posterior.mean_ln_vs(self._edges), axis=0)
-        for cells in self._measured:
+        for cells in self._tests:
             rows = np.arange(len(cells.index))
             for part in filter(len, (rows, *np.array_split(rows, 2))):
                 miss = np.mean(found[cells.index[part]] - cells.means[part])

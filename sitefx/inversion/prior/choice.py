@@ -22,6 +22,7 @@ from .transdimensional import TransdimensionalPrior
 
 _SHALLOWEST_BOTTOM, _DEEPEST_BOTTOM = 60.0, 100_000.0
 _LATERAL_CHANGE = 1.08  # of a depth, between a borehole and the sensors
+_DENSEST_SOIL, _BETWEEN_TESTS = 60, 1.5  # blows; m
 _COVER_VS = 90.0, 650.0  # m/s; soil's, by the quarter wavelength
 
 
@@ -62,7 +63,10 @@ def with_borehole(
     if hole.water_table is not None and not known.water_table:
         found["water_table"] = about_water_table(hole.water_table)
     soils = takewhile(lambda stratum: stratum.material not in ("rock", ""), hole.strata)
-    soil_to = max((stratum.base for stratum in soils), default=0) / _LATERAL_CHANGE
+    # Ground that refuses the sampler may be as stiff as rock, whatever it is called.
+    refusals = hole.spt[(hole.spt[:, 2] > 0) | (hole.spt[:, 1] > _DENSEST_SOIL), 0]
+    soil_to = min([max((s.base for s in soils), default=0), *(refusals - _BETWEEN_TESTS)])
+    soil_to /= _LATERAL_CHANGE
     ratio, rockhead = main_ratio(targets), hole.rockhead
     peaks = peaks_of(ratio)[:1] if ratio and rockhead and not known.depth else []
     if rockhead and peaks and _COVER_VS[0] < 4 * peaks[0] * rockhead < _COVER_VS[1]:
