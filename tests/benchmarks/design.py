@@ -23,7 +23,7 @@ def rms(values):
 
 def scored(job):
     number, truth, data = job
-    rng, known = np.random.default_rng([30, number]), {}
+    rng, known = np.random.default_rng([31, number]), {}
     curve = (real_ground.dispersion_curve if data == "dispersion" else real_ground.hv_curve)(
         truth, rng
     )

@@ -10,7 +10,7 @@ from sitefx.io.results import format_result, parse_result, stored_kinds
 from .surface import PINNED, lines
 
 STORED = Path(__file__).with_name("stored")
-FILLED = {"findings", "resolved_depth", "reach"}  # by format 3; the last tests check them
+FILLED = {"findings", "resolved_depth", "reach", "design_model"}  # by format 3; tested apart
 # The grade, the codes of the doubts and the resolved depth, as each release showed them.
 SHOWN = {
     "abic": ("estimated", [], 19.0),
