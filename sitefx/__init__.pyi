@@ -36,6 +36,8 @@ from .io.records import read_record as read_record
 from .io.results import read_result as read_result
 from .io.sections import read_section as read_section
 from .jobs.deliverable.procedure import deliver as deliver
+from .jobs.section.procedure import masw_section as masw_section
+from .jobs.section.result import VsSection as VsSection
 from .jobs.site.procedure import site as site
 from .jobs.site.result import SiteResult as SiteResult
 from .jobs.site.synthetic import synthetic_record as synthetic_record
@@ -67,6 +69,9 @@ from .methods.lateral.ratios.result import PowerRatios as PowerRatios
 from .methods.lateral.result import LateralInversion as LateralInversion
 from .methods.masw.procedure import masw as masw
 from .methods.masw.result import ShotDispersion as ShotDispersion
+from .methods.refraction.procedure import first_breaks as first_breaks
+from .methods.refraction.result import FirstBreaks as FirstBreaks
+from .model.borehole import Borehole as Borehole
 from .model.layered import LayeredModel as LayeredModel
 from .model.section import SectionModel as SectionModel
 from .model.volume import VolumeModel as VolumeModel
@@ -87,4 +92,3 @@ from .report.result import Result as Result
 from .report.section import Section as Section
 
 __version__: str
-from .model.borehole import Borehole as Borehole

@@ -35,6 +35,8 @@ class StreamAccessor:
     earthquake_ratios = _Method(lambda: sitefx.earthquake_ratios)
     array_dispersion = _Method(lambda: sitefx.array_dispersion)
     masw = _Method(lambda: sitefx.masw)
+    masw_section = _Method(lambda: sitefx.masw_section)
+    first_breaks = _Method(lambda: sitefx.first_breaks)
     love_waves = _Method(lambda: sitefx.love_waves)
     power_ratios = _Method(lambda: sitefx.power_ratios)
     site = _Method(lambda: sitefx.site)

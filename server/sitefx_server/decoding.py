@@ -113,11 +113,22 @@ def _from_shot_file(blow: pb.Blow) -> obspy.Stream:
         raise sitefx.InputError(f"the bytes given are not {blow.format}, or are damaged") from None
 
 
+def blow(message: pb.Blow) -> obspy.Stream:
+    """Its own positions go into SEG-2 headers, which is how the library learns of them."""
+    found = _from_shot_file(message) if message.content else _traces(message.traces)
+    if message.receivers and (message.content or len(message.receivers) != len(found)):
+        raise sitefx.InputError("a blow's receivers are for plain samples, and one for each trace")
+    for trace, receiver in zip(found, message.receivers, strict=False):
+        trace.stats.seg2 = {"RECEIVER_LOCATION": repr(receiver), "UNITS": "METERS"}
+        if message.HasField("source"):
+            trace.stats.seg2["SOURCE_LOCATION"] = repr(message.source)
+    return found
+
+
 def shots(records: pb.Records) -> dict[str, Any]:
     """The arguments of masw."""
-    streams = [_from_shot_file(b) if b.content else _traces(b.traces) for b in records.blows]
-    offsets = [list(blow.offsets) for blow in records.blows]
-    return {"shots": streams, "offsets": offsets if any(offsets) else None}
+    offsets = [list(each.offsets) for each in records.blows]
+    return {"shots": list(map(blow, records.blows)), "offsets": offsets if any(offsets) else None}
 
 
 def _traces(messages: Iterable[pb.Trace]) -> obspy.Stream:

@@ -11,7 +11,7 @@ import sitefx
 from .stored import as_text, from_text
 from .stubs import sitefx_pb2 as pb
 
-_MOST_MODELS = 200
+_MOST_MODELS, _DEPTHS = 200, 61
 
 
 def model(source: Any) -> pb.Model:
@@ -107,6 +107,9 @@ def _curves(source: Any) -> dict[str, sitefx.Curve]:
     if isinstance(source, sitefx.Inversion):
         pairs = ((("observed", f.observed), ("predicted", f.predicted)) for f in source.fits)
         return {f"{name}_{n}": curve for n, pair in enumerate(pairs, 1) for name, curve in pair}
+    if isinstance(source, sitefx.VsSection):
+        curves = (each.fits[0].observed for each in source.inversions)
+        return {f"dispersion_{at:g}": c for at, c in zip(source.positions, curves, strict=True)}
     if isinstance(source, sitefx.HVGrid):
         rows = zip(source.coordinate, source.value, strict=True)
         return {
@@ -118,6 +121,36 @@ def _curves(source: Any) -> dict[str, sitefx.Curve]:
     if isinstance(source, sitefx.PowerRatios):
         return {station.name: station.vertical for station in source.stations}
     return dict(getattr(source, "curves", {}))
+
+
+def _vs30(inversion: sitefx.Inversion) -> pb.Vs30:
+    (low, high), summary = inversion.vs30_interval(), inversion.summary()
+    return pb.Vs30(
+        value=inversion.vs30,
+        low=low,
+        high=high,
+        scale_from=inversion.scale_from,
+        grade=inversion.grade,
+        doubts=inversion.doubts,
+        site_class=summary.get("site_class"),
+        class_notes=summary.get("class_notes"),
+    )
+
+
+def _add_positions(result: pb.Result, section: sitefx.VsSection) -> None:
+    resolved = np.nan_to_num(section.resolved_depth, nan=-1)
+    depth = np.linspace(0, max(resolved.max(), 0), _DEPTHS)
+    for number, rows in enumerate(section.vs_at(depth).swapaxes(0, 1)):
+        low, middle, high = rows[:, is_resolved := depth <= resolved[number]].tolist()
+        result.positions.add(
+            position=section.positions[number],
+            elevation=section.elevation[number],
+            vs30=_vs30(section.inversions[number]),
+            depth=depth[is_resolved].tolist(),
+            vs=middle,
+            vs_low=low,
+            vs_high=high,
+        )
 
 
 def outcome(source: Any, with_stored: bool) -> pb.Result:
@@ -146,16 +179,15 @@ def outcome(source: Any, with_stored: bool) -> pb.Result:
     if hasattr(inversion, "misfit"):
         result.misfit = inversion.misfit
     if isinstance(inversion, sitefx.Inversion):
-        low, high = inversion.vs30_interval()
-        result.vs30.CopyFrom(
-            pb.Vs30(value=inversion.vs30, low=low, high=high, scale_from=inversion.scale_from)
-        )
-        result.vs30.grade, result.vs30.doubts[:] = inversion.grade, inversion.doubts
-        if "site_class" in (summary := inversion.summary()):
-            result.vs30.site_class = summary["site_class"]
-            result.vs30.class_notes = summary["class_notes"]
+        result.vs30.CopyFrom(_vs30(inversion))
+        if result.vs30.site_class:
             _add_curve(result, "amplification", inversion.amplification())
         _add_design(result, inversion)
         result.ensemble.extend(map(model, inversion.ensemble[:_MOST_MODELS]))
+    if isinstance(source, sitefx.VsSection):
+        _add_positions(result, source)
+    if isinstance(picks := getattr(source, "breaks", source), sitefx.FirstBreaks):
+        for row in zip(picks.source, picks.receiver, picks.time, picks.error, strict=True):
+            result.first_breaks.add(source=row[0], receiver=row[1], time=row[2], error=row[3])
     result.stored = as_text(source) if with_stored else ""
     return result

@@ -33,6 +33,7 @@ _RESERVED = {
     *("stream", "coordinates", "inventory", "catalog", "epicentre", "checkpoint", "progress"),
     *("registry", "space", "start", "curve", "curves", "dispersion", "earthquakes", "optimizer"),
     *("waves", "ratios", "model", "shots", "offsets", "geometry", "borehole", "compare_with"),
+    *("topography", "noise", "boreholes"),
 }
 _USUAL_LAYERS = 10
 _QUICK_WORK = 100_000  # layers times frequencies times modes; a running kernel cannot be stopped
@@ -236,8 +237,8 @@ def misfit(request: pb.MisfitRequest) -> Task:
 
 
 def _processed(operation: str, records: pb.Records, options: dict[str, Any]) -> Any:
-    if operation == "masw":
-        return sitefx.masw(**decoding.shots(records), **options)
+    if operation in ("masw", "first_breaks"):
+        return getattr(sitefx, operation)(**decoding.shots(records), **options)
     stream, given = decoding.stream(records), {"inventory": decoding.inventory(records)}
     if operation in ("array_dispersion", "power_ratios", "love_waves"):
         given["coordinates"] = decoding.coordinates(records)
@@ -272,8 +273,10 @@ def _site(job: pb.SiteJob, options: dict[str, Any]) -> Task:
     given, curves = _search(job.search, options), [_curve(message) for message in job.dispersion]
     selection = _options(job.earthquakes.options, "earthquake_ratios")
     further = [_operation(request) for request in job.measurements]
-    if any(operation not in ("array_dispersion", "masw") for operation, _, _ in further):
-        raise sitefx.InputError("each of the measurements must be ARRAY_DISPERSION or MASW")
+    if any(work[0] not in ("array_dispersion", "masw", "first_breaks") for work in further):
+        raise sitefx.InputError(
+            "each of the measurements must be ARRAY_DISPERSION or MASW, or else FIRST_BREAKS"
+        )
     has_hv = job.HasField("records") or not (curves or further)
     if not has_hv:
         _options(job.options, "invert_dispersion")
@@ -325,12 +328,33 @@ def _lateral(job: pb.LateralJob, options: dict[str, Any]) -> Task:
     )
 
 
+def _section(job: pb.SectionJob, options: dict[str, Any]) -> Task:
+    if not isinstance(options.get("breaks", True), bool):  # a text would name a file here
+        raise sitefx.InputError("breaks must be true or false")
+    if bool(job.curves) == bool(job.records.blows) or len(job.curves) != len(job.positions):
+        raise sitefx.InputError("give blows, or else curves with one position for each")
+    if any(blow.offsets for blow in job.records.blows):
+        raise sitefx.InputError("a section needs each blow's source and receivers, not its offsets")
+    require("models", len(job.curves))
+    curves: dict[float, list[sitefx.Curve]] = {}
+    for position, message in zip(job.positions, job.curves, strict=True):
+        curves.setdefault(position, []).append(_curve(message))
+    return lambda progress: sitefx.masw_section(
+        curves or decoding.shots(job.records)["shots"],
+        noise=list(map(decoding.blow, job.noise)) or None,
+        topography=[list(row.values) for row in job.topography] or None,
+        progress=progress,
+        **options,
+    )
+
+
 _INVERSIONS: dict[str, Callable[[Any, dict[str, Any]], Task]] = {
     "invert": _invert,
     "site": _site,
     "abic": _abic,
     "basin": _basin,
     "lateral": _lateral,
+    "section": _section,
 }
 
 
@@ -342,7 +366,8 @@ def job(request: pb.SubmitJobRequest) -> Task:
         return forward(request.forward)
     work = getattr(request, kind)
     # A job with one optimizer may give just its name as an option, as it may its misfit's.
-    function = kind if kind in ("invert", "site") else f"invert_{kind}"
+    named = {"invert": "invert", "site": "site", "section": "masw_section"}
+    function = named.get(kind, f"invert_{kind}")
     allowed = {"optimizer"}.intersection(work.DESCRIPTOR.fields_by_name)
     invert = _INVERSIONS[kind](work, _options(work.options, function, allowed))
     return lambda progress: encoding.outcome(invert(progress), with_stored=True)

@@ -23,6 +23,8 @@ _COMMANDS = {
     "hvsr": "H/V of a three-component record.",
     "array": "From array records to dispersion, a Vs profile and a report.",
     "masw": "From hammer shots to dispersion, a Vs profile and a report.",
+    "section": "From a line of shots to a section of Vs, with grids and a report.",
+    "first-breaks": "The first arrivals of P waves in those shots.",
     "earthquakes": "Earthquake H/V and the surface/borehole ratio.",
     "basin": "A 2D basin from an earthquake's Love waves along a line.",
     "lateral": "Whether the ground under an array is flat, and how it dips.",

@@ -32,11 +32,18 @@ set_flag = click.option(
     multiple=True,
     help="A plugin's option, such as smc.walkers=800. `sitefx plugins` lists them.",
 )
+prior_flag = click.option(
+    "--prior", metavar="NAME", help="A plugin's name, or a .json file of `sitefx fit-prior`."
+)
+_OF_A_RUN = (
+    set_flag,
+    project_flag,
+    click.option("--seed", type=click.IntRange(0), help="Of the random search. Default: 0."),
+    click.option("-q", "--quiet", is_flag=True, help="Show no progress."),
+)
 _FLAGS = (
     flags_of(SiteKnowledge),
-    click.option(
-        "--prior", metavar="NAME", help="A plugin's name, or a .json file of `sitefx fit-prior`."
-    ),
+    prior_flag,
     click.option("--start", type=click.Path(), help="A starting model, such as a borehole log."),
     click.option(
         "--borehole",
@@ -59,10 +66,7 @@ _FLAGS = (
         multiple=True,
         help="Repeat to run several in turn. Default: smc, then levenberg-marquardt.",
     ),
-    set_flag,
-    project_flag,
-    click.option("--seed", type=click.IntRange(0), help="Of the random search. Default: 0."),
-    click.option("-q", "--quiet", is_flag=True, help="Show no progress."),
+    *_OF_A_RUN,
 )
 _dispersion_flag = click.option(
     "--dispersion",
@@ -77,7 +81,7 @@ _curve_flag = click.option(
     type=click.Path(),
     multiple=True,
     callback=expanded,
-    help="Data of any other kind to fit too.",
+    help="Data of any other kind to fit too, such as first breaks in a .sgt file.",
 )
 
 
@@ -89,6 +93,19 @@ def inversion_flags(function: Callable[..., Any]) -> Callable[..., Any]:
     for decorate in reversed(_FLAGS):
         function = decorate(function)
     return function
+
+
+def run_flags(function: Callable[..., Any]) -> Callable[..., Any]:
+    for decorate in reversed(_OF_A_RUN):
+        function = decorate(function)
+    return function
+
+
+def observed_in(path: str, **how: Any) -> list["Curve"]:
+    """A .sgt file stands for its line's travel times."""
+    if Path(path).suffix.lower() == ".sgt":
+        return [sitefx.first_breaks(path).curve()]
+    return read_observed(path, **how)
 
 
 def plugin_options(settings: tuple[str, ...]) -> dict[str, dict[str, str]]:
@@ -117,7 +134,7 @@ def inversion_arguments(values: dict[str, Any]) -> dict[str, Any]:
         values["prior"] = read_prior(values["prior"])
     paths = values.pop("dispersion", ())
     curves = [curve for path in paths for curve in read_observed(path, kind=DISPERSION.name)]
-    curves += [curve for path in values.pop("curve", ()) for curve in read_observed(path)]
+    curves += [curve for path in values.pop("curve", ()) for curve in observed_in(path)]
     return given(values | {"dispersion": curves or None})
 
 

@@ -9,11 +9,10 @@ from ..core.curve import TO_TOTAL
 from ..core.errors import InputError, naming
 from ..inversion.result import INVERSION_FILES
 from ..inversion.target import in_band
-from ..io.curves import read_observed
 from ..io.geopsy_model import format_geopsy_model
 from ..kinds import DISPERSION
 from ._flags import config_flag, overwrite_flag
-from ._inversion import by_abic, finish, inversion_arguments, inversion_flags
+from ._inversion import by_abic, finish, inversion_arguments, inversion_flags, observed_in
 from ._output import files_of, require_writable
 from ._patterns import expanded
 
@@ -54,7 +53,7 @@ def command(
     arguments = inversion_arguments(values)
     band, targets = arguments.pop("fit_band", None), []
     for path in curves:
-        found = read_observed(path, horizontal=horizontal, kind=DISPERSION.name if abic else None)
+        found = observed_in(path, horizontal=horizontal, kind=DISPERSION.name if abic else None)
         with naming(path):
             targets += in_band(found, band)
     result = (

@@ -5,9 +5,10 @@ import click
 
 import sitefx
 
+from ..core.errors import InputError
 from ..inversion.result import INVERSION_FILES
 from ..io.curves import CURVE_WRITERS
-from ..methods.masw.options import MaswOptions
+from ..methods.masw.options import GeometryOptions, MaswOptions
 from ._field_day import announce, measured
 from ._flags import config_flag, flags_of, given, overwrite_flag
 from ._headings import HeadedCommand
@@ -34,6 +35,7 @@ from ._patterns import expanded
 )
 @click.option("--geometry", type=click.Path(), help="A table of each file's source and spacing.")
 @click.option("--sampling-rate", type=float, metavar="HZ", help="Of columns with no times.")
+@click.option("--first-breaks", is_flag=True, help="Pick and fit those too, for the water table.")
 @click.option("--name", help="The site's name in the report.")
 @curve_flags
 @overwrite_flag
@@ -51,11 +53,20 @@ def command(shots: tuple[str, ...], output: Path | None, overwrite: bool, **valu
         require_writable([output] if is_curve else files_of(output, INVERSION_FILES), overwrite)
     own = (*MaswOptions.model_fields, "geometry", "sampling_rate")
     processing, name = given({key: values.pop(key) for key in own}), values.pop("name")
+    if (has_breaks := values.pop("first_breaks")) and is_curve:
+        raise InputError("--first-breaks is for an inversion, so give a folder with -o")
     arguments = inversion_arguments(values)
     curve = measured(sitefx.masw, shots, **processing)
     click.echo(str(curve), err=output is None)
     curves = [curve, *arguments.pop("dispersion", ())]
     announce(curves)
+    if has_breaks:
+        placing = (*GeometryOptions.model_fields, "geometry", "sampling_rate")
+        breaks = sitefx.first_breaks(
+            shots, **{k: processing[k] for k in processing.keys() & placing}
+        )
+        click.echo(str(breaks))
+        curves.append(breaks.curve())
     if output and not is_curve:
         return finish(without_hv(curves, arguments), output, name or "Shots")
     if output:

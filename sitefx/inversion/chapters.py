@@ -85,17 +85,19 @@ def _span(name: str, value: str | Sequence[float]) -> str:
     return f"{name} at {' to '.join(dict.fromkeys(f'{end:.3g}' for end in value))} m"
 
 
+def given_ground(result: "Inversion") -> list[str]:
+    names = {"depth": "Bedrock", "water_table": "Water table"}
+    given = result.provenance.settings.get("given", {})
+    return [f"{_span(names[key], value)}, as given" for key, value in given.items()]
+
+
 def inputs(result: "Inversion", logs: Sequence[Log]) -> Bullets:
     said = [
         f"{c.label[0].upper()}{c.label[1:]}, from {c.frequency[0]:.2g} to "
         f"{c.frequency[-1]:.3g} {c.axes[0].unit}"
         for c in (fit.observed for fit in result.fits)
     ]
-    names, given = (
-        {"depth": "Bedrock", "water_table": "Water table"},
-        result.provenance.settings.get("given", {}),
-    )
-    said += [f"{_span(names[key], value)}, as given" for key, value in given.items()]
+    said += given_ground(result)
     holes = [
         Paragraph(
             f"{log.hole._contents}{'; only compared with' * (not log.is_used)}", f"{log.hole.name},"

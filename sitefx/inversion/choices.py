@@ -21,6 +21,11 @@ class CurvesOwn(float):
     """A Q that came with a curve, as against one that the user set on its solver."""
 
 
+def as_curve(item: Any) -> Any:
+    """First breaks stand for their line's curve."""
+    return item._curve() if getattr(item, "stored_as", "") == "first-breaks" else item
+
+
 def as_choices(given: Choices | None) -> list[Choice]:
     listed = given if isinstance(given, list | tuple) else [] if given is None else [given]
     return [as_choice(item) for item in listed]
@@ -72,7 +77,7 @@ def resolved_targets(
     given: Sequence[Any] = curves if isinstance(curves, list | tuple) else [curves]
     if not given:
         raise InputError("there is no curve to invert")
-    targets = [item if isinstance(item, Target) else Target(item) for item in given]
+    targets = [item if isinstance(item, Target) else Target(as_curve(item)) for item in given]
     by_kind = {registry.forward_models[c.name].predicts: c for c in as_choices(forward)}
     kinds = {target.curve.kind for target in targets}
     for kind in by_kind.keys() - kinds:

@@ -14,6 +14,7 @@ _BY_KIND = {
     "diffuse wavefield (Sánchez-Sesma et al. 2011). SESAME (2004) has the criteria for its peak.",
     "dispersion": "The velocities of surface waves were modelled as the modes of flat elastic "
     "layers, as reviewed by Foti et al. (2018).",
+    "travel-time": "First breaks were modelled as the direct and head waves of P in those layers.",
 }
 _REFERENCES = {
     "Brandenberg": "Brandenberg, Bellana and Shantz (2010). Shear wave velocity as function of "
@@ -21,6 +22,8 @@ _REFERENCES = {
     "sites. Soil Dynamics and Earthquake Engineering 30, 1026–1035.",
     "Del Moral": "Del Moral, Doucet and Jasra (2006). Sequential Monte Carlo samplers. Journal of "
     "the Royal Statistical Society B 68, 411–436.",
+    "Durbin": "Durbin and Koopman (2012). Time Series Analysis by State Space Methods, second "
+    "edition. Oxford University Press.",
     "Foti": "Foti et al. (2018). Guidelines for the good practice of surface wave analysis. "
     "Bulletin of Earthquake Engineering 16, 2367–2420.",
     "McGann": "McGann, Bradley, Taylor, Wotherspoon and Cubrinovski (2015). Development of an "

@@ -17,6 +17,7 @@ _FORMATS = {
     *(".png", ".jpg", ".jpeg", ".svg", ".eps", ".tif", ".tiff", ".gif", ".dxf", ".shp", ".kml"),
     *(".zip", ".gz", ".tar", ".mat", ".npy", ".npz", ".h5", ".nc", ".pkl", ".parquet"),
     *(".hv", ".target", ".model", ".mseed", ".sac", ".sgy", ".segy", ".dat", ".asc", ".md"),
+    *(".sgt", ".grd"),
 }
 _PROCESS = secrets.token_hex(4)
 

@@ -42,15 +42,22 @@ class ShotFile(Source):
 class _Reader:
     """Remembers what may be a survey, and the faults of text that may be no shot at all."""
 
-    def __init__(self, sampling_rate: float | None) -> None:
-        self._rate = sampling_rate
+    def __init__(self, sampling_rate: float | None, can_spare: bool) -> None:
+        self._rate, self._can_spare = sampling_rate, can_spare
         self.texts: dict[str, str] = {}
         self.faults: dict[str, InputError] = {}
         self.of_columns: dict[str, list[str]] = {}  # with what was said in reading each
 
     def __call__(self, file: str, name: str) -> Stream:
-        if (stream := read_known(file, self._rate)) is not None:
-            return stream
+        try:
+            if (stream := read_known(file, self._rate)) is not None:
+                return stream
+        except InputError as error:
+            raise_if_machines(error)
+            if not self._can_spare or isinstance(error, NotARecord):
+                raise
+            emit([Finding("shot-left-out", f"{PurePath(name).name} was left out: {error}.")])
+            raise NotARecord(str(error)) from error
         try:
             with withheld() as self.of_columns[name]:
                 return self._columns(file, name)
@@ -106,8 +113,8 @@ def _gathered(files: list[Source]) -> list[Source]:
     ]
 
 
-def _in_paths(paths: list[FilePath], sampling_rate: float | None) -> list[Source]:
-    reader, found, others = _Reader(sampling_rate), list[Source](), {}
+def _in_paths(paths: list[FilePath], sampling_rate: float | None, can_spare: bool) -> list[Source]:
+    reader, found, others = _Reader(sampling_rate, can_spare), list[Source](), {}
     for path in in_order(paths):
         with naming(path):
             files, others[path] = read_members(path, reader)
@@ -143,8 +150,8 @@ def _in_paths(paths: list[FilePath], sampling_rate: float | None) -> list[Source
     return list(shots)
 
 
-def shot_files(given: Any, sampling_rate: float | None) -> list[Source]:
-    """From a Stream, a path, or a list of either."""
+def shot_files(given: Any, sampling_rate: float | None, can_spare: bool = False) -> list[Source]:
+    """From a Stream, a path, or a list of either. `can_spare` leaves a damaged file out."""
     is_one = isinstance(given, Stream | str | os.PathLike) or not isinstance(given, Iterable)
     items = [given] if is_one else list(given)
     if not items or not all(isinstance(item, Stream | str | os.PathLike) for item in items):
@@ -157,11 +164,11 @@ def shot_files(given: Any, sampling_rate: float | None) -> list[Source]:
             for file in (
                 [Source(f"shot {number}", item)]
                 if isinstance(item, Stream)
-                else _in_paths([item], sampling_rate)
+                else _in_paths([item], sampling_rate, can_spare)
             )
         ]
     else:
-        files = _in_paths(items, sampling_rate)
+        files = _in_paths(items, sampling_rate, can_spare)
     rates = (file.stream[0].stats.sampling_rate for file in files if len(file.stream))
     if sampling_rate and (own := next((r for r in rates if abs(r / sampling_rate - 1) > 1e-3), 0)):
         emit([Finding("input-ignored", f"Ignored sampling_rate, as the shots give {own:g} Hz.")])

@@ -7,10 +7,11 @@ import pluggy
 from ..core.data_kind import DataKind
 from .ratios import EarthquakeHV, Ellipticity, NoiseHV, PowerRatio, Transfer
 from .surface_waves import Coherency, Dispersion
+from .travel_times import TravelTime
 
 NOISE_HV, EARTHQUAKE_HV, TRANSFER = NoiseHV(), EarthquakeHV(), Transfer()
 ELLIPTICITY, POWER_RATIO = Ellipticity(), PowerRatio()
-DISPERSION, COHERENCY = Dispersion(), Coherency()
+DISPERSION, COHERENCY, TRAVEL_TIME = Dispersion(), Coherency(), TravelTime()
 
 
 @pluggy.HookimplMarker("sitefx")
@@ -23,5 +24,6 @@ def sitefx_register_data_kinds(register: Callable[[DataKind], None]) -> None:
         POWER_RATIO,
         DISPERSION,
         COHERENCY,
+        TRAVEL_TIME,
     ):
         register(kind)

@@ -6,6 +6,7 @@ from sitefx import ForwardModel, hookimpl
 
 from .fd_3d import FiniteDifference3D
 from .fd_sh import FiniteDifferenceSh
+from .first_arrival import FirstArrival
 from .fullwave import FullWave
 from .lateral import DiffuseField3D, PowerRatio
 from .modes.multimode import EquivalentVelocity, Spac
@@ -24,6 +25,7 @@ def sitefx_register_forward_models(register: Callable[[ForwardModel], None]) -> 
     register(Ellipticity())
     register(EquivalentVelocity())
     register(Spac())
+    register(FirstArrival())
     register(ShTransfer())
     register(EarthquakeHV())
     register(FiniteDifferenceSh())

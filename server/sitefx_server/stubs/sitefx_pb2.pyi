@@ -19,6 +19,7 @@ class Operation(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     OPERATION_POWER_RATIOS: _ClassVar[Operation]
     OPERATION_LOVE_WAVES: _ClassVar[Operation]
     OPERATION_MASW: _ClassVar[Operation]
+    OPERATION_FIRST_BREAKS: _ClassVar[Operation]
 
 class JobState(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -37,6 +38,7 @@ OPERATION_EARTHQUAKE_RATIOS: Operation
 OPERATION_POWER_RATIOS: Operation
 OPERATION_LOVE_WAVES: Operation
 OPERATION_MASW: Operation
+OPERATION_FIRST_BREAKS: Operation
 JOB_STATE_UNSPECIFIED: JobState
 JOB_STATE_QUEUED: JobState
 JOB_STATE_RUNNING: JobState
@@ -166,19 +168,23 @@ class Records(_message.Message):
     def __init__(self, miniseed: _Optional[_Iterable[bytes]] = ..., traces: _Optional[_Iterable[_Union[Trace, _Mapping]]] = ..., positions: _Optional[_Iterable[_Union[Position, _Mapping]]] = ..., epicentre: _Optional[_Union[Position, _Mapping]] = ..., station_xml: _Optional[bytes] = ..., quake_ml: _Optional[bytes] = ..., blows: _Optional[_Iterable[_Union[Blow, _Mapping]]] = ...) -> None: ...
 
 class Blow(_message.Message):
-    __slots__ = ("content", "format", "traces", "offsets")
+    __slots__ = ("content", "format", "traces", "offsets", "source", "receivers")
     CONTENT_FIELD_NUMBER: _ClassVar[int]
     FORMAT_FIELD_NUMBER: _ClassVar[int]
     TRACES_FIELD_NUMBER: _ClassVar[int]
     OFFSETS_FIELD_NUMBER: _ClassVar[int]
+    SOURCE_FIELD_NUMBER: _ClassVar[int]
+    RECEIVERS_FIELD_NUMBER: _ClassVar[int]
     content: bytes
     format: str
     traces: _containers.RepeatedCompositeFieldContainer[Trace]
     offsets: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, content: _Optional[bytes] = ..., format: _Optional[str] = ..., traces: _Optional[_Iterable[_Union[Trace, _Mapping]]] = ..., offsets: _Optional[_Iterable[float]] = ...) -> None: ...
+    source: float
+    receivers: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, content: _Optional[bytes] = ..., format: _Optional[str] = ..., traces: _Optional[_Iterable[_Union[Trace, _Mapping]]] = ..., offsets: _Optional[_Iterable[float]] = ..., source: _Optional[float] = ..., receivers: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Result(_message.Message):
-    __slots__ = ("curves", "traces", "resonance", "best", "misfit", "vs30", "ensemble", "warnings", "summary", "stored", "findings", "design")
+    __slots__ = ("curves", "traces", "resonance", "best", "misfit", "vs30", "ensemble", "warnings", "summary", "stored", "findings", "design", "positions", "first_breaks")
     class CurvesEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -198,6 +204,8 @@ class Result(_message.Message):
     STORED_FIELD_NUMBER: _ClassVar[int]
     FINDINGS_FIELD_NUMBER: _ClassVar[int]
     DESIGN_FIELD_NUMBER: _ClassVar[int]
+    POSITIONS_FIELD_NUMBER: _ClassVar[int]
+    FIRST_BREAKS_FIELD_NUMBER: _ClassVar[int]
     curves: _containers.MessageMap[str, Curve]
     traces: _containers.RepeatedCompositeFieldContainer[Trace]
     resonance: Resonance
@@ -210,7 +218,39 @@ class Result(_message.Message):
     stored: str
     findings: _containers.RepeatedCompositeFieldContainer[Finding]
     design: Design
-    def __init__(self, curves: _Optional[_Mapping[str, Curve]] = ..., traces: _Optional[_Iterable[_Union[Trace, _Mapping]]] = ..., resonance: _Optional[_Union[Resonance, _Mapping]] = ..., best: _Optional[_Union[Model, _Mapping]] = ..., misfit: _Optional[float] = ..., vs30: _Optional[_Union[Vs30, _Mapping]] = ..., ensemble: _Optional[_Iterable[_Union[Model, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., summary: _Optional[str] = ..., stored: _Optional[str] = ..., findings: _Optional[_Iterable[_Union[Finding, _Mapping]]] = ..., design: _Optional[_Union[Design, _Mapping]] = ...) -> None: ...
+    positions: _containers.RepeatedCompositeFieldContainer[SectionPosition]
+    first_breaks: _containers.RepeatedCompositeFieldContainer[FirstBreak]
+    def __init__(self, curves: _Optional[_Mapping[str, Curve]] = ..., traces: _Optional[_Iterable[_Union[Trace, _Mapping]]] = ..., resonance: _Optional[_Union[Resonance, _Mapping]] = ..., best: _Optional[_Union[Model, _Mapping]] = ..., misfit: _Optional[float] = ..., vs30: _Optional[_Union[Vs30, _Mapping]] = ..., ensemble: _Optional[_Iterable[_Union[Model, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., summary: _Optional[str] = ..., stored: _Optional[str] = ..., findings: _Optional[_Iterable[_Union[Finding, _Mapping]]] = ..., design: _Optional[_Union[Design, _Mapping]] = ..., positions: _Optional[_Iterable[_Union[SectionPosition, _Mapping]]] = ..., first_breaks: _Optional[_Iterable[_Union[FirstBreak, _Mapping]]] = ...) -> None: ...
+
+class SectionPosition(_message.Message):
+    __slots__ = ("position", "elevation", "vs30", "depth", "vs", "vs_low", "vs_high")
+    POSITION_FIELD_NUMBER: _ClassVar[int]
+    ELEVATION_FIELD_NUMBER: _ClassVar[int]
+    VS30_FIELD_NUMBER: _ClassVar[int]
+    DEPTH_FIELD_NUMBER: _ClassVar[int]
+    VS_FIELD_NUMBER: _ClassVar[int]
+    VS_LOW_FIELD_NUMBER: _ClassVar[int]
+    VS_HIGH_FIELD_NUMBER: _ClassVar[int]
+    position: float
+    elevation: float
+    vs30: Vs30
+    depth: _containers.RepeatedScalarFieldContainer[float]
+    vs: _containers.RepeatedScalarFieldContainer[float]
+    vs_low: _containers.RepeatedScalarFieldContainer[float]
+    vs_high: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, position: _Optional[float] = ..., elevation: _Optional[float] = ..., vs30: _Optional[_Union[Vs30, _Mapping]] = ..., depth: _Optional[_Iterable[float]] = ..., vs: _Optional[_Iterable[float]] = ..., vs_low: _Optional[_Iterable[float]] = ..., vs_high: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class FirstBreak(_message.Message):
+    __slots__ = ("source", "receiver", "time", "error")
+    SOURCE_FIELD_NUMBER: _ClassVar[int]
+    RECEIVER_FIELD_NUMBER: _ClassVar[int]
+    TIME_FIELD_NUMBER: _ClassVar[int]
+    ERROR_FIELD_NUMBER: _ClassVar[int]
+    source: float
+    receiver: float
+    time: float
+    error: float
+    def __init__(self, source: _Optional[float] = ..., receiver: _Optional[float] = ..., time: _Optional[float] = ..., error: _Optional[float] = ...) -> None: ...
 
 class Finding(_message.Message):
     __slots__ = ("code", "severity", "text", "subject")
@@ -531,21 +571,39 @@ class LateralJob(_message.Message):
     optimizer: Choice
     def __init__(self, records: _Optional[_Union[Records, _Mapping]] = ..., processing: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., layers: _Optional[_Union[Model, _Mapping]] = ..., options: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., forward: _Optional[_Union[Choice, _Mapping]] = ..., misfit: _Optional[_Union[Choice, _Mapping]] = ..., optimizer: _Optional[_Union[Choice, _Mapping]] = ...) -> None: ...
 
+class SectionJob(_message.Message):
+    __slots__ = ("records", "curves", "positions", "noise", "topography", "options")
+    RECORDS_FIELD_NUMBER: _ClassVar[int]
+    CURVES_FIELD_NUMBER: _ClassVar[int]
+    POSITIONS_FIELD_NUMBER: _ClassVar[int]
+    NOISE_FIELD_NUMBER: _ClassVar[int]
+    TOPOGRAPHY_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    records: Records
+    curves: _containers.RepeatedCompositeFieldContainer[Curve]
+    positions: _containers.RepeatedScalarFieldContainer[float]
+    noise: _containers.RepeatedCompositeFieldContainer[Blow]
+    topography: _containers.RepeatedCompositeFieldContainer[Vector]
+    options: _struct_pb2.Struct
+    def __init__(self, records: _Optional[_Union[Records, _Mapping]] = ..., curves: _Optional[_Iterable[_Union[Curve, _Mapping]]] = ..., positions: _Optional[_Iterable[float]] = ..., noise: _Optional[_Iterable[_Union[Blow, _Mapping]]] = ..., topography: _Optional[_Iterable[_Union[Vector, _Mapping]]] = ..., options: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
+
 class SubmitJobRequest(_message.Message):
-    __slots__ = ("forward", "invert", "site", "abic", "basin", "lateral")
+    __slots__ = ("forward", "invert", "site", "abic", "basin", "lateral", "section")
     FORWARD_FIELD_NUMBER: _ClassVar[int]
     INVERT_FIELD_NUMBER: _ClassVar[int]
     SITE_FIELD_NUMBER: _ClassVar[int]
     ABIC_FIELD_NUMBER: _ClassVar[int]
     BASIN_FIELD_NUMBER: _ClassVar[int]
     LATERAL_FIELD_NUMBER: _ClassVar[int]
+    SECTION_FIELD_NUMBER: _ClassVar[int]
     forward: ForwardRequest
     invert: InvertJob
     site: SiteJob
     abic: AbicJob
     basin: BasinJob
     lateral: LateralJob
-    def __init__(self, forward: _Optional[_Union[ForwardRequest, _Mapping]] = ..., invert: _Optional[_Union[InvertJob, _Mapping]] = ..., site: _Optional[_Union[SiteJob, _Mapping]] = ..., abic: _Optional[_Union[AbicJob, _Mapping]] = ..., basin: _Optional[_Union[BasinJob, _Mapping]] = ..., lateral: _Optional[_Union[LateralJob, _Mapping]] = ...) -> None: ...
+    section: SectionJob
+    def __init__(self, forward: _Optional[_Union[ForwardRequest, _Mapping]] = ..., invert: _Optional[_Union[InvertJob, _Mapping]] = ..., site: _Optional[_Union[SiteJob, _Mapping]] = ..., abic: _Optional[_Union[AbicJob, _Mapping]] = ..., basin: _Optional[_Union[BasinJob, _Mapping]] = ..., lateral: _Optional[_Union[LateralJob, _Mapping]] = ..., section: _Optional[_Union[SectionJob, _Mapping]] = ...) -> None: ...
 
 class Job(_message.Message):
     __slots__ = ("id", "kind", "state", "stage", "fraction", "error", "submitted")

@@ -19,8 +19,8 @@ if TYPE_CHECKING:
     from ..result import Inversion
 
 _LOG_COLOURS = ("#1d6f42", "#7a3e9d", "#8a6d1b")
-_FILLS = {"clay": "#c9d6c1", "silt": "#e0d8bd", "sand": "#f6e7a8", "gravel": "#e8c497"}
-_FILLS |= {"peat": "#b9a08d", "fill": "#dcdcdc", "rock": "#b8c0cc", "": "#ffffff"}
+FILLS = {"clay": "#c9d6c1", "silt": "#e0d8bd", "sand": "#f6e7a8", "gravel": "#e8c497"}
+FILLS |= {"peat": "#b9a08d", "fill": "#dcdcdc", "rock": "#b8c0cc", "": "#ffffff"}
 _LINES, _LETTERS = 24, 104  # of the strata's text, that fit in the figure
 
 
@@ -46,7 +46,7 @@ def _draw_velocities(ax: Axes, log: Log, colour: str, bottom: float) -> None:
 def _draw_strata(ax: Axes, hole: Borehole, bottom: float, letters: int) -> None:
     for stratum in (each for each in hole.strata if each.top < bottom):
         base = min(stratum.base, bottom)
-        ax.axhspan(stratum.top, base, facecolor=_FILLS[stratum.material], edgecolor=INK, lw=0.4)
+        ax.axhspan(stratum.top, base, facecolor=FILLS[stratum.material], edgecolor=INK, lw=0.4)
         if room := min(3, int(_LINES * (base - stratum.top) / bottom + 0.2)):
             text = textwrap.fill(stratum.description, letters, max_lines=room, placeholder="…")
             ax.text(

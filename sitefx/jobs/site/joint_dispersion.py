@@ -10,7 +10,7 @@ from ...core.curve import Curve
 from ...core.errors import InputError
 from ...core.findings import Finding, about
 from ...core.options import Choice
-from ...inversion.choices import as_choices
+from ...inversion.choices import as_choices, as_curve
 from ...inversion.options import SiteKnowledge
 from ...inversion.result import Inversion, concluded
 from ...inversion.target import Target
@@ -33,7 +33,7 @@ def checked_curves(*given: Any) -> list[Curve]:
     listed = (
         each if isinstance(each, list | tuple) else [each] for each in given if each is not None
     )
-    curves = [curve for each in listed for curve in each]
+    curves = [as_curve(curve) for each in listed for curve in each]
     if not all(isinstance(curve, Curve) for curve in curves):
         raise InputError(
             "dispersion and curves must each be one curve or a list of them, as array_dispersion, "

@@ -20,6 +20,7 @@ from ...io.saving import remove_unfinished, require_not_open, write_files
 from ...methods.array.options import ArrayOptions
 from ...methods.hv.options import HVOptions
 from ...methods.masw.options import MaswOptions
+from ..pools import on_cluster, on_local_cores
 from .cells import position_of
 from .depth_law import applied_law
 from .options import SurveyKeywords
@@ -31,7 +32,6 @@ from .plan import (
     job_of,
     work_of,
 )
-from .pools import on_cluster, on_local_cores
 from .recipe import RECIPE, format_recipe, read_corrections
 from .site_list import read_site_list
 from .summary import COLUMNS, format_geojson, format_summary

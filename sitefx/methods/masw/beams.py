@@ -19,7 +19,7 @@ _FAINTEST = 2e-3  # of the amplitude at a lower frequency; under it lie distorti
 _NEAR_CHANNELS = (0.4, 1.0)  # wavelengths from the source, over which a weight rises to 1
 # At these distances, in wavelengths, a half-space's vertical motion leads its Rayleigh wave by
 # at least these radians, whatever its Poisson's ratio from 0.25 up.
-_NEAR_PHASE = (0.4, 1.0, 1.6), (-0.35, -0.17, 0.0)
+NEAR_PHASE = (0.4, 1.0, 1.6), (-0.35, -0.17, 0.0)
 _SPARE_CYCLES = 2.5  # that the record must last after the wave reaches the spread's middle
 _MOST_DECAY = 1.3  # of ln amplitude in a wavelength; a wave that dies sooner is no trapped mode
 _INTERFERENCE = 0.25  # lobes by which a peak moves, if the rest of the power is one other wave
@@ -28,7 +28,7 @@ _OPPOSED = -0.3
 _RESOLVING, _ONE_WAVE, _FEWEST_TO_STRAIGHTEN, _BENDS = 3.0, 0.8, 12, 3
 _ALSO_IN_LONGER = 0.6
 _UNEVEN, _SHARPER = 0.03, 1.15  # a deviation of the slowness; and the gain in power that proves it
-_MOST_CHANNELS, _GROUP, _IN_PHASE = 100, 4, 0.4
+MOST_CHANNELS, _GROUP, _IN_PHASE = 100, 4, 0.4
 _NEARBY = np.linspace(-0.72, 0.72, 13)  # in lobes: where one position's peak may lie by a ridge
 
 
@@ -179,7 +179,7 @@ class Beams:
         weights = np.interp(distance, _NEAR_CHANNELS, (0, 1))
         flattened = self._balanced(stacks) * self._steering(ridge).T
         if self._is_corrected:
-            flattened *= np.exp(1j * np.interp(distance, *_NEAR_PHASE))
+            flattened *= np.exp(1j * np.interp(distance, *NEAR_PHASE))
         norms = np.sum(weights * np.abs(flattened) ** 2, axis=1) * weights.sum(axis=0) + 1e-300
         shifts = np.exp(1j * self.lobe * _NEARBY[:, None] * self._paths)
         power = np.abs(shifts @ (weights * flattened)) ** 2 / norms[:, None]
@@ -215,7 +215,7 @@ def agree_on_changes(positions: list[Beams]) -> None:
 
 
 def beams_of(
-    stack: Stack, frequency: FloatArray, options: MaswOptions
+    stack: Stack, frequency: FloatArray, options: MaswOptions, most: int = MOST_CHANNELS
 ) -> tuple[list[Beams], list[int]]:
     """With the channels that were found reversed.
 
@@ -227,7 +227,7 @@ def beams_of(
     found, is_long = list[Beams](), np.ones(len(frequency), bool)
     turned = None
     while True:
-        parts = np.array_split(np.arange(len(offsets)), -(-len(offsets) // _MOST_CHANNELS))
+        parts = np.array_split(np.arange(len(offsets)), -(-len(offsets) // most))
         own = [Beams(stack, offsets[p], spectra[:, p], frequency, options) for p in parts]
         for each in own:
             each.is_audible &= is_long

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
+from statistics import median_low
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,7 @@ from .options import MaswOptions
 _MOST_CHANNELS, _MOST_BLOWS, _MOST_SAMPLES = 1000, 2000, 200_000_000
 _SPACINGS, _FURTHEST = (0.02, 60.0), 3000.0  # m
 _SAME_PLACE, _DIFFERENT = 0.011, 0.05  # m
-_COMPONENTS = 3
+_COMPONENTS, _SPARED = 3, 0.34  # the second is a share of the files
 _MAP_NUMBERS = 20_000.0  # m; coordinates beyond this are on a map, and not along a tape
 
 
@@ -41,20 +42,23 @@ class Blow:
     source: float
     receivers: FloatArray
     offsets: FloatArray
+    places: FloatArray  # each geophone's x, y and z as surveyed; NaN if options placed it
 
     def only(self, kept: NDArray[np.intp]) -> "Blow":
-        names = "samples", "starts", "channels", "receivers", "offsets"
+        names = "samples", "starts", "channels", "receivers", "offsets", "places"
         return replace(self, **{name: vars(self)[name][kept] for name in names})
 
     def placed(self, source: float, receivers: FloatArray) -> "Blow":
-        return replace(self, source=source, receivers=receivers, offsets=abs(receivers - source))
+        is_kept = np.array_equal(receivers, self.receivers)
+        own = {"offsets": abs(receivers - source), "places": np.where(is_kept, self.places, np.nan)}
+        return replace(self, source=source, receivers=receivers, **own)
 
 
 class _Line:
-    """Turns places into positions along the line, from one origin for all of its spreads."""
+    """Turns places into positions along the line. Each spread goes on from the nearest one."""
 
     def __init__(self) -> None:
-        self._origin: FloatArray | None = None
+        self._spreads: list[tuple[FloatArray, float, FloatArray]] = []  # first, start, heading
 
     def positions(self, source: FloatArray, receivers: FloatArray) -> tuple[float, FloatArray]:
         """A line along an axis keeps its own numbers; any other starts at its west or south."""
@@ -64,12 +68,16 @@ class _Line:
             return float(source[axis]), receivers[:, axis]
         first, last = receivers[np.argsort(receivers[:, axis])[[0, -1]]]
         run = np.linalg.norm((last - first)[:2])
-        if self._origin is None or np.linalg.norm(first - self._origin) > _FURTHEST:
-            self._origin = first
-        heading = (last - first)[:2] / run
-        has_own = reach.min() < _SAME_PLACE and abs(first[axis]) < _MAP_NUMBERS
-        start = first[axis] if has_own else (first - self._origin)[:2] @ heading
-        stretch = np.linalg.norm(last - first) / run  # up a slope
+        heading, stretch = (last - first)[:2] / run, np.linalg.norm(last - first) / run
+        near = min(self._spreads, key=lambda s: np.hypot(*(s[0] - first)[:2]), default=None)
+        start = 0.0
+        if reach.min() < _SAME_PLACE and abs(first[axis]) < _MAP_NUMBERS:
+            start = first[axis]
+        elif near and np.hypot(*(first - near[0])[:2]) < _FURTHEST:
+            if heading @ near[2] < 0:  # as on a diagonal, where either axis may be the longer
+                first, heading = last, -heading
+            start = near[1] + stretch * (first - near[0])[:2] @ heading
+        self._spreads.append((first, start, heading))
         along = start + stretch * (np.vstack([source, receivers]) - first)[:, :2] @ heading
         return float(along[0].round(9)), along[1:].round(9)
 
@@ -180,6 +188,7 @@ class _Placer:
                 np.array(kept) + 1,
                 *self.line.positions(source, places),
                 np.linalg.norm(places - source, axis=1),
+                places,
             )
             yield blow, len(pairs)
 
@@ -241,11 +250,11 @@ def _require_sense(blow: Blow) -> None:
         )
 
 
-def _sides(blow: Blow, notes: list[str]) -> list[Blow]:
+def _sides(blow: Blow, fewest: int, notes: list[str]) -> list[Blow]:
     """Each has its waves going one way, and its nearest geophone first."""
     ahead = blow.receivers - blow.source
     sides = [np.flatnonzero(sign * ahead > _SAME_PLACE) for sign in (1, -1)]
-    kept = [side for side in sides if len(side) >= FEWEST_CHANNELS]
+    kept = [side for side in sides if len(side) >= fewest]
     if not kept:
         raise InputError(
             f"its source is inside the spread, with under {FEWEST_CHANNELS} geophones on each side"
@@ -286,13 +295,28 @@ def _listed_offsets(offsets: Any, count: int) -> list[FloatArray]:
     return _one_each(rows if rows and rows[0].ndim else [np.array(rows)], count, "row of offsets")
 
 
+def _without_odd_rates(blows: list[Blow], faults: dict[str, InputError]) -> list[Blow]:
+    usual = median_low(blow.rate for blow in blows)
+    kept = [blow for blow in blows if abs(blow.rate / usual - 1) < 1e-5]
+    for other in (blow for blow in blows if abs(blow.rate / usual - 1) >= 1e-5):
+        faults[other.name] = InputError(
+            f"the sampling rates differ: {usual:g} Hz in {kept[0].name}, and {other.rate:g} Hz in "
+            f"{other.name}; process each rate apart, and merge the curves"
+        )
+    return kept
+
+
 def placed_blows(
     files: list[Source],
     offsets: Any,
     table: Table | Survey | None,
     options: MaswOptions,
     notes: list[str],
+    *,
+    can_spare: bool = False,
+    shortest_side: int = FEWEST_CHANNELS,
 ) -> list[Blow]:
+    """With `can_spare`, a few files that cannot be placed are named and left out."""
     if offsets is not None and (table or options.spacing or options.receivers or options.source):
         raise InputError("offsets replaces the other options of geometry; give one or the other")
     if sum(len(trace) for file in files for trace in file.stream) > _MOST_SAMPLES:
@@ -305,34 +329,46 @@ def placed_blows(
     has_own_spread = offsets is None and not (has_spacing or options.receivers)
     found: list[str] = []
     placer = _Placer(options, survey, has_own_spread, found)
-    overruled = placer.overruled
+    overruled, faults = placer.overruled, dict[str, InputError]()
+
+    def blows_of(index: int, file: Source) -> Iterator[Blow]:
+        given = {"spacing": options.spacing, "source": sources[index]}
+        known = {key: value for key, value in given.items() if value is not None}
+        known |= _row_for(file, by_file) if by_file else {}
+        for own, channels in placer.blows_in(file):
+            blow, places = own, None
+            if rows is not None:
+                blow = _by_offsets(own, _of_geophones(rows[index], own, channels))
+            if options.receivers:
+                places = _of_geophones(np.array(options.receivers), own, channels)
+            if known or options.receivers:
+                blow = _by_options(own, known, places)
+            miss = np.abs(own.offsets - blow.offsets).max()
+            if np.ptp(own.offsets) > 0 and miss > _DIFFERENT:
+                overruled.append(blow.name)
+            if options.skip:
+                blow = blow.only(np.flatnonzero(~np.isin(blow.channels, options.skip)))
+            _require_sense(blow)
+            yield from _sides(blow, shortest_side, notes)
+
+    def require_few(faults: dict[str, InputError]) -> None:
+        if len(faults) > _SPARED * len(files) * can_spare:
+            raise next(iter(faults.values()))
+
     for index, file in enumerate(files):
-        with naming(file.name):
-            given = {"spacing": options.spacing, "source": sources[index]}
-            known = {key: value for key, value in given.items() if value is not None}
-            known |= _row_for(file, by_file) if by_file else {}
-            for own, channels in placer.blows_in(file):
-                blow, places = own, None
-                if rows is not None:
-                    blow = _by_offsets(own, _of_geophones(rows[index], own, channels))
-                if options.receivers:
-                    places = _of_geophones(np.array(options.receivers), own, channels)
-                if known or options.receivers:
-                    blow = _by_options(own, known, places)
-                miss = np.abs(own.offsets - blow.offsets).max()
-                if np.ptp(own.offsets) > 0 and miss > _DIFFERENT:
-                    overruled.append(blow.name)
-                if options.skip:
-                    blow = blow.only(np.flatnonzero(~np.isin(blow.channels, options.skip)))
-                _require_sense(blow)
-                blows += _sides(blow, notes)
+        try:
+            with naming(file.name):
+                blows += list(blows_of(index, file))
+        except InputError as error:
+            faults[file.name] = error
+            require_few(faults)
     if len(blows) > _MOST_BLOWS:
         raise InputError(f"there are {len(blows):,} blows, and the limit is {_MOST_BLOWS:,}")
-    if other := next((b for b in blows if abs(b.rate / blows[0].rate - 1) > 1e-5), None):
-        raise InputError(
-            f"the sampling rates differ: {blows[0].rate:g} Hz in {blows[0].name}, and "
-            f"{other.rate:g} Hz in {other.name}; process each rate apart, and merge the curves"
-        )
+    blows = _without_odd_rates(blows, faults)
+    require_few(faults)
+    for name, fault in faults.items():
+        why = str(fault).removeprefix(f"{name}: ").partition(";")[0]
+        notes.append(Finding("shot-left-out", f"{PurePath(name).name} was left out, as {why}."))
     notes += dict.fromkeys(found + placer.said * has_own_spread)
     if overruled:
         notes.append(

@@ -1,4 +1,4 @@
-"""The options of `masw`."""
+"""The options of `masw`, some of which sections and first breaks share."""
 
 from collections.abc import Collection
 from typing import Any, Literal, Self
@@ -12,7 +12,7 @@ from ...core.spans import as_rows, as_spans
 _HIGHEST_MODE = 11
 
 
-class MaswOptions(Options):
+class GeometryOptions(Options):
     spacing: float | None = Field(
         None, gt=0, le=1000, description="Of the geophones in m, with the first at 0."
     )
@@ -23,6 +23,25 @@ class MaswOptions(Options):
         None, description="The source's position along the line in m: one, or one for each file."
     )
     skip: tuple[int, ...] = Field((), description="Channels to leave out, counted from 1.")
+
+    @field_validator("receivers", "source", mode="before")
+    @classmethod
+    def _positions(cls, value: float | Collection[float] | None) -> Any:
+        return value if value is None else np.atleast_1d(np.array(value, object)).tolist()
+
+    @field_validator("skip", mode="before")
+    @classmethod
+    def _channels(cls, value: int | Collection[int]) -> Any:
+        return np.atleast_1d(np.array(value, object)).tolist()
+
+    @model_validator(mode="after")
+    def _one_spread(self) -> Self:
+        if self.spacing and self.receivers:
+            raise ValueError("give spacing or receivers, not both")
+        return self
+
+
+class ImageOptions(GeometryOptions):
     transform: Literal["cylindrical", "phase-shift"] = Field(
         "cylindrical", description="A beamformer with cylindrical waves, or the phase shift."
     )
@@ -33,6 +52,15 @@ class MaswOptions(Options):
     fmax: float | None = Field(
         None, gt=0, description="The highest. Default: what the spacing and sampling allow."
     )
+
+    @model_validator(mode="after")
+    def _band(self) -> Self:
+        if self.fmax and self.fmax < 1.5 * self.fmin:
+            raise ValueError("fmax must be well above fmin")
+        return self
+
+
+class MaswOptions(ImageOptions):
     trim: tuple[tuple[float, float], ...] = Field(
         (), description="Leave out the fundamental mode's points within these spans, in Hz."
     )
@@ -64,21 +92,3 @@ class MaswOptions(Options):
                 f"each needs a frequency, a velocity, and a mode from {least} to {_HIGHEST_MODE}"
             )
         return marks
-
-    @field_validator("receivers", "source", mode="before")
-    @classmethod
-    def _positions(cls, value: float | Collection[float] | None) -> Any:
-        return value if value is None else np.atleast_1d(np.array(value, object)).tolist()
-
-    @field_validator("skip", mode="before")
-    @classmethod
-    def _channels(cls, value: int | Collection[int]) -> Any:
-        return np.atleast_1d(np.array(value, object)).tolist()
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if self.spacing and self.receivers:
-            raise ValueError("give spacing or receivers, not both")
-        if self.fmax and self.fmax < 1.5 * self.fmin:
-            raise ValueError("fmax must be well above fmin")
-        return self

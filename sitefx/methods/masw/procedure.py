@@ -19,14 +19,14 @@ from ...core.keywords import documented
 from ...io.shots import read_geometry, shot_files
 from ..array.merging import resampled
 from ..array.trimming import with_some_left
-from .beams import Beams, agree_on_changes, beams_of
+from .beams import MOST_CHANNELS, Beams, agree_on_changes, beams_of
 from .branches import FEWEST_POINTS, STEP, Branch
 from .geometry import FEWEST_CHANNELS, Blow, placed_blows
 from .keywords import MaswKeywords
 from .marks import Mark, NoFundamental, mark_on, marked, with_points
 from .options import MaswOptions
 from .pictures import kept_image
-from .remarks import of_positions, of_ridges, stacks_of
+from .remarks import of_positions, of_ridges, of_the_line, stacks_of
 from .result import Position, ShotDispersion
 from .stacking import grouped, is_misplaced, stacked
 from .views import reconciled, sides_of, views_of
@@ -59,7 +59,7 @@ def _is_forward(blow: Blow) -> bool:
     return bool(blow.receivers[0] > blow.source)
 
 
-def _usable(blows: list[Blow], side: str | None, notes: list[str]) -> list[Blow]:
+def usable_blows(blows: list[Blow], side: str | None, notes: list[str]) -> list[Blow]:
     blows = [blow for blow in blows if not side or _is_forward(blow) == (side == "forward")]
     if not blows:
         raise InputError(f"no shot has geophones on its {side} side")
@@ -77,7 +77,9 @@ def _usable(blows: list[Blow], side: str | None, notes: list[str]) -> list[Blow]
     return [blow for blow, flag in zip(blows, flags, strict=True) if not flag]
 
 
-def _positions(blows: list[Blow], options: MaswOptions, notes: list[str]) -> list[Beams]:
+def positions_of(
+    blows: list[Blow], options: MaswOptions, notes: list[str], most: int = MOST_CHANNELS
+) -> list[Beams]:
     (size, bins), positions = _bins(blows, options), []
     frequency = rfftfreq(size, 1 / blows[0].rate)[bins]
     for group in grouped(blows):
@@ -85,10 +87,11 @@ def _positions(blows: list[Blow], options: MaswOptions, notes: list[str]) -> lis
         if len(stack.first.channels) - len(stack.faults) < FEWEST_CHANNELS:
             faults = " or ".join(sorted(set(stack.faults.values())))
             faults = faults.replace("cut short", "cut short by the record's end")
-            text = f"Most channels are {faults}, for the source at {group[0].source:g} m."
+            shot = f"{group[0].name}, whose source is at {group[0].source:g} m"
+            text = f"Most channels are {faults}, for {shot}."
             notes.append(Finding("shot-left-out", text))
         else:
-            parts, turned = beams_of(stack, frequency, options)
+            parts, turned = beams_of(stack, frequency, options, most)
             stack.faults.update(dict.fromkeys(turned, "reversed"))
             positions += parts
     if not positions:
@@ -160,6 +163,15 @@ def _stored_positions(positions: list[Beams], rows: FloatArray) -> Iterator[Posi
         )
 
 
+def checksums_of(blows: list[Blow]) -> dict[str, str]:
+    return {
+        ", ".join(blow.name for blow in group): hashlib.sha256(
+            b"".join(blow.samples.tobytes() for blow in group)
+        ).hexdigest()
+        for group in grouped(blows)
+    }
+
+
 @documented(MaswOptions)
 def masw(
     shots: Stream | FilePath | Sequence[Stream | FilePath],
@@ -183,13 +195,14 @@ def masw(
     files = shot_files(shots, sampling_rate)
     blows = placed_blows(files, offsets, table, settings, notes)
     with threadpool_limits(1, user_api="blas"):
-        blows = _usable(blows, settings.side, notes)
-        views = views_of(_positions(blows, settings, notes))
+        blows = usable_blows(blows, settings.side, notes)
+        views = views_of(positions_of(blows, settings, notes))
         positions, sides = [p for view in views.values() for p in view.positions], sides_of(views)
         notes += of_positions(positions)
         lowest, highest = np.log(positions[0].frequency[[0, -1]]) / STEP
         grid = np.exp(STEP * np.arange(np.ceil(lowest), highest))
         reading = reconciled(views, sides, grid, notes)
+    notes += of_the_line(positions, notes)
     branches, points = marked(reading.branches, settings.ridges, list(sides.values()), grid)
     points += settings.points
     main = branches.pop(0) if branches and not (branches[0].doubt or branches[0].mode) else None
@@ -212,19 +225,13 @@ def masw(
                 "the frequencies asked for"
             )
     notes += of_ridges(curves, passed, [each.doubt for each in reading.unused], picks)
-    inputs = {
-        ", ".join(blow.name for blow in group): hashlib.sha256(
-            b"".join(blow.samples.tobytes() for blow in group)
-        ).hexdigest()
-        for group in grouped(blows)
-    }
     result = ShotDispersion(
         own if wanted is None else wanted,
         np.exp(rows[0]),
         rows[1],
         kind="dispersion",
         forward_options={"wave": "love"} if settings.wave == "love" else {},
-        provenance=Provenance(settings.model_dump(mode="json"), inputs),
+        provenance=Provenance(settings.model_dump(mode="json"), checksums_of(blows)),
         warnings=tuple(dict.fromkeys(notes)),
         branches=tuple(curves),
         positions=tuple(_stored_positions(positions, rows[2:])),

@@ -16,6 +16,7 @@ _REMEDIES = {
     "cut short": "left out, as the record ends too soon",
     "reversed": "turned",
 }
+_MOVED = 1.3  # a line so many times as long as its spread
 _MOST_NAMED, _NEAR = 3, 0.05  # the last is in ln f and ln velocity
 
 
@@ -50,6 +51,21 @@ def of_positions(positions: list[Beams]) -> Iterator[Finding]:
             f"positions: by {high / low - 1:.0%} for the source at {worst.stack.first.source:g} m. "
             "The curve is of the line's mean travel time, and its error allows for that.",
         )
+
+
+def of_the_line(positions: list[Beams], notes: list[str]) -> list[Finding]:
+    """Whether a section would serve better than one curve."""
+    spreads = [each.first.receivers for each in stacks_of(positions)]
+    length = np.ptp(np.hstack(spreads))
+    has_moved = length > _MOVED * max(map(np.ptp, spreads)) and len(spreads) > 2
+    changes = any(
+        getattr(note, "code", "") in ("ground-changes", "shots-disagree") for note in notes
+    )
+    text = (
+        f"One curve stands here for {length:.0f} m of line. `sitefx section`, or masw_section in "
+        "Python, gives Vs along it from the same shots."
+    )
+    return [Finding("line-of-shots", text)] * bool(has_moved or (changes and spreads[1:]))
 
 
 def _is_picked(ridge: FloatArray, picks: FloatArray) -> bool:

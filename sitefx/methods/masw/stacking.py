@@ -61,7 +61,7 @@ def is_misplaced(blow: Blow) -> bool:
     return comes_from_beyond(blow.samples[is_live], blow.offsets[is_live], blow.rate)
 
 
-def _faults(samples: FloatArray) -> NDArray[np.str_]:
+def faults_of(samples: FloatArray) -> NDArray[np.str_]:
     """Of each channel of a blow."""
     size = np.ptp(samples, axis=1)
     padded = np.pad(np.nan_to_num(size, posinf=0), 2, mode="reflect")
@@ -170,7 +170,7 @@ def stacked(blows: list[Blow], size: int, bins: NDArray[np.intp], notes: list[st
     first, length = blows[0], max(blow.samples.shape[1] for blow in blows)
     frequency, begin = fft.rfftfreq(size, 1 / first.rate), float(first.starts.min())
     with np.errstate(invalid="ignore"):
-        faults = np.array([_faults(blow.samples) for blow in blows])
+        faults = np.array([faults_of(blow.samples) for blow in blows])
     counts = np.count_nonzero(faults, axis=1)
     is_spoilt = counts > np.percentile(counts, 50, method="lower") + _SPOILT_BLOW
     for index in np.flatnonzero(is_spoilt):

@@ -70,7 +70,7 @@ def _require_alike(sides: dict[str, Image], mains: list[FloatArray], grid: Float
             raise RecordError(
                 f"the two sides are unlike: at {grid[middle]:.3g} Hz, waves going forward along "
                 f"the line travel at {forward:.0f} m/s, and those in reverse at {reverse:.0f} m/s. "
-                "No one curve describes both. Check the geometry."
+                "No one curve describes both, but a section may. Check the geometry."
                 + advice("If it is right, take each alone: set {side} to forward, then reverse.")
             )
 

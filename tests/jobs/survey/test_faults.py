@@ -14,7 +14,8 @@ import pytest
 from distributed import LocalCluster
 
 import sitefx
-from sitefx.jobs.survey import pools, procedure
+from sitefx.jobs import pools
+from sitefx.jobs.survey import procedure
 from tests.support.records import white, with_peaks
 
 from .test_survey import contents, write_list

@@ -15,7 +15,7 @@ import pytest
 
 import sitefx
 from sitefx.cli import main
-from sitefx.jobs.survey.pools import on_local_cores
+from sitefx.jobs.pools import on_local_cores
 from tests.support.arrays import plane_waves, ring
 from tests.support.records import CONVERGING, QUICK, TWO_LAYERS, white, with_peaks
 from tests.support.server import wait_until

@@ -14,9 +14,9 @@ from typing import Any
 
 import loky
 
-from ..._version import __version__
-from ...core.errors import InputError, SitefxError
-from ...core.threads import thread_count
+from .._version import __version__
+from ..core.errors import InputError, SitefxError
+from ..core.threads import thread_count
 
 _Outcomes = Iterator[tuple[Any, Any]]  # each item with its answer, or None if it kills its worker
 _AHEAD = 4  # items in flight for each worker, which is all that memory holds

@@ -1,0 +1,1 @@
+"""First breaks of P waves, from the shots that also give dispersion."""
