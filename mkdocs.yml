@@ -35,6 +35,7 @@ nav:
       - site.md
       - array.md
       - masw.md
+      - section.md
       - boreholes.md
       - design.md
       - client.md

@@ -4,6 +4,7 @@ It sees only simulated traces. Their ranges are judgements, meant to be wider th
 """
 
 import json
+from itertools import pairwise
 
 import numpy as np
 from scipy.signal import butter, lfilter, resample_poly
@@ -108,8 +109,7 @@ def fitted(features: Single, onsets: FloatArray, rng: np.random.Generator) -> li
     """By Adam (Kingma and Ba 2015), with a step that dies away."""
     sizes = (features.shape[-1], *_HIDDEN, 1)
     layers = [
-        (rng.standard_normal((a + 1, b)) / a**0.5).astype(np.float32)
-        for a, b in zip(sizes, sizes[1:], strict=False)
+        (rng.standard_normal((a + 1, b)) / a**0.5).astype(np.float32) for a, b in pairwise(sizes)
     ]
     means, squares = ([0 * layer for layer in layers] for _ in range(2))
     steps = _EPOCHS * len(onsets) // _BATCH

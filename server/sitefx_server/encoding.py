@@ -108,8 +108,8 @@ def _curves(source: Any) -> dict[str, sitefx.Curve]:
         pairs = ((("observed", f.observed), ("predicted", f.predicted)) for f in source.fits)
         return {f"{name}_{n}": curve for n, pair in enumerate(pairs, 1) for name, curve in pair}
     if isinstance(source, sitefx.VsSection):
-        curves = (each.fits[0].observed for each in source.inversions)
-        return {f"dispersion_{at:g}": c for at, c in zip(source.positions, curves, strict=True)}
+        along = zip(source.positions, source.inversions, strict=True)
+        return {f"dispersion_{at:g}": each.fits[0].observed for at, each in along}
     if isinstance(source, sitefx.HVGrid):
         rows = zip(source.coordinate, source.value, strict=True)
         return {

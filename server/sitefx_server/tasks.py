@@ -331,13 +331,13 @@ def _lateral(job: pb.LateralJob, options: dict[str, Any]) -> Task:
 def _section(job: pb.SectionJob, options: dict[str, Any]) -> Task:
     if not isinstance(options.get("breaks", True), bool):  # a text would name a file here
         raise sitefx.InputError("breaks must be true or false")
-    if bool(job.curves) == bool(job.records.blows) or len(job.curves) != len(job.positions):
-        raise sitefx.InputError("give blows, or else curves with one position for each")
+    if bool(job.curves) == bool(job.records.blows) or len(job.curves) != len(job.places):
+        raise sitefx.InputError("give blows, or else curves with one of the places for each")
     if any(blow.offsets for blow in job.records.blows):
         raise sitefx.InputError("a section needs each blow's source and receivers, not its offsets")
     require("models", len(job.curves))
     curves: dict[float, list[sitefx.Curve]] = {}
-    for position, message in zip(job.positions, job.curves, strict=True):
+    for position, message in zip(job.places, job.curves, strict=True):
         curves.setdefault(position, []).append(_curve(message))
     return lambda progress: sitefx.masw_section(
         curves or decoding.shots(job.records)["shots"],

@@ -17,11 +17,12 @@ from .curve_columns import role_of
 from .files import read_text
 from .mode_columns import split_by_mode
 from .sgt import sgt_surface
-from .table import Sheet, name_and_unit, unit_in_words
+from .table import Row, Sheet, name_and_unit, unit_in_words
 
 _METRES = {"": 1.0, "m": 1.0, "km": 1000.0, "ft": 0.3048, "feet": 0.3048, "masl": 1.0, "mod": 1.0}
 _NAMES = {
-    "position": "position|pos|dist(ance)?|chainage|station|midpoint|cmp|location|along",
+    "position": "position|pos|dist(ance)?|chainage|midpoint|along",
+    "station": "station|cmp|location",
     "easting": "x|e|east(ing)?|utm[ex]",
     "northing": "y|n|north(ing)?|utm[ny]",
     "elevation": "z|elev(ation)?|height|altitude|level|rl",
@@ -43,9 +44,11 @@ def _role(label: str) -> str | None:
 
 
 def _places_of(labels: list[str]) -> dict[str, int]:
-    """A lone x is the position."""
+    """A lone x is the position, and so is a station's number if nothing else is."""
     found: dict[str, int] = {}
-    for index, role in enumerate(map(_role, labels)):
+    roles = list(map(_role, labels))
+    for index, role in enumerate(roles):
+        role = "position" if role == "station" and "position" not in roles else role
         if role in found:
             raise InputError(f"two columns could be the {role}; rename one")
         found |= {role: index} if role else {}
@@ -141,7 +144,8 @@ def read_line_curves(
                 f"{', '.join(labels):.200}"
             )
         columns = {r: _lengths(sheet, labels, at) for r, at in places.items() if r in SURFACE}
-        own = [at for at in range(len(labels)) if at not in map(places.get, (*SURFACE, "branch"))]
+        placing = [places.get(role) for role in (*SURFACE, "branch", "station")]
+        own = [at for at in range(len(labels)) if at not in placing]
         is_main = np.ones(len(sheet.data), bool)
         if "branch" in places and "mode" not in places:
             branch = sheet.column(places["branch"], len(labels))
@@ -151,10 +155,10 @@ def read_line_curves(
                 "others, whose modes are not known; if they are, name that column mode"
             )
             said += [Finding("input-ignored", text)] * (not is_main.all())
-        groups = defaultdict(list)
+        groups: dict[tuple[float, str], list[Row]] = defaultdict(list)
         for row, position, is_used in zip(sheet.data, columns["position"], is_main, strict=True):
             marks = (sheet.text(row, places[key]) for key in ("wave", "mode") if key in places)
-            groups[float(position), *marks] += [row] * bool(is_used)
+            groups[float(position), " ".join(marks)] += [row] * bool(is_used)
         source = Provenance(
             {}, {Path(path).name: hashlib.sha256(Path(path).read_bytes()).hexdigest()}
         )
@@ -163,7 +167,7 @@ def read_line_curves(
             "\t".join(labels[at] for at in own),
         ]
         curves = defaultdict(list)
-        for (position, *_), rows in ((key, rows) for key, rows in groups.items() if rows):
+        for (position, _), rows in ((key, rows) for key, rows in groups.items() if rows):
             table = Sheet(
                 "\n".join([*head, *("\t".join(sheet.text(r, at) for at in own) for r in rows)]), 1
             )

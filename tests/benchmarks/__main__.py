@@ -20,6 +20,7 @@ NAMES = (
     "borehole",
     "array",
     "masw",
+    "section",
     "abic",
     "fd_sh",
     "basin",

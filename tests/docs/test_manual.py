@@ -18,7 +18,7 @@ import sitefx
 from sitefx.cli import main
 from sitefx.plugin import registry
 from tests.methods.masw.test_geometry import segy, text
-from tests.support import earthquakes
+from tests.support import earthquakes, lines
 from tests.support.arrays import plane_waves
 from tests.support.records import TWO_LAYERS
 from tests.support.shared import ROOT
@@ -92,6 +92,8 @@ def files(tmp_path_factory, record):
     (folder / "shots").mkdir()
     segy(folder / "shots/line.sgy", [-10])
     text(folder / "line.txt", -10)
+    lines.write(folder / "line", lines.with_water_table(lines.roll_along(length=58)))
+    (folder / "line.csv").write_text("position,elevation\n0,12\n60,14\n")
     (folder / "downloads").mkdir()
     with tarfile.open(folder / "downloads/events.tar.gz", "w:gz") as archive:
         for path in earthquakes.write_nied(earthquakes.events(3), tmp_path_factory.mktemp("nied")):

@@ -14,6 +14,7 @@ from sitefx_server.store import Store
 from sitefx_server.stubs import sitefx_pb2 as pb
 from tests.methods.masw.test_geometry import segy
 from tests.methods.masw.test_masw import OFFSETS, TRACES
+from tests.support import lines
 from tests.support.arrays import plane_waves, ring
 from tests.support.records import CONVERGING, QUICK, TWO_LAYERS
 from tests.support.server import Refused, Server, wait_until
@@ -276,3 +277,25 @@ def test_jobs_survive_a_kill_and_a_drain(with_plugins, tmp_path):
         third.process.terminate()
         assert third.process.wait(60) == 0
     assert Store(tmp_path).get(last).state == pb.JOB_STATE_QUEUED
+
+
+def test_a_section_and_its_first_breaks(server):
+    layout = lines.roll_along(length=58)
+    records = lines.with_water_table(layout)
+    blows = [
+        {"traces": requests.samples(stream), "source": source, "receivers": receivers}
+        for stream, (source, receivers) in zip(records, layout, strict=True)
+    ]
+    picked = server.grpc("Process", operation="OPERATION_FIRST_BREAKS", records={"blows": blows})
+    times = [each.time for each in picked.result.first_breaks]
+    np.testing.assert_allclose(times, sitefx.first_breaks(records).time)
+    job = {"records": {"blows": blows}, "topography": [{"values": (0, 5)}, {"values": (60, 11)}]}
+    result = server.ended(server.submit(section=job | {"options": {"step": 40}})).result
+    assert [(p.position, p.elevation) for p in result.positions] == [(0, 5), (40, 9)]
+    last = result.positions[-1]
+    assert last.vs_low[10] < last.vs[10] < last.vs_high[10]
+    assert 0 < last.vs30.low < last.vs30.value
+    assert len(result.first_breaks) == len(times)
+    for options in ({"breaks": "picks.sgt"}, {"topography": "line.csv"}, {"noise": "a.su"}):
+        with pytest.raises(Refused, match=r"true or false|cannot be given"):
+            server.submit(section=job | {"options": options})

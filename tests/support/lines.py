@@ -2,7 +2,9 @@
 
 import numpy as np
 from obspy import Stream, Trace
+from obspy.io.segy.segy import SEGYTraceHeader
 from scipy.integrate import cumulative_trapezoid
+from scipy.sparse.csgraph import dijkstra
 from scipy.special import hankel2
 
 import sitefx
@@ -12,7 +14,7 @@ from . import shots
 LENGTH, SPREAD = 130.0, 2.0 * np.arange(24)
 KINDS = ("flat", "dip", "step", "channel", "lens")
 _X = np.linspace(-40, LENGTH + 40, 421)
-_HIGHEST, _SECONDS, _RATE = 42.0, 0.6, 500
+HIGHEST, _SECONDS, _RATE = 42.0, 0.6, 500
 
 
 def ground(kind, seed, width=None):
@@ -54,7 +56,7 @@ def simulated(model, source, receivers):
     phase = (np.pi * 22 * (time - 0.05)) ** 2
     shot = sitefx.VolumeShot(
         duration=_SECONDS,
-        periods=(1 / _HIGHEST, 1 / 7),
+        periods=(1 / HIGHEST, 1 / 7),
         sampling_rate=_RATE,
         wavelet=tuple((1 - 2 * phase) * np.exp(-phase)),
         receivers={f"{n}": (float(x), 0.0) for n, x in enumerate(receivers)},
@@ -106,3 +108,81 @@ def quick_line(factor, seed=0, layout=None, higher=0.0, **how):
         recorded(of_slowness(source, receivers, factor, higher), source, receivers, rng, **how)
         for source, receivers in layout or roll_along()
     ]
+
+
+def quickest_paths(model, offsets, step=0.5):
+    """First arrivals by Fermat's principle alone: shortest paths through nodes on the interfaces."""
+    x = np.union1d(np.arange(0, offsets.max(), step), offsets)
+    count = min(len(model), np.searchsorted(np.cumsum(model.thickness[:-1]), x[-1] / 2) + 1)
+    apart, times = np.abs(x[:, None] - x), np.zeros((count, len(x), count, len(x)))
+    for top in range(count):
+        times[top, :, top] = apart / model.vp[max(top - 1, 0) : top + 1].max()
+        if top + 1 < count:
+            times[top, :, top + 1] = np.hypot(apart, model.thickness[top]) / model.vp[top]
+    graph = times.reshape(count * len(x), -1)
+    return dijkstra(graph, directed=False, indices=0)[np.searchsorted(x, offsets)]
+
+
+def with_first_breaks(stream, times, rng, size=0.05, sound=0.0):
+    """Adds a P wave at these times, and sound in air, as shares of each trace's peak."""
+    for trace, time in zip(stream, times, strict=True):
+        source, receiver = (
+            float(trace.stats.seg2[f"{end}_LOCATION"].split()[0]) for end in ("SOURCE", "RECEIVER")
+        )
+        peak = np.abs(trace.data).max()
+        for onset, pitch, share in ((time, 60, size), (abs(receiver - source) / 340, 400, sound)):
+            cycles = (trace.times() - onset).clip(0) * pitch
+            trace.data += share * peak * 3 * cycles * np.exp(-cycles) * np.sin(2 * np.pi * cycles)
+        trace.data += 5e-4 * peak * rng.standard_normal(len(trace))
+    return stream
+
+
+def noise_from(azimuths, receivers, rng, seconds=120, rate=125, turn=0):
+    """Plane waves with the velocities of `shots.velocity`. Azimuths are degrees from the line.
+
+    Under 7 Hz, where shots cannot check them, they are greater by `turn`.
+    """
+    frequency = np.fft.rfftfreq(seconds * rate, 1 / rate)
+    spectra = np.zeros((len(receivers), len(frequency)), complex)
+    for azimuth in np.radians(azimuths):
+        delay = np.outer(
+            receivers,
+            np.cos(azimuth + np.radians(turn) * (frequency < 7)) / shots.velocity(frequency),
+        )
+        size = rng.standard_normal((2, len(frequency))).T @ [1, 1j]
+        spectra += size * np.exp(-2j * np.pi * frequency * delay)
+    traces = np.fft.irfft(spectra)
+    traces += 0.3 * traces.std() * rng.standard_normal(traces.shape)
+    return recorded(traces, 0.0, receivers, rng, noise=0, rate=rate)
+
+
+def p_times(offsets):
+    """Of 4 m at 450 m/s over wet ground."""
+    return np.minimum(offsets / 450, offsets / 1600 + 8 * np.sqrt(450**-2.0 - 1600**-2.0))
+
+
+def with_water_table(layout, sound=0.0, rate=2000):
+    """Shots on even ground, whose ground roll starts late enough to leave the P wave clear."""
+    rng, found = np.random.default_rng(0), []
+    for source, receivers in layout:
+        traces = of_slowness(source, receivers, np.ones_like)
+        traces = np.fft.irfft(np.fft.rfft(traces), shots.SIZE * rate // shots.RATE)[:, :rate]
+        times = p_times(np.abs(receivers - source))
+        traces *= ((np.arange(rate) / rate - times[:, None] - 0.01) / 0.02).clip(0, 1) ** 2
+        stream = recorded(traces, source, receivers, rng, noise=0, rate=rate)
+        found.append(with_first_breaks(stream, times, rng, sound=sound))
+    return found
+
+
+def write(folder, streams):
+    """As Seismic Unix files, in centimetres."""
+    folder.mkdir()
+    for number, stream in enumerate(streams, 1):
+        for trace in (stream := stream.copy()):
+            header, own = SEGYTraceHeader(), trace.stats.pop("seg2")
+            header.scalar_to_be_applied_to_all_coordinates = -100
+            header.source_coordinate_x = round(100 * float(own["SOURCE_LOCATION"]))
+            header.group_coordinate_x = round(100 * float(own["RECEIVER_LOCATION"]))
+            trace.stats.su, trace.data = {"trace_header": header}, trace.data.astype(np.float32)
+        stream.write(str(folder / f"{number}.su"), "SU")
+    return folder

@@ -572,20 +572,20 @@ class LateralJob(_message.Message):
     def __init__(self, records: _Optional[_Union[Records, _Mapping]] = ..., processing: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., layers: _Optional[_Union[Model, _Mapping]] = ..., options: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., forward: _Optional[_Union[Choice, _Mapping]] = ..., misfit: _Optional[_Union[Choice, _Mapping]] = ..., optimizer: _Optional[_Union[Choice, _Mapping]] = ...) -> None: ...
 
 class SectionJob(_message.Message):
-    __slots__ = ("records", "curves", "positions", "noise", "topography", "options")
+    __slots__ = ("records", "curves", "places", "noise", "topography", "options")
     RECORDS_FIELD_NUMBER: _ClassVar[int]
     CURVES_FIELD_NUMBER: _ClassVar[int]
-    POSITIONS_FIELD_NUMBER: _ClassVar[int]
+    PLACES_FIELD_NUMBER: _ClassVar[int]
     NOISE_FIELD_NUMBER: _ClassVar[int]
     TOPOGRAPHY_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     records: Records
     curves: _containers.RepeatedCompositeFieldContainer[Curve]
-    positions: _containers.RepeatedScalarFieldContainer[float]
+    places: _containers.RepeatedScalarFieldContainer[float]
     noise: _containers.RepeatedCompositeFieldContainer[Blow]
     topography: _containers.RepeatedCompositeFieldContainer[Vector]
     options: _struct_pb2.Struct
-    def __init__(self, records: _Optional[_Union[Records, _Mapping]] = ..., curves: _Optional[_Iterable[_Union[Curve, _Mapping]]] = ..., positions: _Optional[_Iterable[float]] = ..., noise: _Optional[_Iterable[_Union[Blow, _Mapping]]] = ..., topography: _Optional[_Iterable[_Union[Vector, _Mapping]]] = ..., options: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
+    def __init__(self, records: _Optional[_Union[Records, _Mapping]] = ..., curves: _Optional[_Iterable[_Union[Curve, _Mapping]]] = ..., places: _Optional[_Iterable[float]] = ..., noise: _Optional[_Iterable[_Union[Blow, _Mapping]]] = ..., topography: _Optional[_Iterable[_Union[Vector, _Mapping]]] = ..., options: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
 
 class SubmitJobRequest(_message.Message):
     __slots__ = ("forward", "invert", "site", "abic", "basin", "lateral", "section")

@@ -8,6 +8,7 @@ import numpy as np
 from ...core.findings import Finding
 from ...core.frozen import FloatArray
 from ...inversion.result import Inversion
+from ...kinds import TRAVEL_TIME
 
 _MOST_NAMED = 6
 _REASONS = {
@@ -23,6 +24,28 @@ def stretches(positions: FloatArray, is_chosen: Sequence[bool]) -> str:
     ends = (dict.fromkeys(f"{end:g}" for end in positions[run[[0, -1]]]) for run in runs)
     names = [f"{' to '.join(each)} m" for each in ends]
     return ", ".join(names[:_MOST_NAMED]) + " and others" * (len(names) > _MOST_NAMED)
+
+
+def of_failures(positions: FloatArray, found: Sequence[Inversion | str]) -> Iterator[Finding]:
+    reasons = [each if isinstance(each, str) else "" for each in found]
+    for reason in filter(None, dict.fromkeys(reasons)):
+        where = stretches(positions, [each == reason for each in reasons])
+        yield Finding("positions-left-out", f"There is no profile at {where}: {reason}.")
+
+
+def count_timed(inversions: Sequence[Inversion]) -> int:
+    """Those that fitted first breaks."""
+    return sum(any(TRAVEL_TIME.holds(fit.observed) for fit in each.fits) for each in inversions)
+
+
+def of_first_breaks(inversions: Sequence[Inversion]) -> Iterator[Finding]:
+    if (count := count_timed(inversions)) < len(inversions):
+        text = (
+            f"First breaks were fitted at {count} of {len(inversions)} positions. At the others "
+            "they are too few, too slow for P waves, or at odds with the dispersion, so Vp is "
+            "assumed."
+        )
+        yield Finding("first-breaks-unused", text, "note")
 
 
 def of_inversions(positions: FloatArray, inversions: Sequence[Inversion]) -> Iterator[Finding]:
@@ -47,7 +70,8 @@ def of_inversions(positions: FloatArray, inversions: Sequence[Inversion]) -> Ite
         depths = [each.resolved_depth for each, flag in zip(inversions, flags, strict=True) if flag]
         text = (
             f"At {sum(flags)} of {len(flags)} positions the data resolve the ground to less than "
-            f"30 m, typically {np.median(depths):.0f} m, so Vs30 rests partly on assumptions. Noise "
+            f"30 m, typically {np.median(depths):.0f} m, so Vs30 rests partly on assumptions. "
+            f"Noise "
             "on the same line, or a longer spread, would reach deeper."
         )
         yield Finding("shallow-data", text)

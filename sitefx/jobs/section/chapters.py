@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...core.frozen import FloatArray
 from ...inversion.method import references
-from ...kinds import TRAVEL_TIME
 from ...report.document import Block, Bullets, Column, Heading, Paragraph, Picture, Table
 from ...report.section import Section
+from .appraisal import count_timed
 from .exports import dispersion_table, position_table, vs_table
 
 if TYPE_CHECKING:
@@ -21,16 +22,16 @@ _LIMITS = (
     "The true value should lie within a 90% interval at nine places in ten. Neighbouring positions "
     "share their data, and so err alike.",
     "Each position is inverted as flat layers. A wave averages the ground over about half its "
-    "length, so a deep body must be wider than a shallow one to be seen, and its edges are blurred.",
+    "length, so a deep body must be wider than a shallow one to be seen, and its edges are "
+    "blurred.",
     "Ground beside the line, thin layers and voids can go unseen.",
     "The codes were read second-hand, so check your own copy. Soft clay, peat or liquefiable soil "
     "can overrule a class, and only boreholes show those.",
 )
 
 
-def _timed(section: "VsSection") -> int:
-    fits = (each.fits for each in section.inversions)
-    return sum(any(TRAVEL_TIME.holds(fit.observed) for fit in own) for own in fits)
+def _range(values: FloatArray) -> str:
+    return " to ".join(dict.fromkeys(f"{end(values):.0f}" for end in (np.nanmin, np.nanmax)))
 
 
 def headline_rows(section: "VsSection") -> list[tuple[str, str]]:
@@ -43,24 +44,23 @@ def headline_rows(section: "VsSection") -> list[tuple[str, str]]:
     measured = sum(each.grade == "measured" for each in sound)
     grade = f"measured at {measured} positions, and estimated at the rest"
     grade = {0: "estimated", len(sound): "measured"}.get(measured, grade)
-    low, _, high = section.vs30
+    low, middle, high = section.vs30
     width = np.nanmedian(np.sqrt(high / low)) - 1
     classes = Counter(each.site_class().name for each in sound).most_common()
-    least, most = (f"{each(section.resolved_depth):.0f}" for each in (np.nanmin, np.nanmax))
     return [
         *rows,
-        ("Depth that is resolved", f"{least} to {most} m" if least != most else f"{most} m"),
+        ("Depth that is resolved", f"{_range(section.resolved_depth)} m"),
         (
             "Vs30",
-            f"{figures['least_vs30']:.0f} to {figures['greatest_vs30']:.0f} m/s, {grade}; its 90% "
-            f"interval is typically ±{width:.0%}",
+            f"{_range(middle)} m/s, {grade}; its 90% interval is typically ±{width:.0%}",
         ),
         (
             f"Site class, {sound[0]._design.code or 'NEHRP'}",
             ", ".join(f"{name} at {number}" for name, number in classes) + " positions",
         ),
         ("Median miss of the dispersion", f"{figures['median_miss']:.1%}"),
-        *[("First breaks", f"fitted at {_timed(section)} positions")] * bool(section.breaks),
+        *[("First breaks", f"fitted at {count_timed(section.inversions)} positions")]
+        * bool(section.breaks),
     ]
 
 
@@ -92,9 +92,10 @@ def _method(section: "VsSection") -> Iterator[Block]:
         "At each position they were modelled as the modes of flat elastic layers, as reviewed by "
         "Foti et al. (2018).",
         "First breaks of P waves were fitted too, for Vp and the water table."
-        * bool(_timed(section)),
+        * bool(count_timed(section.inversions)),
         f"Many profiles fit such data, so {len(first.ensemble):,} of them were drawn from the "
-        "Bayesian posterior by sequential Monte Carlo (Del Moral et al. 2006). Each figure is their "
+        "Bayesian posterior by sequential Monte Carlo (Del Moral et al. 2006). Each figure is "
+        "their "
         "median, and its interval holds the middle 90% of them.",
         f"The work was done with sitefx {section.provenance.version}.",
     ]

@@ -45,7 +45,7 @@ class Grid:
         positions, heights = section.positions, heights_of(section)
         gaps = np.diff(positions)
         across = max(np.median(gaps) / 4, np.ptp(positions) / _MOST_COLUMNS)
-        distance = np.linspace(*positions[[0, -1]], round(np.ptp(positions) / across) + 1)
+        distance = np.linspace(positions[0], positions[-1], round(np.ptp(positions) / across) + 1)
         step = max(round_step(bottom, 150), round_step(bottom + np.ptp(heights), _MOST_ROWS))
         ends = np.floor((heights.min() - bottom) / step), np.ceil(heights.max() / step)
         height, depths = step * np.arange(ends[0], ends[1] + 1), np.arange(0, bottom + step, step)

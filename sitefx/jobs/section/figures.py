@@ -117,13 +117,13 @@ def _draw_boreholes(ax: Axes, section: "VsSection", norm: Normalize) -> None:
                 lw=0.4,
                 zorder=5,
             )
-        name = hole.name[:16] + (f", rock at {hole.rockhead:.3g} m" if hole.rockhead else "")
-        style = {"size": 7.5, "parse_math": False, "path_effects": _OUTLINE, "zorder": 6}
-        ax.annotate(
-            name, (log.position, top), (0, 2), textcoords="offset points", ha="center", **style
-        )  # type: ignore[arg-type]
+        name = ax.text(log.position, top, hole.name[:16], ha="center", va="bottom", size=7.5)
+        name.set(parse_math=False, path_effects=_OUTLINE, zorder=6)
         left, right = min(left, start), max(right, start + 2 * width)
     ax.set_xlim(left, right)
+    strata = (stratum for log in section.boreholes for stratum in log.hole.strata)
+    for material in dict.fromkeys(each.material for each in strata if each.material):
+        ax.fill([], [], fc=FILLS[material], ec=INK, lw=0.4, label=material.capitalize())
 
 
 def _draw_vs30(ax: Axes, section: "VsSection") -> None:
@@ -161,7 +161,7 @@ def section_figure(section: "VsSection", figure: Figure) -> None:
     _draw_contour(upper, section)
     _draw_boreholes(upper, section, norm)
     _bar([upper], norm, _VELOCITY, "Vs (m/s)")
-    legend_above(upper, 3)
+    legend_above(upper, 5)
 
 
 def fit_figure(section: "VsSection", figure: Figure) -> None:

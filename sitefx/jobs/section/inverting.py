@@ -30,7 +30,7 @@ def _rounded(result: Inversion) -> Inversion:
 
 
 def _inverted(options: dict[str, Any], interface: Interface, work: _Work) -> Inversion | str:
-    """Or why there is none. First breaks that flat layers cannot fit beside the curve are dropped."""
+    """Or why there is none. First breaks that cannot be fitted beside the curve are dropped."""
     number, targets = work
     try:
         with withheld(), using(interface):
@@ -40,7 +40,9 @@ def _inverted(options: dict[str, Any], interface: Interface, work: _Work) -> Inv
     if result.interrupted:
         raise KeyboardInterrupt
     others = [target for target in targets if not TRAVEL_TIME.holds(target.curve)]
-    if result.doubts and len(others) < len(targets):
+    misses = (f for f in result.findings if f.code == "poor-fit")
+    is_poor = any(f.subject == TRAVEL_TIME.quantity.label for f in misses)
+    if (result.doubts or is_poor) and len(others) < len(targets):
         return _inverted(options, interface, (number, others))
     result = _rounded(result)
     for name in result._kept():  # here, where the cores share the work

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...core.curve import Curve
 from ...core.errors import InputError, RecordError, emit
@@ -21,13 +22,15 @@ from ...methods.line.dispersion import LineDispersion
 from ...methods.line.local import local_dispersion
 from ...methods.line.noise import from_noise, placed_noise
 from ...methods.line.tabled import tabled_dispersion
-from ...methods.masw.geometry import Blow, placed_blows
+from ...methods.masw.geometry import FEWEST_CHANNELS, Blow, placed_blows
 from ...methods.masw.options import MaswOptions
 from ...methods.masw.procedure import checksums_of, positions_of, usable_blows
 from ...methods.masw.remarks import of_positions
 from ...methods.masw.surface import surface_of_blows
+from .appraisal import stretches
 
 MOST_POSITIONS, _USUAL_POSITIONS = 2000, 100
+_NARROWEST_BAND = 1.5  # its highest frequency over its lowest
 FEWEST_POINTS, _CHANNELS_TO_A_PART = 3, 48
 
 
@@ -42,12 +45,21 @@ class Line:
     blows: list[Blow] = field(default_factory=list)
     noise: LineDispersion | None = None
 
+    def measured(self, kept: NDArray[np.bool_]) -> tuple[FloatArray, FloatArray]:
+        """The frequencies, and at these positions the velocities of shots and noise together."""
+        frequency, own = (self.noise or self.dispersion).frequency, self.dispersion.measured
+        velocity = np.c_[np.full((len(own), len(frequency) - own.shape[1]), np.nan), own]
+        if self.noise:
+            velocity = np.where(np.isnan(velocity), self.noise.measured, velocity)
+        is_used = np.isfinite(velocity[kept]).any(axis=0)
+        return frequency[is_used], velocity[kept][:, is_used].round(2)
+
 
 def targets_at(
     line: LineDispersion, wave: str, solver: Choice | None, source: str
 ) -> list[list[Target]]:
     """Neighbouring points of a smoothed curve err alike, as those of shots do."""
-    found = []
+    found: list[list[Target]] = []
     how = {"wave": wave} if wave == "love" else {}
     for velocity, sigma in zip(line.velocity, line.sigma, strict=True):
         own, origin = np.isfinite(velocity), Provenance({"measured_by": (source,)})
@@ -98,7 +110,7 @@ def of_shots(
     )
     notes[:] = [note for note in notes if getattr(note, "code", "") != "source-inside-spread"]
     sides = usable_blows(sides, None, notes)
-    blows = [blow for blow in sides if len(blow.channels) >= 6]
+    blows = [blow for blow in sides if len(blow.channels) >= FEWEST_CHANNELS]
     if len({(blow.source, blow.receivers.mean()) for blow in blows}) < 2:
         raise RecordError(
             "all the shots have the same source and geophones. If the spread moved, give a table "
@@ -121,7 +133,8 @@ def of_shots(
             own += more * bool(own)
         if (count := sum(map(bool, longer))) < len(targets):
             text = (
-                f"The noise adds longer waves at {count} of {len(targets)} positions. It must cover "
+                f"The noise adds longer waves at {count} of {len(targets)} positions. It must "
+                f"cover "
                 "a position, come mainly along the line, and be coherent at the shots' own lowest "
                 "frequencies, from which its direction is learnt."
             )
@@ -154,6 +167,11 @@ def _is_fundamental(curve: Curve, wave: str) -> bool:
     return DISPERSION.holds(curve) and is_plain and "weighting" not in how
 
 
+def _is_long_enough(curve: Curve) -> bool:
+    frequency = curve.frequency[np.isfinite(curve.value)]
+    return len(frequency) >= FEWEST_POINTS and frequency.max() > _NARROWEST_BAND * frequency.min()
+
+
 def of_curves(given: Any, notes: list[str]) -> Line:
     """The fundamental mode is shared along the line. Any other curve serves its own position."""
     given = given[0] if isinstance(given, list | tuple) else given
@@ -169,7 +187,7 @@ def of_curves(given: Any, notes: list[str]) -> Line:
         place: main
         for place, own in sorted(curves.items())
         if (main := next((c for c in own if _is_fundamental(c, wave)), None))
-        if np.isfinite(main.value).any()
+        if _is_long_enough(main)
     }
     if len(mains) < 2:
         raise InputError(
@@ -177,10 +195,9 @@ def of_curves(given: Any, notes: list[str]) -> Line:
         )
     if any(np.any(curve.value <= 0) for curve in mains.values()):
         raise InputError("a phase velocity must be positive")
-    if lacking := sorted(curves.keys() - mains.keys()):
-        text = (
-            f"Left out {len(lacking)} position(s) with no fundamental mode, from {lacking[0]:g} m."
-        )
+    if len(mains) < len(curves):
+        where = stretches(np.array(sorted(curves)), [p not in mains for p in sorted(curves)])
+        text = f"There is no profile at {where}: too little of the fundamental mode is given."
         notes.append(Finding("positions-left-out", text))
     positions = np.array(list(mains))
     dispersion = tabled_dispersion(positions, list(mains.values())).at(positions)

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypedDict, Unpack
+from typing import Any, TypeAlias, TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,7 +25,6 @@ from ...inversion.procedure import checked_seed
 from ...inversion.result import Inversion
 from ...inversion.target import Target
 from ...io.line_tables import read_surface, surface_of
-from ...kinds import TRAVEL_TIME
 from ...methods.line.keywords import LineKeywords
 from ...methods.line.options import LineOptions
 from ...methods.masw.keywords import ImageKeywords
@@ -37,12 +36,12 @@ from ...model.borehole import Borehole
 from ...model.layered import LayeredModel
 from ...plugin.interfaces import Prior
 from ...plugin.registry import Registry
-from .appraisal import of_inversions, stretches
+from .appraisal import of_failures, of_first_breaks, of_inversions
 from .inverting import inversions_of
 from .measuring import Line, is_of_curves, of_curves, of_shots
 from .result import LineLog, VsSection
 
-_Records = Stream | FilePath | Sequence[Stream | FilePath]
+_Records: TypeAlias = Stream | FilePath | Sequence[Stream | FilePath]
 _OVERHANG = 0.1  # of the line's length, over which topography or a borehole may lie past its end
 _LEAST_SPEED, _LATE = 1.15, 0.004  # of a P wave, over the slowest surface wave; and s
 
@@ -84,7 +83,10 @@ def _surface_at(positions: FloatArray, surfaces: list[FloatArray], notes: list[s
                 f"{positions[0]:g} to {positions[-1]:g} m"
             )
         if is_known.any() and short > np.diff(positions).max() / 2:
-            text = f"The topography ends {short:.0f} m short of the line, and was taken to go on level."
+            text = (
+                f"The topography ends {short:.0f} m short of the line, and was taken to go on "
+                f"level."
+            )
             notes.append(Finding("input-assumed", text))
         for column in np.flatnonzero(is_known):
             found[column] = np.interp(positions, surface[:, 0], surface[:, column + 1])
@@ -94,14 +96,21 @@ def _surface_at(positions: FloatArray, surfaces: list[FloatArray], notes: list[s
     return found
 
 
-def _with_breaks(line: Line, breaks: FirstBreaks, notes: list[str]) -> None:
+def _with_breaks(line: Line, breaks: FirstBreaks, is_given: bool, notes: list[str]) -> None:
     """A wave that is no faster than the ground roll is no P wave, or its trigger was early."""
-    is_doubted = any(note.code == "first-breaks-disagree" for note in breaks.findings)
+    usable = []
     for own, curve in zip(line.targets, curves_of(breaks, line.dispersion.places), strict=True):
-        if own and curve and not is_doubted:
+        if own and curve:
             latest = curve.frequency / (_LEAST_SPEED * own[0].curve.value.min()) + _LATE
-            own += [Target(curve)] * bool(np.mean(curve.value > latest) < 0.25)
-    notes += breaks.warnings
+            usable += [(own, curve)] * bool(np.mean(curve.value > latest) < 0.25)
+    is_doubted = any(note.code == "first-breaks-disagree" for note in breaks.findings)
+    # Where most of our own picks fail, the rest are likely to be false too.
+    if not is_doubted and (is_given or 2 * len(usable) > sum(map(bool, line.targets))):
+        for own, curve in usable:
+            own.append(Target(curve))
+        notes += breaks.warnings
+    else:
+        notes += breaks.warnings * is_given
 
 
 def _breaks(given: Any, line: Line, wave: str, notes: list[str]) -> FirstBreaks | None:
@@ -114,6 +123,16 @@ def _breaks(given: Any, line: Line, wave: str, notes: list[str]) -> FirstBreaks 
     except RecordError as error:
         notes.append(Finding("first-breaks-unused", f"Vp is assumed, as {error}.", "note"))
         return None
+
+
+def _require_on_line(logs: list[LineLog], positions: FloatArray) -> None:
+    reach = _OVERHANG * np.ptp(positions)
+    for log in logs:
+        if not positions[0] - reach <= log.position <= positions[-1] + reach:
+            raise InputError(
+                f"the borehole at {log.position:g} m is off the line, which runs from "
+                f"{positions[0]:g} to {positions[-1]:g} m"
+            )
 
 
 def _require_unused(given: dict[str, Any]) -> None:
@@ -171,58 +190,40 @@ def masw_section(
             line = of_shots(
                 shots, noise, geometry, sampling_rate, settings, own.step, notes, report
             )
-        positions = line.dispersion.places
         if not any(line.targets):
             raise RecordError("no position has a curve of three points; check the geometry")
         if times := _breaks(breaks, line, imaging.get("wave", "rayleigh"), notes):
-            _with_breaks(line, times, notes)
+            _with_breaks(line, times, times is breaks, notes)
+        positions = line.dispersion.places
         surface = _surface_at(positions, [*surfaces, line.surface], notes)
-        for log in logs:
-            if not abs(log.position - positions.mean()) < (0.5 + _OVERHANG) * np.ptp(positions):
-                raise InputError(
-                    f"the borehole at {log.position:g} m is off the line, which runs from "
-                    f"{positions[0]:g} to {positions[-1]:g} m"
-                )
+        _require_on_line(logs, positions)
         outcomes = iter(inversions_of([own for own in line.targets if own], options, report))
         found = [next(outcomes) if own else "too little of a curve" for own in line.targets]
 
-    for reason in dict.fromkeys(each for each in found if isinstance(each, str)):
-        where = stretches(positions, [isinstance(each, str) and each == reason for each in found])
-        notes.append(Finding("positions-left-out", f"There is no profile at {where}: {reason}."))
+    notes += of_failures(positions, found)
     inversions = tuple(each for each in found if isinstance(each, Inversion))
     if len(inversions) < 2:
         raise SolverError(f"under two positions gave a profile. {notes[-1]}")
     kept = np.array([isinstance(each, Inversion) for each in found])
-    timed = sum(any(TRAVEL_TIME.holds(f.observed) for f in each.fits) for each in inversions)
-    if times and timed < len(inversions):
-        text = (
-            f"First breaks were fitted at {timed} of {len(inversions)} positions. Elsewhere they are "
-            "too few, too slow for P waves, or at odds with the dispersion, and Vp is assumed."
-        )
-        notes.append(Finding("first-breaks-unused", text, "note"))
-    measured = [line.dispersion, *[line.noise] * bool(line.noise)]
-    frequency = measured[-1].frequency  # type: ignore[union-attr]
-    velocity = np.full((kept.sum(), len(frequency)), np.nan)
-    for each in filter(None, measured):
-        own_bands = velocity[:, -len(each.frequency) :]
-        own_bands[:] = np.where(np.isnan(own_bands), each.measured[kept], own_bands)
-    is_used = np.isfinite(velocity).any(axis=0)
+    notes += of_first_breaks(inversions) if times else ()
     given = own.model_dump(exclude_none=True) | {"from": "shots" if line.blows else "curves"}
     given |= ImageOptions(**imaging).model_dump(mode="json", exclude_defaults=True)
     if isinstance(topography, str | os.PathLike):
         given["topography"] = Path(topography).name
+    inputs = line.inputs | (times.provenance.inputs if times else {})
+    (easting, northing, elevation), (frequency, measured) = surface[:, kept], line.measured(kept)
     result = VsSection(
-        positions[kept],
-        inversions,
-        *surface[:, kept],
-        frequency[is_used],
-        velocity[:, is_used].round(2),
-        times,
-        tuple(logs),
-        Provenance(
-            given, line.inputs | (times.provenance.inputs if times else {}), options["seed"]
-        ),
-        as_findings([*of_inversions(positions[kept], inversions), *notes]),
+        positions=positions[kept],
+        inversions=inversions,
+        easting=easting,
+        northing=northing,
+        elevation=elevation,
+        frequency=frequency,
+        measured=measured,
+        breaks=times,
+        boreholes=tuple(logs),
+        provenance=Provenance(given, inputs, options["seed"]),
+        warnings=as_findings([*of_inversions(positions[kept], inversions), *notes]),
     )
     emit(result.warnings)
     return result

@@ -39,7 +39,8 @@ def guide_of(
 ) -> tuple[FloatArray, float]:
     """Slowness as (cell, band), NaN where no ridge is sure; and the share with other ridges."""
     lowest, highest = np.log(parts[0].frequency[[0, -1]]) / STEP
-    grid, rows, others = np.exp(STEP * np.arange(np.ceil(lowest), highest)), {}, []
+    grid = np.exp(STEP * np.arange(np.ceil(lowest), highest))
+    rows, others = dict[float, FloatArray](), list[bool]()
     for chosen, places in _stretches(parts).items():
         pooled = [parts[index] for index in chosen]
         branches = reading_of(Image.of(pooled, wavenumbers_for(pooled)), grid).branches

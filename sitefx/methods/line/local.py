@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
+from scipy.ndimage import median_filter, uniform_filter1d
 
 from ...core.errors import InputError, RecordError
 from ...core.findings import Finding
@@ -13,7 +13,7 @@ from ..masw.remarks import stacks_of
 from .dispersion import BAND, LARGEST_ERROR, LineDispersion
 from .guides import guide_of
 from .phases import Pass, along, pass_of
-from .sharing import Readings, shared_along
+from .sharing import Readings, shared_along, variety_of
 
 _MOST_CELLS = 5000
 _ROUNDS, _GUIDE_WIDTH = 3, 0.7  # the second is in wavelengths
@@ -75,7 +75,8 @@ def _silent(passes: list[Pass], notes: list[str]) -> list[Pass]:
     """Those shots of which no side shows the wave."""
     heard: dict[tuple[str, ...], float] = defaultdict(float)
     for each in passes:
-        heard[each.stack.names] = max(heard[each.stack.names], np.mean(each.weight > _LEAST_WEIGHT))
+        share = np.count_nonzero(each.weight > _LEAST_WEIGHT) / max(each.weight.size, 1)
+        heard[each.stack.names] = max(heard[each.stack.names], share)
     usual = np.median(list(heard.values()))
     silent = [names for names, share in heard.items() if share < 0.2 * usual]
     for names in silent:
@@ -152,13 +153,17 @@ def local_dispersion(parts: list[Beams], is_rayleigh: bool, notes: list[str]) ->
         own = along(slowness, weight, np.maximum(_GUIDE_WIDTH * cells, 1.5))
         guide = _filled(np.where(np.isfinite(own), own, guide).clip(guide / 1.6, guide * 1.6))
 
-    is_seen = weight > _LEAST_WEIGHT
+    if not (is_seen := weight > _LEAST_WEIGHT).any():
+        raise RecordError("the waves cannot be followed from geophone to geophone, for noise")
     phase, wander = _scatter(passes, sums, usual, cells)[:, None] / weight.clip(1e-9)
     fold = weight**2 / sums[3].clip(1e-300)
     wander = np.maximum(wander, _LEAST_WANDER**2 * cells / fold.clip(1))
     value = np.where(is_seen, slowness / usual, np.nan)
-    readings = Readings(np.log(bands), np.ones(count), value, wander**0.5, phase**0.5, True)
-    mean, deviation = shared_along(readings)
+    variety = variety_of(np.where(is_seen, np.log(guide), np.nan))
+    errors = wander**0.5, phase**0.5
+    mean, deviation = shared_along(
+        Readings(np.log(bands), np.ones(count), value, *errors, True, variety)
+    )
     # What is much narrower than a wavelength is no ground, but a geophone out of its place.
     widths = 1 + 2 * np.ceil(_NARROWEST * cells).astype(int)
     mean = np.transpose(
@@ -166,9 +171,11 @@ def local_dispersion(parts: list[Beams], is_rayleigh: bool, notes: list[str]) ->
     ).clip(0.05)
 
     bias = _filled(along(bias, weight, cells))
-    is_near = np.transpose(
-        [maximum_filter1d(each, 1 + 2 * round(n)) for each, n in zip(is_seen.T, cells, strict=True)]
-    )
+    # A gap of a wavelength or two is bridged, but nothing is carried past the last measurement.
+    index = np.arange(count)[:, None]
+    before = np.maximum.accumulate(np.where(is_seen, index, -np.inf))
+    after = np.minimum.accumulate(np.where(is_seen, index, np.inf)[::-1])[::-1]
+    is_near = (after - before < 2 * cells + 3) | (np.minimum(after - index, index - before) < 2)
     is_kept = is_near & (np.hypot(deviation / mean, bias) < LARGEST_ERROR)
     measured = along(slowness, weight * is_seen, np.maximum(0.4 * cells, 1.0))
     return LineDispersion(

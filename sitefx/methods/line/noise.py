@@ -30,6 +30,7 @@ _LONGEST_STRETCH = 6.0  # of the shots' longest wavelengths
 _COSINES = np.cos(np.radians(np.arange(0, 181, 7.5)))
 _RISES = np.linspace(-0.06, 0.24, 31)  # of ln velocity, from one band to the next lower
 _LEAST_FIT, _LEAST_COSINE = 0.6, 0.55
+_LONGEST_WAVE = 1.2  # along the line, in lengths of the stretch
 # Errors of ln velocity: at least; for a wave as long as the stretch; and for each octave under the
 # shots. In an octave the noise may also turn by so many radians.
 _LEAST_ERROR, _UNRESOLVED, _DRIFT, _TURN = 0.03, 0.06, 0.05, 0.2
@@ -149,7 +150,7 @@ def _followed(
         index, fit = best(band, velocity * np.exp(_RISES))
         velocity *= np.exp(_RISES[index])
         lengths = velocity / bands[band] / cosine / np.ptp(places)
-        if fit < _LEAST_FIT or index in (0, len(_RISES) - 1) or lengths > 1.5:
+        if fit < _LEAST_FIT or index in (0, len(_RISES) - 1) or lengths > _LONGEST_WAVE:
             break
         drift = np.hypot(_DRIFT, _TURN * tangent) * np.log2(bands[below] / bands[band])
         found[:, band] = velocity, np.linalg.norm([least, _UNRESOLVED * lengths, drift])

@@ -20,6 +20,7 @@ _NEAR_FIELD_ERROR = 0.03  # at one wavelength; it falls with the square
 _INTERFERENCE = 0.25  # cycles by which another wave, if as strong, moves the phase across a spread
 _LEAST_COHERENCE, _BEST_COHERENCE = 0.45, 0.97
 _LOUDEST, _OVER_BEATS = 2.5, 2.5  # times its neighbours; and times the window
+_UNLIKE = 0.5  # of the usual channel's likeness to the wave; a loose geophone has less
 _WIDEST_GAP = 3.5  # cells between two geophones
 _SPARE_CYCLES = 2.5  # that the record must last after the wave
 
@@ -46,8 +47,8 @@ def _smoothed(values: Spectra | FloatArray, widths: FloatArray) -> Spectra:
 
 def _residual_phase(
     spectra: Spectra, phase: FloatArray, widths: FloatArray, heard: FloatArray
-) -> tuple[FloatArray, FloatArray]:
-    """How far the wave lags the guide's, and the share of the power that is the wave's.
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """How far the wave lags the guide's, its share of the power, and each channel's likeness to it.
 
     Other waves enter linearly, so they average out along the line and over frequency. For that,
     neither gain nor weight may follow their beats: where they add, the phase leans toward them.
@@ -61,11 +62,13 @@ def _residual_phase(
     flat = flat / np.maximum(level, np.abs(flat) / _LOUDEST + 1e-300)
     wave, power = mean(flat, widths) + 1e-12, mean(np.abs(flat) ** 2, _OVER_BEATS * widths).real
     lag = -np.unwrap(np.angle(wave), axis=0) - (flat / wave).imag.clip(-2, 2)
-    return lag, mean(np.abs(wave) ** 2, _OVER_BEATS * widths).real / power.clip(1e-12)
+    coherence = mean(np.abs(wave) ** 2, _OVER_BEATS * widths).real / power.clip(1e-12)
+    weights = heard * (coherence - _LEAST_COHERENCE).clip(1e-6)
+    return lag, coherence, np.average(np.cos(np.angle(flat / wave)), 1, weights)
 
 
 def _beating(spectra: Spectra, offsets: FloatArray, heard: FloatArray) -> FloatArray:
-    """The amplitude of other waves over the main one's, from the ripple of amplitude with offset."""
+    """Other waves' amplitude over the main one's, from the ripple of amplitude with offset."""
     levels = np.log(np.abs(spectra) * np.sqrt(offsets)[:, None] + 1e-300)
     shares = heard / heard.sum(axis=0)
     distance = offsets[:, None] - offsets @ shares
@@ -105,7 +108,11 @@ def pass_of(
     widths = np.maximum(_WINDOW / (frequency * local.mean(axis=0) * spacing), _FEWEST_IN_WINDOW)
     heard = np.interp(cycles, _NEAR, (1e-3, 1))
     spectra = spectra[:, is_used] * np.exp(1j * is_rayleigh * np.interp(cycles, *NEAR_PHASE))
-    lag, coherence = _residual_phase(spectra, 2 * np.pi * cycles, widths, heard)
+    lag, coherence, likeness = _residual_phase(spectra, 2 * np.pi * cycles, widths, heard)
+    if 0 < np.sum(is_odd := likeness < _UNLIKE * np.median(likeness)) < len(is_odd) - 3:
+        spectra, rows = spectra[~is_odd], (places, offsets, time, cycles, heard)
+        places, offsets, time, cycles, heard = (each[~is_odd] for each in rows)
+        lag, coherence, _ = _residual_phase(spectra, 2 * np.pi * cycles, widths, heard)
     coherence = coherence.clip(max=_BEST_COHERENCE)
     weight = (heard - 1e-3) * 2 * (coherence - _LEAST_COHERENCE).clip(0) / (1 - coherence)
     weight *= ~(stack.signal_to_noise[is_used] < 1)

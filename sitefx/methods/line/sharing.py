@@ -19,6 +19,7 @@ _SMOOTHNESS, _NOISE_PERSISTS = 0.7, 0.2  # in ln f: of the ground's changes, and
 _FIRST_STEP, _STEPS = 0.01, (0.0015, 0.3)  # deviations of one step, as shares of the slowness
 _ROUNDS_FOR_LINE, _ROUNDS_FOR_PLACES = 5, 7
 _POOLED, _DOUBT = 1.2, 0.25  # steps that share a size; and the evidence that the line's is worth
+_LEAST_VARIETY = 0.01
 _WILD = 3.0  # standard deviations
 
 
@@ -37,6 +38,7 @@ class Readings:
     own: FloatArray
     shared: FloatArray
     is_difference: bool
+    variety: FloatArray  # in each band, how much the ground seems to change; only its shape counts
     persistence: float = 0.0
     static: float = 0.003
 
@@ -56,11 +58,15 @@ def _smoothed(readings: Readings, steps: FloatArray) -> _Smoothed:
     count, size = readings.value.shape
     lag = np.abs(readings.ln_frequency[:, None] - readings.ln_frequency)
     ground = (1 + 3**0.5 * lag / _SMOOTHNESS) * np.exp(-(3**0.5) * lag / _SMOOTHNESS)
+    ground *= np.outer(readings.variety, readings.variety)
     noise, eye, kept = np.exp(-lag / _NOISE_PERSISTS), np.eye(size), readings.persistence
     curve, shared, static = slice(size), slice(size, 2 * size), slice(2 * size, 2 * size + 1)
-    fresh, carried = slice(size, 2 * size + 1), block_diag(noise, 1)
+    fresh, carried = slice(size, 2 * size + 1), block_diag(noise, np.eye(1))
     move = block_diag(eye, np.kron([[kept, 0], [1, 0]], np.eye(size + 1)))
-    state, spread = 1.0 * (np.arange(len(move)) < size), block_diag(ground, carried, carried)
+    state, spread = (
+        1.0 * (np.arange(len(move)) < size),
+        block_diag(ground + eye / 100, carried, carried),
+    )
     history = []
     for place in range(count):
         if place:
@@ -88,6 +94,7 @@ def _smoothed(readings: Readings, steps: FloatArray) -> _Smoothed:
         left, weighed = precision @ miss - gain.T @ pull, doubt @ gain
         scatter, cross = precision + gain.T @ weighed, weighed @ view
         pull, doubt = pull + view.T @ left, doubt - cross - cross.T + view.T @ scatter @ view
+        doubt = (doubt + doubt.T) / 2  # or rounding would grow
         mean[place] = prior + rows @ pull
         variance[place] = np.diag(rows) - np.sum(rows @ doubt * rows, axis=1)
         surprise[place, seen] = left / np.sqrt(np.diag(scatter))
@@ -99,6 +106,15 @@ def _smoothed(readings: Readings, steps: FloatArray) -> _Smoothed:
         )
         tallies[..., place] = [(r @ sizes @ r, np.sum(sizes * n)) for sizes, r, n in parts]
     return _Smoothed(mean, np.sqrt(variance.clip(0)), tallies, surprise)
+
+
+def variety_of(logs: FloatArray) -> FloatArray:
+    """From rough curves along the line, as (place, band)."""
+    is_seen = np.isfinite(logs).any(axis=0)
+    apart = np.abs(logs[:, is_seen] - np.nanmedian(logs[:, is_seen], axis=0))
+    spread, bands = np.log(np.nanmean(apart, axis=0) + _LEAST_VARIETY), np.arange(len(is_seen))
+    spread = np.interp(bands, bands[is_seen], spread - spread.mean())
+    return np.exp(gaussian_filter1d(spread, 2.0, mode="nearest"))
 
 
 def shared_along(readings: Readings) -> tuple[FloatArray, FloatArray]:

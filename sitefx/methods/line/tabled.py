@@ -7,7 +7,7 @@ import numpy as np
 from ...core.curve import Curve
 from ...core.frozen import FloatArray
 from .dispersion import BAND, LARGEST_ERROR, LineDispersion
-from .sharing import Readings, shared_along
+from .sharing import Readings, shared_along, variety_of
 
 _WIDEST_GAP = 0.45  # in ln f
 _LEAST_SCATTER, _MOST_PERSISTENCE = 0.003, 0.9
@@ -30,8 +30,8 @@ def _on_bands(curve: Curve, bands: FloatArray) -> FloatArray:
     return np.where((reach >= -1e-9) & (gaps < _WIDEST_GAP), found, np.nan)
 
 
-def _scatter(logs: FloatArray) -> tuple[float, float]:
-    """The picks' scatter, and its correlation from one position to the next.
+def _scatter(logs: FloatArray) -> tuple[FloatArray, float]:
+    """The picks' scatter in each band, and its correlation from one position to the next.
 
     The ground changes smoothly with frequency, so what is rough is error. Neighbours that were
     picked from the same traces share it.
@@ -39,10 +39,12 @@ def _scatter(logs: FloatArray) -> tuple[float, float]:
     rough = np.diff(logs - np.nanmedian(logs, axis=0), 2, axis=1)
     steps = np.diff(rough, axis=0)
     if np.isfinite(steps).sum() < 10:
-        return _LEAST_SCATTER, _MOST_PERSISTENCE
-    size, step = (1.48 * np.nanmedian(np.abs(each)) + 1e-9 for each in (rough, steps))
+        return np.full(logs.shape[1], _LEAST_SCATTER), _MOST_PERSISTENCE
+    size, step = (np.nanmedian(np.abs(each)) + 1e-9 for each in (rough, steps))
     persistence = np.clip(1 - (step / size) ** 2 / 2, 0, _MOST_PERSISTENCE)
-    return max(size, _LEAST_SCATTER), float(persistence)
+    near = (rough[:, max(0, band - 2) : band + 1] for band in range(logs.shape[1]))
+    sizes = np.array([np.median(np.r_[np.abs(own[np.isfinite(own)]), size]) for own in near])
+    return np.maximum(1.48 * sizes, _LEAST_SCATTER), float(persistence)
 
 
 def tabled_dispersion(positions: FloatArray, curves: Sequence[Curve]) -> LineDispersion:
@@ -61,6 +63,7 @@ def tabled_dispersion(positions: FloatArray, curves: Sequence[Curve]) -> LineDis
         own=np.full(logs.shape, _LEAST_SCATTER),
         shared=np.maximum(stated * np.sqrt(1 - _SHARED_BY_ALL), scatter),
         is_difference=False,
+        variety=variety_of(logs),
         persistence=persistence,
     )
     mean, deviation = shared_along(readings)

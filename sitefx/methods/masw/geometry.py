@@ -50,8 +50,8 @@ class Blow:
 
     def placed(self, source: float, receivers: FloatArray) -> "Blow":
         is_kept = np.array_equal(receivers, self.receivers)
-        own = {"offsets": abs(receivers - source), "places": np.where(is_kept, self.places, np.nan)}
-        return replace(self, source=source, receivers=receivers, **own)
+        offsets, places = abs(receivers - source), np.where(is_kept, self.places, np.nan)
+        return replace(self, source=source, receivers=receivers, offsets=offsets, places=places)
 
 
 class _Line:

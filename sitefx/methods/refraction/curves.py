@@ -23,7 +23,7 @@ _FEWEST_CLASSES = 3
 def _delays(
     ends: FloatArray, misses: FloatArray, errors: FloatArray, nodes: FloatArray
 ) -> FloatArray:
-    """A pick is late by the delays under its two ends. Rows of twice each node's, and its variance."""
+    """A pick is late by the delays under its ends. Rows of twice each node's, and its variance."""
     position = np.interp(ends, nodes, np.arange(len(nodes))).ravel()
     low, rows = position.astype(int).clip(max=len(nodes) - 2), np.arange(ends.size) // 2
     cells = np.r_[low + 1 - position, position - low], (np.r_[rows, rows], np.r_[low, low + 1])
@@ -56,13 +56,11 @@ def curves_of(breaks: "FirstBreaks", places: FloatArray | None) -> list[Curve | 
             shift[:, apart > offset / 2 + _PERSISTS / 2] = np.nan
         table.append([offset + 0 * shift[0], level + shift[0], shift[1] + spread])
     source = Provenance({"measured_by": ("shots",)}, breaks.provenance.inputs)
-    found = [_curve(*rows[:, rows[1] > 0], source) for rows in np.transpose(table, (2, 1, 0))]
-    return found
+    return [_curve(rows[:, rows[1] > 0], source) for rows in np.transpose(table, (2, 1, 0))]
 
 
-def _curve(
-    offset: FloatArray, time: FloatArray, variance: FloatArray, source: Provenance
-) -> Curve | None:
+def _curve(rows: FloatArray, source: Provenance) -> Curve | None:
+    offset, time, variance = rows
     if len(offset) < _FEWEST_CLASSES:
         return None
     # Times that do not lead back to zero may come from slow topsoil, or from a trigger.

@@ -1,7 +1,8 @@
 """The chance that each sample of a trace is its first break, by a small fitted network.
 
-`tools/fit_onsets.py` fits it to simulated traces. It sees only ratios of energy and the shape of the
-trace, at a fixed number of samples to a period of the shot's waves, so it knows no unit or scale.
+`tools/fit_onsets.py` fits it to simulated traces. It sees only ratios of energy and the shape of
+the trace, at a fixed number of samples to a period of the shot's waves, so it knows no unit or
+scale.
 """
 
 import json

@@ -12,7 +12,8 @@ from ..masw.moveout import energy_slowness
 from .onsets import PER_PERIOD, chances_of
 
 SOUND = (325.0, 355.0)  # m/s in air, from -10 to 40 °C
-_SLOWEST, _LATEST = 90.0, 0.15  # m/s; and s of delay, within which an onset is sought
+_SLOWEST, _FASTEST = 90.0, 7000.0  # m/s
+_LATEST = 0.15  # s of delay, within which an onset is sought
 _LEAD, _LONGEST = 3, 200  # periods: kept before the trigger, and in all
 _OVERLOOKED = 1e-3  # the chance of an onset at a sample where the network sees none
 # These are in samples, of which a period has PER_PERIOD.
@@ -21,7 +22,7 @@ _LEAST_CHANCE, _HINGES = 0.1, 12
 _WITH_THE_ROLL, _PARTED = 0.65, 3.0  # of its slowness; once it is so many periods late
 
 
-def _median_frequency(traces: FloatArray, rate: float) -> float:
+def median_frequency(traces: FloatArray, rate: float) -> float:
     power = np.abs(np.fft.rfft(traces - traces.mean(axis=1, keepdims=True))) ** 2
     total = np.cumsum(np.sum(power / (power.sum(axis=1, keepdims=True) + 1e-300), axis=0))
     return max(int(np.searchsorted(total, total[-1] / 2)), 4) * rate / traces.shape[1]
@@ -55,13 +56,13 @@ def concave_trend(
 
 
 def picks_of(
-    traces: FloatArray, offsets: FloatArray, rate: float, start: float
+    traces: FloatArray, offsets: FloatArray, rate: float, start: float, frequency: float
 ) -> tuple[FloatArray, FloatArray]:
     """Times after the trigger and their errors, in s; NaN where a trace shows no first break.
 
     The nearest trace is first, and its first sample is `start` seconds after the trigger.
+    `frequency` is that of the shot's waves.
     """
-    frequency = _median_frequency(traces, rate)
     skipped = int(np.clip((-start - _LEAD / frequency) * rate, 0, traces.shape[1] / 2))
     traces = traces[:, skipped:][:, : round(_LONGEST * rate / frequency)]
     start, ratio = start + skipped / rate, Fraction(PER_PERIOD * frequency / rate)
@@ -86,11 +87,12 @@ def picks_of(
     variance = (near @ time**2 / trust - picks**2 + _LEAST_ERROR**2) / trust.clip(_LEAST_CHANCE)
     variance += (misses[1:-1] - (misses[2:] + misses[:-2]) / 2) ** 2 / 2
     error = np.hypot(np.sqrt(variance) / rate, interval / 2)
-    return np.where(is_kept, start + picks / rate, np.nan), error
+    time = start + picks / rate
+    return np.where(is_kept & (time > offsets / _FASTEST), time, np.nan), error
 
 
 def is_sonic(offsets: FloatArray, times: FloatArray, errors: FloatArray) -> NDArray[np.bool_]:
-    """The picks that keep time with sound in air, at two geophones or more in a row."""
+    """The picks that keep time with sound in air, from the source on. The nearest may be off."""
     is_near = (times > offsets / SOUND[1] - errors) & (times < offsets / SOUND[0] + errors)
-    pairs = is_near[1:] & is_near[:-1]
-    return np.r_[pairs, False] | np.r_[False, pairs]
+    run = is_near & np.logical_and.accumulate(np.r_[True, is_near[1:]])
+    return run & (run.sum() > 1)

@@ -28,7 +28,7 @@ from ..masw.procedure import checksums_of, usable_blows
 from ..masw.stacking import faults_of, grouped
 from ..masw.surface import surface_of_blows
 from .checks import reciprocity_of
-from .picking import picks_of
+from .picking import median_frequency, picks_of
 from .result import FirstBreaks, Gather
 
 _FEWEST_SAMPLES, _FEWEST_PICKS, _SHOWN = 64, 4, (3, 48, 250)  # gathers, traces and samples
@@ -70,6 +70,8 @@ def _gather(sides: list[list[Blow]], latest: float) -> Gather:
 def _checked(
     picks: FloatArray, surface: FloatArray, source: Provenance, notes: list[str]
 ) -> FirstBreaks:
+    if len(picks) < _FEWEST_PICKS:
+        raise RecordError(f"no first breaks stand out of the noise, or under {_FEWEST_PICKS} do")
     found = reciprocity_of(*picks.T[:3])
     for place, delay in found.delays.items():
         picks[picks[:, 0] == place, 2] -= delay
@@ -81,14 +83,14 @@ def _checked(
         notes.append(Finding("trigger-corrected", text))
     if found.mismatch > _WORST_MISMATCH[0] and found.share > _WORST_MISMATCH[1]:
         text = (
-            f"Reciprocal first breaks differ by about {1000 * found.mismatch:.0f} ms, so the picks, "
+            f"Reciprocal first breaks differ by about {1000 * found.mismatch:.0f} ms, so the "
+            f"picks, "
             "the triggers or the geometry are wrong. Their errors were widened to match."
         )
         notes.append(Finding("first-breaks-disagree", text))
     unexplained = np.nan_to_num(found.mismatch) ** 2 / 2 - np.median(picks[:, 3]) ** 2
     picks[:, 3] = np.sqrt(picks[:, 3] ** 2 + max(unexplained, 0))
-    if len(picks := picks[picks[:, 2] > 0]) < _FEWEST_PICKS:
-        raise RecordError("no first breaks stand out of the noise, after the trigger")
+    picks = picks[picks[:, 2] > 0]
     columns = picks[:, 0], picks[:, 1], picks[:, 2].round(6), picks[:, 3].round(6)
     result = FirstBreaks(*columns, found.mismatch, surface, (), source, ())
     if count := int(result._is_sonic.sum()):
@@ -105,13 +107,17 @@ def picked(blows: list[Blow], settings: dict[str, Any], notes: list[str]) -> Fir
     if min(blow.samples.shape[1] for blow in blows) < _FEWEST_SAMPLES:
         raise InputError(f"each shot must have at least {_FEWEST_SAMPLES} samples")
     for side in grouped(blows):
-        first, traces = side[0], _traces(side)
-        if (is_live := traces.any(axis=1)).any():
-            start = float(first.starts.min())
-            time, error = picks_of(traces[is_live], first.offsets[is_live], first.rate, start)
-            time += first.starts[is_live] - start
-            rows.append(np.c_[0 * time + first.source, first.receivers[is_live], time, error])
-            shots[first.name].append(side)
+        shots[side[0].name].append(side)
+    for sides in shots.values():
+        stacks = [_traces(side) for side in sides]
+        length = min(traces.shape[1] for traces in stacks)
+        frequency = median_frequency(np.vstack([t[:, :length] for t in stacks]), blows[0].rate)
+        for (first, *_), traces in zip(sides, stacks, strict=True):
+            if (live := traces.any(axis=1)).any():
+                start, offsets = float(first.starts.min()), first.offsets[live]
+                time, error = picks_of(traces[live], offsets, first.rate, start, frequency)
+                time += first.starts[live] - start
+                rows.append(np.c_[0 * time + first.source, first.receivers[live], time, error])
     picks = np.vstack(rows)
     if silent := [
         n
@@ -119,7 +125,7 @@ def picked(blows: list[Blow], settings: dict[str, Any], notes: list[str]) -> Fir
         if not np.any(picks[picks[:, 0] == sides[0][0].source, 2] > 0)
     ]:
         text = f"No first breaks stand out of the noise in {', '.join(silent):.200}."
-        notes.append(Finding("shot-left-out", text))
+        notes.append(Finding("first-breaks-unused", text, "note"))
     surface = surface_of_blows(blows)[:, [0, 3]]
     surface = surface[np.isfinite(surface[:, 1])]
     result = _checked(

@@ -37,7 +37,7 @@ class Gather(Frozen):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FirstBreaks(Result):
-    """One entry for each pick: `source` and `receiver` in m along the line, `time` and `error` in s.
+    """For each pick, `source` and `receiver` in m along the line, and `time` and `error` in s.
 
     `reciprocity` is the deviation in s between the times from one source to another and back; NaN
     if the spreads allow no such test. `invert` and `site` take it as a curve of travel times.
@@ -54,6 +54,10 @@ class FirstBreaks(Result):
     gathers: tuple[Gather, ...]
     provenance: Provenance
     warnings: tuple[str, ...]
+
+    def __post_init__(self) -> None:
+        self._set(surface=np.reshape(self.surface, (-1, 2)))
+        super().__post_init__()
 
     @cached_property
     def _is_sonic(self) -> NDArray[np.bool_]:
