@@ -111,7 +111,7 @@ def quick_line(factor, seed=0, layout=None, higher=0.0, **how):
 
 
 def quickest_paths(model, offsets, step=0.5):
-    """First arrivals by Fermat's principle alone: shortest paths through nodes on the interfaces."""
+    """First arrivals by Fermat's principle alone: shortest paths through nodes on interfaces."""
     x = np.union1d(np.arange(0, offsets.max(), step), offsets)
     count = min(len(model), np.searchsorted(np.cumsum(model.thickness[:-1]), x[-1] / 2) + 1)
     apart, times = np.abs(x[:, None] - x), np.zeros((count, len(x), count, len(x)))

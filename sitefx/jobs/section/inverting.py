@@ -54,7 +54,7 @@ def _inverted(options: dict[str, Any], interface: Interface, work: _Work) -> Inv
 def inversions_of(
     targets: Sequence[list[Target]], options: dict[str, Any], report: Progress
 ) -> list[Inversion | str]:
-    """The same whatever the number of cores. A registry of the caller's own stays in its process."""
+    """The same for any number of cores. A registry of the caller's own stays in its process."""
     tuning = dict(options.get("plugin_options") or {})
     tuning["smc"] = {"samples": _MODELS, **tuning.get("smc", {})}
     work = partial(_inverted, options | {"plugin_options": tuning}, INTERFACE.get())

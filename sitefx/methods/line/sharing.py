@@ -62,7 +62,7 @@ def _smoothed(readings: Readings, steps: FloatArray) -> _Smoothed:
     noise, eye, kept = np.exp(-lag / _NOISE_PERSISTS), np.eye(size), readings.persistence
     curve, shared, static = slice(size), slice(size, 2 * size), slice(2 * size, 2 * size + 1)
     fresh, carried = slice(size, 2 * size + 1), block_diag(noise, np.eye(1))
-    move = block_diag(eye, np.kron([[kept, 0], [1, 0]], np.eye(size + 1)))
+    move: FloatArray = block_diag(eye, np.kron(np.array([[kept, 0], [1, 0]]), np.eye(size + 1)))
     state, spread = (
         1.0 * (np.arange(len(move)) < size),
         block_diag(ground + eye / 100, carried, carried),
@@ -112,7 +112,7 @@ def variety_of(logs: FloatArray) -> FloatArray:
     """From rough curves along the line, as (place, band)."""
     is_seen = np.isfinite(logs).any(axis=0)
     apart = np.abs(logs[:, is_seen] - np.nanmedian(logs[:, is_seen], axis=0))
-    spread, bands = np.log(np.nanmean(apart, axis=0) + _LEAST_VARIETY), np.arange(len(is_seen))
+    spread, bands = np.log(np.nanmean(apart, axis=0) + _LEAST_VARIETY), np.arange(logs.shape[1])
     spread = np.interp(bands, bands[is_seen], spread - spread.mean())
     return np.exp(gaussian_filter1d(spread, 2.0, mode="nearest"))
 
