@@ -52,6 +52,7 @@ _HEADINGS: dict[str, Collection[str]] = {
         "project",
         "overwrite",
     ),
+    "Maps": ("crs", "dem", "law", "cell_size", "section"),
     "Reading the records": (
         "inventory",
         "components",

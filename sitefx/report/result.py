@@ -89,9 +89,10 @@ def save(result: Result, path: FilePath, title: str | None = None) -> None:
         write_files({Path(path): delivery.word() if ending == ".docx" else delivery.workbook()})
 
 
-def write_folder(result: Result, folder: Path, title: str | None) -> None:
-    """result.json comes last, so a folder that has it is whole."""
+def write_folder(result: Result, folder: Path, title: str | None, heading: str = "") -> None:
+    """result.json comes last, so a folder that has it is whole. `heading` is HTML for the page."""
+    page = report_of(result, title).replace("</header>", f"{heading}</header>", 1)
     had_result = (folder / "result.json").exists()
     files = {name: text or None for name, text in result.files().items() if text or had_result}
-    files |= zip(FOLDER_FILES, (report_of(result, title), format_result(result)), strict=True)
+    files |= zip(FOLDER_FILES, (page, format_result(result)), strict=True)
     write_files({folder / name: text for name, text in files.items()})

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,18 +10,20 @@ from ..core.errors import InputError, naming
 from ..core.options import unknown
 from ..core.progress import Progress
 from ..inversion.options import SiteKnowledge
+from ..io.boreholes import split_hole
 from ..io.files import read_text
 from ..io.results import MAX_RESULT_BYTES
-from ..jobs.survey.plan import FILES, JOBS, Work, job_of, work_of
-from ..jobs.survey.procedure import survey
-from ..jobs.survey.recipe import (
+from ..jobs.survey.corrections import (
     CORRECTIONS,
-    RECIPE,
-    applied_corrections,
+    MARKS,
+    mark_of,
     read_corrections,
-    read_recipe,
+    read_marks,
     write_corrections,
 )
+from ..jobs.survey.plan import FILES, JOBS, Work, files_named, job_of, work_of
+from ..jobs.survey.procedure import survey
+from ..jobs.survey.recipe import RECIPE, applied_corrections, read_recipe
 from ..jobs.survey.site_list import read_site_list
 from ..jobs.survey.worker import stored_outcome
 from ..methods.array.options import ArrayOptions
@@ -75,6 +78,7 @@ class Survey:
 
     def corrections(self) -> dict[str, dict[str, Any]]:
         self._folder.inside(self.output / CORRECTIONS)
+        self._folder.inside(self.output / MARKS)
         return read_corrections(self.output)
 
     def _recipe(self) -> tuple[Path, dict[str, Any]]:
@@ -102,14 +106,19 @@ class Survey:
     def rerun(self, progress: Progress) -> None:
         """Only the sites that changed are done again."""
         self._folder.inside(self.output)
+        paths: list[str] = []
         for work in self.works():
-            try:
-                files = work.files()
-            except InputError:
-                continue
-            for path in (path for paths in files.values() for path in paths):
-                self._folder.inside(Path(path))
+            with suppress(InputError):
+                paths += [path for own in work.files().values() for path in own]
         sites, arguments = self._recipe()
+        holes = (site.cells.get("borehole") for site in read_site_list(sites).sites)
+        for cell in filter(None, holes):
+            with suppress(InputError):
+                paths += [
+                    split_hole(path)[0] for path in files_named("borehole", cell, sites.parent)
+                ]
+        for path in filter(None, [*paths, arguments.get("dem")]):
+            self._folder.inside(Path(path))
         arguments |= {"progress": progress, "scheduler": None}
         survey(sites, self.output, **arguments)
 
@@ -126,6 +135,13 @@ class SurveySite:
             kind: [folder.name_of(path) for path in paths]
             for kind, paths in self.work.files().items()
         }
+        self._mark = mark_of(*self.work.patterns["records"])
+
+    @property
+    def _corrections(self) -> dict[str, Any]:
+        """None of an earlier record."""
+        own = self._survey.corrections().get(self.name, {})
+        return own if read_marks(self._survey.output).get(self.name) in (None, self._mark) else {}
 
     def _project(self, options: dict[str, Any]) -> Project:
         job, files = self.work.job, self._files
@@ -151,12 +167,12 @@ class SurveySite:
         )
 
     def load(self) -> Project:
-        options = _as_json(self.work.options) | self._survey.corrections().get(self.name, {})
+        options = _as_json(self.work.options) | self._corrections
         return self._project({key: value for key, value in options.items() if value is not None})
 
     def is_done(self) -> bool:
         """Whether its results are of its present files and corrections."""
-        [work] = self._survey.works(self.name, self._survey.corrections().get(self.name, {}))
+        [work] = self._survey.works(self.name, self._corrections)
         return stored_outcome(work, work.fingerprint(work.files())) is not None
 
     def _options(self, project: Project) -> dict[str, Any]:
@@ -176,4 +192,4 @@ class SurveySite:
         changes = {
             key: options.get(key) for key in listed | options if options.get(key) != listed.get(key)
         }
-        write_corrections(self._survey.output, self.name, changes)
+        write_corrections(self._survey.output, self.name, changes, self._mark)

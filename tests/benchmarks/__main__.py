@@ -28,6 +28,7 @@ NAMES = (
     "lateral",
     "server",
     "survey",
+    "town",
     "workbench",
     "tutorials",
 )

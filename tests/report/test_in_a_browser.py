@@ -6,10 +6,12 @@ import re
 import subprocess
 
 import pytest
+from playwright.sync_api import sync_playwright
 
 import sitefx
 from tests.promises.test_promises import STORED
 from tests.support.shared import program
+from tests.support.towns import write_curve
 
 WIDTHS = (390, 1280)
 # It reports, for each page, its pictures, those that are blank, and whether it scrolls sideways.
@@ -55,3 +57,33 @@ def test_every_picture_shows_and_nothing_overflows(pages):
     assert len(paths) == 10
     for frame, (pictures, blank, overflows) in zip(frames, found, strict=True):
         assert (pictures > 0, blank, overflows) == (True, 0, False), frame
+
+
+def test_a_surveys_index_sorts_and_filters_and_its_maps_link(tmp_path):
+    write_curve(tmp_path / "a.hv", 3.0)
+    rows = "A,a.hv,,0,0\nB,,1,90,0\nC,lost,,0,80\nD,,9,70,70"
+    (tmp_path / "sites.csv").write_text(f"name,records,f0,x,y\n{rows}")
+    sitefx.survey(tmp_path / "sites.csv", tmp_path / "out", workers=1, cell_size=20)
+    with sync_playwright() as driver:
+        page = driver.chromium.launch(executable_path=program("chromium")).new_page()
+        page.goto((tmp_path / "out/index.html").as_uri())
+
+        def shown():
+            cells = page.locator(".sites tbody th:visible").all()
+            return "".join(
+                c.inner_text() for c in sorted(cells, key=lambda c: c.bounding_box()["y"])
+            )
+
+        page.get_by_label("Sort by").select_option(label="f0")
+        assert shown() == "BADC"
+        page.get_by_label("Reversed").check()
+        assert shown() == "CDAB"
+        page.get_by_label("Verdict").first.select_option(label="Failed (1)")
+        assert shown() == "C"
+        sheet, circle = page.locator(".sheet-map").first, page.locator("circle").first
+        scale = sheet.bounding_box()["width"] / 740
+        sheet.click(
+            position={axis: scale * float(circle.get_attribute(f"c{axis}")) for axis in "xy"}
+        )
+        page.get_by_text("Back to the survey").click()
+        assert page.url.endswith("out/index.html")

@@ -12,6 +12,7 @@ from ...io.ags import Group, Heading, as_ascii, format_ags
 from ...report.document import table_in_feet
 from ...report.project import Project
 
+NOT_INVERTED = ("neighbours", "listed log", "list")  # what else gives a survey's site its Vs30
 _LOCATION = Heading("LOCA_ID", "ID", meaning="Location identifier", is_key=True)
 _SUMMARY = {
     "f0": Heading("VSSG_F0", "3DP", "Hz", "Resonant frequency, from H/V"),
@@ -50,6 +51,8 @@ def site_of(name: str, figures: Mapping[str, Any], inversion: Inversion | None) 
     """A Vs30 from the prior is left out, as a table would pass it off as measured."""
     if inversion and inversion._is_for_design:
         return Site(name, {**figures, "reach": inversion._reach}, design_table(inversion).rows)
+    if figures.get("scale_from") in NOT_INVERTED:
+        return Site(name, figures)
     return Site(name, {key: value for key, value in figures.items() if not key.startswith("vs30")})
 
 

@@ -21,7 +21,7 @@ from ...report.result import Result
 from ..site.result import SiteResult
 from ..survey.plan import folder_name
 from ..survey.procedure import SurveyResult
-from .exports import Site, ags_of, pasted_tables, site_of
+from .exports import NOT_INVERTED, Site, ags_of, pasted_tables, site_of
 
 CLIENT_FILES = ("report.docx", "report.html", "tables.xlsx", "results.ags")
 _OWN_NAME = re.compile(
@@ -64,13 +64,14 @@ def _of_survey(folder: Path, project: Project) -> _Content:
     rows, sites, pasted = rows_in(folder), [], dict[str, str]()
     for row in rows:
         own, inversion = folder_name(row["name"]), None
-        if row["vs30"]:
+        if row["vs30"] and row["scale_from"] not in NOT_INVERTED:
             with naming(f"the site {row['name']}"):
                 inversion = _inversion_in(read_result(folder / "sites" / own))
         remarks = " ".join(filter(None, map(row.get, ("reason", "warnings", "class_notes"))))
-        sites.append(site_of(row["name"], row | {"remarks": remarks}, inversion))
+        remarks += f" Corrected by hand: {row['corrected']}." * bool(row["corrected"])
+        sites.append(site_of(row["name"], row | {"remarks": remarks.strip()}, inversion))
         pasted |= _pasted(inversion, project, f"site_response/{own}_")
-    return list(survey_chapters(rows, sites, project.units == "feet")), sites, pasted
+    return list(survey_chapters(rows, sites, folder, project.units == "feet")), sites, pasted
 
 
 def _opened(result: object) -> tuple[Result | Path, str]:

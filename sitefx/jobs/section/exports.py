@@ -11,11 +11,11 @@ from ...methods.line.dispersion import rows_at
 from ...report.document import Cell, Column, Table
 from ...report.pages import round_step
 from ...report.tables import format_table
-from .result import GRIDS
 
 if TYPE_CHECKING:
     from .result import VsSection
 
+GRIDS = ("vs_5_percent.grd", "vs.grd", "vs_95_percent.grd")
 _WIDEST_GAP = 3.0  # usual steps, across which a grid is not drawn
 _MOST_ROWS, _MOST_COLUMNS = 1000, 2000
 _ENDS = (", 5%", "", ", 95%")

@@ -16,12 +16,12 @@ from ...model.borehole import Borehole
 from ...report.document import Block
 from ...report.result import FOLDER_FILES, Result
 from ...report.section import Section
+from .exports import GRIDS, section_files
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _PERCENTILES = (5, 50, 95)
-GRIDS = ("vs_5_percent.grd", "vs.grd", "vs_95_percent.grd")
 SECTION_FILES = (*FOLDER_FILES, *GRIDS, "section.csv", "positions.csv", "first_breaks.sgt")
 
 
@@ -156,8 +156,6 @@ class VsSection(Result):
         }
 
     def files(self) -> dict[str, str | None]:
-        from .exports import section_files
-
         return dict.fromkeys(SECTION_FILES[len(FOLDER_FILES) :]) | section_files(self)
 
     def draw(self, figure: "Figure") -> None:

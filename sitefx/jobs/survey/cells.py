@@ -8,7 +8,7 @@ from typing import Any
 from ...core.errors import InputError, naming
 from ...io.coordinates import degrees_in
 from ...io.table import cell_number, is_number
-from .site_list import UNITS, ListedSite, SiteList
+from .site_list import ROLE_UNITS, ListedSite, SiteList
 
 POSITIONS = {"latitude": 90, "longitude": 360, "x": 1e9, "y": 1e9}  # and the largest of each
 # These never take one number, so a comma between digits need not be a decimal one.
@@ -18,6 +18,7 @@ _SEVERAL = {
 }
 _SEPARATOR = r"(?<=[\d.])\s*[-–]\s*(?=[\d.])|\s*(?:[:;|]|\bto\b|,\s|\s)\s*"
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as typed in Japan
+_GROUPED = re.compile(r"-?\d{1,3}(?P<mark>[\s'’.,])\d{3}(?:(?P=mark)\d{3})*(?P<rest>[.,]\d+)?")
 _DEEPER = re.compile(r"(?:>=?|≥|over|deeper than|more than)\s*(.+)|(.*\d.*)\+", re.IGNORECASE)
 
 
@@ -30,7 +31,7 @@ def _without_unit(cell: str, units: Mapping[str, float]) -> tuple[str, float | N
 
 def value_of(column: str, cell: str, table: SiteList) -> Any:
     """A number or a tuple of them, in SI; or else its words, for the option itself to judge."""
-    text, scale = _without_unit(cell.translate(_FULL_WIDTH), UNITS.get(column, {}))
+    text, scale = _without_unit(cell.translate(_FULL_WIDTH), ROLE_UNITS.get(column, {}))
     is_list = column in _SEVERAL or bool(re.fullmatch(r"[(\[].*[)\]]", text))
     text = re.sub(r"[()\[\]]", " ", text).strip()
     commas = table.has_decimal_commas and bool(re.search(_SEPARATOR, text) or not is_list)
@@ -50,6 +51,22 @@ def value_of(column: str, cell: str, table: SiteList) -> Any:
     return whole[0] if len(whole) == 1 else tuple(whole)
 
 
+def number_of(role: str, cell: str, table: SiteList) -> float:
+    """In SI. Unlike an option, it is never a range, so a comma in it is no separator."""
+    text, scale = _without_unit(cell.translate(_FULL_WIDTH), ROLE_UNITS[role])
+    number = cell_number(_ungrouped(text.replace("−", "-")), table.has_decimal_commas)
+    return float(f"{number * (scale or table.option_scales.get(role, 1)):.15g}")
+
+
+def _ungrouped(cell: str) -> str:
+    """Without the marks between thousands, where they can be nothing else."""
+    if found := _GROUPED.fullmatch(cell):
+        is_plain = found["mark"] not in ".," or found["rest"] or cell.count(found["mark"]) > 1
+        if is_plain and not (found["rest"] or "").startswith(found["mark"]):
+            return cell.replace(found["mark"], "").replace(",", ".")
+    return cell
+
+
 def depth_limits(cell: str, table: SiteList) -> tuple[float, float]:
     """The least and the greatest depth that it allows. A hole with no rock has no greatest."""
     deeper = _DEEPER.fullmatch(cell)
@@ -67,7 +84,9 @@ def position_of(site: ListedSite, table: SiteList) -> dict[str, float]:
             cell = site.cells.get(axis, "").translate(_FULL_WIDTH)
             value = None if axis in ("x", "y") else degrees_in(cell, axis)
             if value is None:
-                value = scale * cell_number(cell, table.has_decimal_commas)
+                value = scale * cell_number(
+                    _ungrouped(cell) if axis in "xy" else cell, table.has_decimal_commas
+                )
             if abs(value) > POSITIONS[axis]:
                 raise InputError(f"{value:g} is out of range")
         if not math.isnan(value):

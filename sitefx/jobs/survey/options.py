@@ -1,16 +1,49 @@
-"""The keywords of `survey`: those of its jobs, with files given by name."""
+"""The keywords of `survey`: those of its maps, and those of its jobs with files given by name."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
+from ...core.errors import InputError, naming
 from ...core.frozen import FilePath
 from ...core.options import Choice
 from ...inversion.choices import Choices, PluginOptions
 from ...inversion.keywords import SiteKnowledgeKeywords
+from ...inversion.options import DesignOptions
 from ...methods.hv.keywords import HVKeywords
+from ...methods.town.laws import Law, law_of
+from ...model.site_class import code_named
 
 _Files = FilePath | Sequence[FilePath] | None
+GivenLaw = str | float | Sequence[float]
+
+
+@dataclass(frozen=True)
+class MapOptions:
+    """`laws` are by the zone's name in lower case, and that of "" is for every other."""
+
+    crs: str | None
+    dem: FilePath | None
+    laws: Mapping[str, Law]
+    cell_size: float | None
+    code: str
+    foundation_depth: float
+
+    @classmethod
+    def of(cls, crs: str | None, dem: FilePath | None, law: Any, cell_size: Any, rest: Any) -> Self:
+        laws = {}
+        for zone, own in (law if isinstance(law, Mapping) else {"": law}).items():
+            with naming(f"the zone {zone}") if zone else nullcontext():
+                laws |= {} if own is None else {str(zone).casefold(): law_of(own)}
+        if cell_size is not None and not (isinstance(cell_size, Real) and 0 < cell_size < 1e6):
+            raise InputError(f"cell_size must be a length in m, not {cell_size!r:.40}")
+        design = DesignOptions(**{k: rest[k] for k in rest.keys() & {"code", "foundation_depth"}})
+        code = code_named(design.code or "NEHRP")
+        return cls(crs, dem, laws, cell_size, code, design.foundation_depth)
 
 
 class SurveyKeywords(HVKeywords, SiteKnowledgeKeywords, total=False):

@@ -1,125 +1,123 @@
-"""A survey's index. Its maps are SVG from the template, as matplotlib's points cannot be links."""
+"""A survey's index. It sorts and filters by its style sheet alone, so that it needs no script."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ...core.findings import Finding, as_findings
-from ...core.frozen import FloatArray
-from ...report.figures import picture
-from ...report.pages import round_step, template
-from .depth_law import DepthLaw
-from .figures import Line, law_figure, section_figure
+from ...core.findings import as_findings
+from ...report.figures import address, saved_as
+from ...report.pages import template
+from .maps.figures import law_figure, section_figure
+from .maps.procedure import Maps
+from .maps.sheets import TITLES, Sheet
+from .summary import Row
 
-_FEWEST_IN_LINE, _CORRIDOR = 3, 0.1  # the second is a share of its length, to each side
-_MAP = (520, 380)  # inside the axes
-_COLOURS = np.array([(68, 1, 84), (59, 82, 139), (33, 145, 140), (94, 201, 98), (240, 215, 30)])
-_METRES_PER_DEGREE = 111_195
-
-
-def _colour(share: float) -> str:
-    stops = np.linspace(0, 1, len(_COLOURS))
-    return "#" + "".join(f"{round(np.interp(share, stops, part)):02x}" for part in _COLOURS.T)
-
-
-def placed(rows: Sequence[Mapping[str, Any]]) -> tuple[list[Mapping[str, Any]], FloatArray]:
-    """The rows that have a position, and those positions in m east and north."""
-    for axes in (("longitude", "latitude"), ("x", "y")):
-        if found := [row for row in rows if all(row[axis] is not None for axis in axes)]:
-            points = np.array([[row[axis] for axis in axes] for row in found])
-            if axes[0] == "longitude":
-                points[:, 0] = (points[:, 0] - points[0, 0] + 180) % 360 - 180  # past the date line
-                points *= [math.cos(math.radians(points[:, 1].mean())), 1]
-                points *= _METRES_PER_DEGREE
-            return found, points
-    return [], np.empty((0, 2))
+_LENGTHS = {"Under 10 minutes": 10, "10 to 20 minutes": 20, "20 minutes or more": math.inf}
+_ORDERS: dict[str, Callable[[Row], Any]] = {
+    "Name": lambda row: row["name"].casefold(),
+    "f0": lambda row: row["f0"],
+    "Depth": lambda row: row["depth"],
+    "Vs30": lambda row: row["vs30"],
+    "Verdict": lambda row: _VERDICTS.index(verdict_of(row)),
+    "Record length": lambda row: row["minutes"],
+    "Findings": lambda row: (-len(own := (row["findings"] or "").split()), own),
+}
+_VERDICTS = ("Failed", "Unreliable", "In doubt", "No peak", "Not clear", "Clear", "Not judged")
 
 
-def _centre(rows: Sequence[Mapping[str, Any]]) -> str:
-    def middle(axis: str) -> float:
-        values = [row[axis] for row in rows]
-        if axis == "longitude":
-            values = np.unwrap(values, period=360).tolist()
-        return (min(values) + max(values)) / 2
+def verdict_of(row: Row) -> str:
+    """Clear is by SESAME's criteria, which need a record."""
+    sesame = row["sesame_reliable"], row["sesame_clear"]
+    no_peak = row["horizontal"] and not row["f0"]
+    signs = row["reason"], row["grade"] == "unreliable", row["f0_in_doubt"], no_peak
+    return next(
+        v
+        for v, is_so in zip(_VERDICTS, (*signs, False in sesame, all(sesame), 1), strict=True)
+        if is_so
+    )
 
-    if None in (rows[0]["latitude"], rows[0]["longitude"]):
-        return f"x = {middle('x'):.0f} m, y = {middle('y'):.0f} m"
-    return f"latitude {middle('latitude'):.4f}°, longitude {middle('longitude'):.4f}°"
+
+def _tags(row: Row) -> Iterator[tuple[str, str]]:
+    yield from (("Finding", code) for code in (row["findings"] or "").split())
+    yield from [("Finding", "corrected by hand")] * bool(row["corrected"])
+    yield "Verdict", verdict_of(row)
+    if row["minutes"]:
+        yield "Record", next(name for name, most in _LENGTHS.items() if row["minutes"] < most)
 
 
-def _map(rows: Sequence[Mapping[str, Any]], column: str) -> dict[str, Any] | None:
-    found, points = placed(rows)
-    if not (values := [row[column] for row in found if row[column]]):
-        return None
-    low, high = min(values), max(values)
-    scale = 0.9 * np.min(_MAP / np.maximum(np.ptp(points, axis=0), 1))
-    places = (points - (points.min(axis=0) + points.max(axis=0)) / 2) * [scale, -scale]
-    colours, bar = [_colour(share) for share in np.linspace(0, 1, 64)], round_step(50 / scale, 1)
-
-    def colour(value: float | None) -> str | None:
-        share = math.log(value / low) / math.log(high / low) if value and high > low else 0.5
-        return colours[round(63 * share)] if value else None
-
-    return {
-        "size": _MAP,
-        "centre": _centre(found),
-        "radius": min(7.0, max(1.6, 170 / math.sqrt(len(found)))),
-        "dots": [
-            (row, x, y, colour(row[column]))
-            for row, (x, y) in zip(found, (places + np.divide(_MAP, 2)).tolist(), strict=True)
-        ],
-        "colours": colours[::9] if high > low else [colour(low)] * 2,
-        "levels": np.geomspace(low, high, 5 if high > low else 1).tolist(),
-        "bar": (bar * scale, f"{bar / 1000:g} km" if bar >= 1000 else f"{bar:g} m"),
+def _table(rows: Sequence[Row]) -> dict[str, Any]:
+    """Each row has the numbers of its tags, and its rank in each order."""
+    tags = [list(_tags(row)) for row in rows]
+    counts = Counter(tag for own in tags for tag in own)
+    numbers = {tag: number for number, (tag, _) in enumerate(counts.most_common())}
+    ranks = {}
+    for name, key in _ORDERS.items():
+        keys = [key(row) for row in rows]
+        if any(keys) or name == "Verdict":
+            order = sorted(range(len(rows)), key=lambda i, k=keys: (k[i] is None, k[i] or 0))  # type: ignore[misc]
+            ranks[name] = np.argsort(order).tolist()
+    filters = {
+        kind: [(number, tag[1], counts[tag]) for tag, number in numbers.items() if tag[0] == kind]
+        for kind in ("Finding", "Verdict", "Record")
     }
+    listed = [
+        (row, verdict_of(row), [numbers[tag] for tag in own], places)
+        for row, own, *places in zip(rows, tags, *ranks.values(), strict=True)
+    ]
+    return {"listed": listed, "orders": list(ranks), "filters": filters}
 
 
-def line_of(
-    rows: Sequence[Mapping[str, Any]], ends: Sequence[str] | None, notes: list[str]
-) -> Line:
-    """The sites with a peak near a line, each with its distance along it."""
-    found, points = placed(rows)
-    names = [row["name"] for row in found]
-    line: Line = []
-    if len(found) >= _FEWEST_IN_LINE and set(ends or ()) <= set(names):
-        longest = np.argsort(points[:, np.ptp(points, axis=0).argmax()])[[0, -1]]
-        start, end = points[[names.index(name) for name in ends] if ends else longest]
-        length = max(float(np.linalg.norm(end - start)), 1e-9)
-        along, across = (
-            np.array([end - start, (end - start)[::-1] * [1, -1]]) @ (points - start).T / length
-        )
-        near = (np.abs(across) <= _CORRIDOR * length) & (np.abs(along / length - 0.5) <= 0.5 + 1e-9)
-        if length > 1 and (ends or near.all()):
-            line = [(along[i], found[i]) for i in np.argsort(along) if near[i] and found[i]["f0"]]
-    if ends and len(line) < _FEWEST_IN_LINE:
-        notes.append(
-            Finding(
-                "no-section",
-                f"A section needs {_FEWEST_IN_LINE} sites on its line, with positions and f0.",
-            )
-        )
-    return line if len(line) >= _FEWEST_IN_LINE else []
+def _laws(maps: Maps) -> Iterator[str]:
+    """Each zone's, as the power law that it follows at its usual f0."""
+    town = maps.town
+    for zone, name in enumerate(town.zones):
+        if town.bedrock and len(own := town.f0[(town.zone == zone) & (town.f0 > 0)]):
+            f0 = np.median(own, keepdims=True)
+            (ln_depth,), (b,) = town.bedrock.model.by_law(f0, zone)
+            holes = town.bedrock.holes[town.zone[town.bedrock.holes] == zone]
+            count = np.sum(town.f0[holes] > 0)
+            source = f"{count:,} sites" if count else "the other boreholes"
+            source = source if len(town.bedrock.holes) else town.laws[zone].source
+            law = f"depth = {math.exp(ln_depth) * f0[0] ** b:.3g} f0^-{b:.2f} m, from {source}"
+            yield f"{name or 'No zone'}: {law}" if len(town.zones) > 1 else law
+
+
+def _picture(draw: Callable[..., None], *subjects: Any, kind: str = "png") -> str:
+    content = saved_as(partial(draw, *subjects), kind)[kind]
+    return address("svg+xml" if kind == "svg" else kind, content)
+
+
+def section_pictures(maps: Maps) -> list[bytes]:
+    return [saved_as(partial(section_figure, maps.town, cut), "png")["png"] for cut in maps.cuts]
 
 
 def render_survey(
-    rows: Sequence[Mapping[str, Any]],
-    title: str,
-    warnings: Sequence[str],
-    law: DepthLaw | None,
-    line: Line,
+    maps: Maps, sections: Sequence[bytes], title: str, warnings: Sequence[str]
 ) -> str:
+    town, links, size = maps.town, [], None
+    sheet = Sheet(town.rows, town.frame, maps.surfaces, [cut.points for cut in maps.cuts])
+    if names := sheet.names:
+        places, size = sheet.on_figure()
+        pairs = zip(town.rows, (100 * places).round(1).tolist(), strict=True)
+        links = [(row, x, y) for row, (x, y) in pairs if x == x]
+    has_law = bool(town.bedrock) and (len(town.rows) > 2 or bool(maps.validation.holes))
     return template("survey.html", "sitefx.jobs.survey").render(
         title=title,
-        rows=rows,
-        maps={column: _map(rows, column) for column in ("f0", "vs30", "depth")},
-        placed=len(placed(rows)[0]),
+        rows=town.rows,
         warnings=as_findings(warnings),
-        law=law,
-        line=line,
-        pictures={
-            "law": law and picture(law_figure, law),
-            "section": line and picture(section_figure, line),
-        },
+        maps=maps,
+        sheets={name: (TITLES[name], _picture(sheet.draw, name)) for name in names},
+        classes=sheet.classes and _picture(sheet.draw_classes),
+        size=size and [round(100 * each) for each in size],
+        links=links,
+        laws=list(_laws(maps)),
+        law_picture=has_law and _picture(law_figure, town, maps.validation, kind="svg"),
+        sections=[
+            (cut, address("png", each)) for cut, each in zip(maps.cuts, sections, strict=True)
+        ],
+        **_table(town.rows),
     )

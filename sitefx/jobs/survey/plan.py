@@ -76,14 +76,7 @@ class Work:
         )
 
     def files(self) -> dict[str, list[str]]:
-        found = {}
-        for kind, (text, base) in self.patterns.items():
-            names = [name.strip() for name in re.split("[;|]", text) if name.strip()]
-            with naming(kind):
-                found[kind] = [path for name in names for path in _matching(kind, name, base)]
-                if not found[kind] or (kind not in _SEVERAL_FILES and found[kind][1:]):
-                    raise InputError(f"{text!r} must name one file")
-        return found
+        return {kind: files_named(kind, *pattern) for kind, pattern in self.patterns.items()}
 
     def fingerprint(self, files: Mapping[str, list[str]]) -> str:
         """Of contents, not dates or folders, so that a survey can be copied elsewhere."""
@@ -93,10 +86,19 @@ class Work:
             facts.append(sorted((name, c.origin(name)) for c in listings for name in c.plugins))
         for kind, names in sorted(files.items()):
             for path, chosen in map(split_hole if kind in LOGS else split_name, names):
-                facts.append([kind, chosen, [_checksum(file) for file in _read_with(path)]])
+                facts.append([kind, chosen, [checksum(file) for file in _read_with(path)]])
         facts += [read_space(path).model_dump() for path in files.get("space", ())]  # and its start
         text = json.dumps(facts, sort_keys=True, default=_plain)
         return hashlib.sha256(text.encode()).hexdigest()
+
+
+def files_named(kind: str, text: str, base: Path) -> list[str]:
+    names = [name.strip() for name in re.split("[;|]", text) if name.strip()]
+    with naming(kind):
+        found = [path for name in names for path in _matching(kind, name, base)]
+        if not found or (kind not in _SEVERAL_FILES and found[1:]):
+            raise InputError(f"{text!r} must name one file")
+    return found
 
 
 def _matching(kind: str, name: str, base: Path) -> list[str]:
@@ -110,7 +112,7 @@ def _read_with(path: str) -> list[Path]:
     return [*files_in(path), *(log for log in logs if log.is_file() and log.stat().st_size)]
 
 
-def _checksum(path: Path) -> str:
+def checksum(path: Path) -> str:
     with naming(path), existing_file(path, MAX_RECORD_BYTES).open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
@@ -150,7 +152,7 @@ def work_of(
         if job not in JOBS:
             raise InputError(unknown("job", job, JOBS))
         if "records" not in site.cells:
-            raise InputError("no records are given")
+            raise InputError("no records are given, and no f0, depth or borehole")
         for column in site.cells.keys() & {"records", *JOBS[job]} - NO_COLUMNS:
             cell = site.cells[column]
             if column in FILES:
@@ -181,7 +183,7 @@ def work_of(
 
 def check_options(options: Mapping[str, Any], jobs: set[str]) -> None:
     """Refuse once what would fail at every site."""
-    valid = set().union(*(JOBS.get(job, ()) for job in jobs))
+    valid = {"code", "foundation_depth"}.union(*(JOBS.get(job, ()) for job in jobs))
     for name in sorted(options.keys() - valid):
         idle = f"the option {name} is not for the job {' or '.join(sorted(jobs))}"
         raise InputError(idle if name in OPTIONS else unknown("option", name, valid))

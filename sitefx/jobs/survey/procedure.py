@@ -1,10 +1,14 @@
 """`survey`: one job for each site of a list, and their summary."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Unpack
+
+import numpy as np
+from threadpoolctl import threadpool_limits
 
 from ...core.errors import InputError, emit
 from ...core.findings import Finding, advice, as_findings
@@ -15,27 +19,28 @@ from ...core.progress import Progress, reporter
 from ...core.shown import Shown
 from ...core.threads import thread_count
 from ...inversion.options import SiteKnowledge
-from ...io.files import encoding_warnings
+from ...io.files import encoding_warnings, on_disk
+from ...io.rasters import require_dem
 from ...io.saving import remove_unfinished, require_not_open, write_files
 from ...methods.array.options import ArrayOptions
 from ...methods.hv.options import HVOptions
 from ...methods.masw.options import MaswOptions
 from ..pools import on_cluster, on_local_cores
 from .cells import position_of
-from .depth_law import applied_law
-from .options import SurveyKeywords
-from .plan import (
-    JOBS,
-    Work,
-    check_options,
-    folder_name,
-    job_of,
-    work_of,
-)
-from .recipe import RECIPE, format_recipe, read_corrections
-from .site_list import read_site_list
-from .summary import COLUMNS, format_geojson, format_summary
-from .unused import cell_warnings, copied_columns, note_depth
+from .corrections import follow_records
+from .finding_sites import FOUND, list_of
+from .knowledge import Known, known_of, note_listed
+from .maps.frame import complete_positions, system_of
+from .maps.procedure import Maps, map_files, maps_of
+from .maps.sections import lines_of
+from .odd_sites import flag_records, sites_to_check
+from .options import GivenLaw, MapOptions, SurveyKeywords
+from .placard import write_placard
+from .plan import JOBS, Work, check_options, folder_name, job_of, work_of
+from .recipe import RECIPE, format_recipe
+from .site_list import SiteList, read_site_list
+from .summary import COLUMNS, FLAGS, Row, flag, format_geojson, format_summary
+from .unused import cell_warnings, copied_columns
 from .worker import do_site
 
 if TYPE_CHECKING:
@@ -167,6 +172,30 @@ def _warnings(rows: list[dict[str, Any]], copied: list[str], crs: str | None) ->
         )
 
 
+def _take_outcome(row: Row, known: Known, outcome: dict[str, Any], work: Work) -> None:
+    row |= _figures(outcome, work)
+    known.outline = np.array([line.split() for line in outcome.get("outline", ())], np.float32)
+    if "kept" in outcome:
+        flag(row, outcome["kept"])
+
+
+def _checked_list(sites: FilePath, folder: Path, maps: MapOptions) -> SiteList:
+    table = read_site_list(sites)
+    if Path(sites).resolve() in [(folder / name).resolve() for name in SURVEY_FILES]:
+        raise InputError(f"{sites} would be replaced by the results; rename it")
+    zones = {site.cells.get(table.roles.get("zone", ""), "").casefold() for site in table.sites}
+    for zone in maps.laws.keys() - zones - {""}:
+        raise InputError(unknown("zone", zone, zones - {""}))
+    return table
+
+
+def _would_lose_results(rows: Sequence[Row], folder: Path) -> bool:
+    """Whether nothing is left of a survey that had some sites done."""
+    if any(row["f0"] or not row["reason"] for row in rows):
+        return False
+    return any((folder / "sites").glob("*/result.json")) and (folder / SURVEY_FILES[0]).exists()
+
+
 @documented(MaswOptions, ArrayOptions, HVOptions, SiteKnowledge)
 def survey(
     sites: FilePath,
@@ -177,17 +206,23 @@ def survey(
     scheduler: str | None = None,
     crs: str | None = None,
     progress: Progress | bool | None = None,
-    section: Sequence[str] | None = None,
+    section: Sequence[Any] | None = None,
+    dem: FilePath | None = None,
+    law: GivenLaw | Mapping[str, GivenLaw] | None = None,
+    cell_size: float | None = None,
     **options: Unpack[SurveyKeywords],
 ) -> SurveyResult:
-    """Run a job for each site in a table, into the folder `output`.
+    """Run a job for each site in a table or a folder, and map the results, into `output`.
 
     `options` are those of the job, with files given by name; a column of the table overrules one.
     `workers` local processes do the work, or the Dask cluster at `scheduler`. A rerun does only the
     sites that are missing or have changed. `crs` names the system of the columns x and y.
 
-    Sites with a `depth` give a law, which gives the others theirs. `section` names the sites at
-    the two ends of a line to draw; a survey that is one line has its section drawn anyway.
+    Boreholes, f0 and elevations give every site a depth to bedrock. `dem` is a file of elevations.
+    `law` is what is known before any borehole: a and b of depth = a f0^-b, the cover's Vs, or a
+    published law's name; or a dict of those by zone. `cell_size` is that of the grids, in m.
+    `section` lists the corners of a line to draw, as names of sites or positions, or is a list of
+    such lines. A survey that is one line has its section drawn anyway.
     """
     if job not in JOBS:
         raise InputError(unknown("job", job, JOBS))
@@ -195,57 +230,88 @@ def survey(
         raise InputError(f"workers must be from 1 to {_MOST_WORKERS}, and is not for a scheduler")
     if crs and not re.fullmatch(r"(?i:EPSG):\d{4,6}", crs):
         raise InputError(f"crs must be such as EPSG:32654, not {crs!r}")
-    table, folder = read_site_list(sites), Path(output).absolute()
-    if Path(sites).resolve() in [(folder / name).resolve() for name in SURVEY_FILES]:
-        raise InputError(f"{sites} would be replaced by the results; rename it")
+    system_of(crs)
+    if dem is not None:
+        require_dem(dem)
+    folder, notes, title = Path(output).absolute(), list[str](), Path(sites).resolve().stem
+    mapping = MapOptions.of(crs, dem, law, cell_size, options)
+    if Path(sites).is_dir():
+        check_options(options, {job})
+        found = list_of(Path(sites), folder, options, notes)
+        _prepare(folder)
+        write_files({(sites := folder / FOUND): found})
+    table, base = _checked_list(sites, folder, mapping), Path(sites).absolute().parent
     check_options(options, jobs := {job_of(site, job) for site in table.sites})
-    if section is not None and (isinstance(section, str) or len(section) != 2):
-        raise InputError("section must name the two sites at its ends")
-    for name in set(section or ()) - (names := {site.name for site in table.sites}):
-        raise InputError(unknown("site", name, names))
-    corrections = read_corrections(folder)
+    lines = lines_of(section, {site.name for site in table.sites})
     _prepare(folder)
-    copied, rows, reused, unread = copied_columns(table, jobs), {}, 0, list[str]()
+    corrections = follow_records(folder, table, base, notes)
+    copied, unread, reused = copied_columns(table, jobs), list[str](), 0
+    found_of: dict[str, tuple[Row, Known]] = {}
 
     def planned() -> Iterator[Work]:
         for site in table.sites:
-            row: dict[str, Any] = dict.fromkeys(COLUMNS)
-            rows[site.name] = row
-            row |= {"name": site.name, "job": job_of(site, job)}
+            row: Row = dict.fromkeys(COLUMNS) | {"name": site.name, "job": job_of(site, job)}
             row |= {label: site.cells.get(column) for column, label in copied.items()}
+            found_of[site.name] = row, (known := known_of(row, site, table, base, unread))
             try:
                 row |= position_of(site, table)
-                note_depth(row, site, table, unread)
-                base, own = Path(sites).absolute().parent, corrections.get(site.name, {})
-                yield work_of(site, table, row["job"], options, base, folder, own)
+                if "records" in site.cells or known.is_empty:
+                    own = corrections.get(site.name, {})
+                    row["corrected"] = ", ".join(own) or None
+                    yield work_of(site, table, row["job"], options, base, folder, own)
+                else:
+                    row |= {"status": "done", "job": None}
             except InputError as error:
                 row |= {"status": "failed", "reason": f"{Path(sites).name}: {error}"}
 
+    count = sum("records" in site.cells for site in table.sites)
     outcomes = (
         on_cluster(do_site, planned(), scheduler, folder / "sites")
         if scheduler
-        else on_local_cores(do_site, planned(), workers or min(thread_count(), len(table.sites)))
+        else on_local_cores(do_site, planned(), workers or min(thread_count(), count) or 1)
     )
     with reporter(progress) as report:
         report("sites", 0.0)
         for done, (work, answer) in enumerate(outcomes, 1):
             outcome, is_reused = answer or (_CRASHED, False)
-            rows[work.name] |= _figures(outcome, work)
+            _take_outcome(*found_of[work.name], outcome, work)
             reused += is_reused
-            report("sites", done / len(table.sites))
-    listed = list(rows.values())
-    notes = [*encoding_warnings(sites), *_warnings(listed, [*copied.values()], crs)]
-    notes += cell_warnings(table, job, copied, unread)
-    from .page import line_of, render_survey
-
-    law, line = applied_law(listed, notes), line_of(listed, section, notes)
-    result = SurveyResult(tuple(listed), reused, tuple(notes))
+            report("sites", done / count)
+        rows, known = map(list, zip(*found_of.values(), strict=True))
+        for pair in found_of.values():
+            note_listed(*pair)
+        flag_records(rows, known)
+        complete_positions(rows, crs, table.scales.get("x", 1), later := list[str]())
+        with threadpool_limits(1, user_api="blas"):  # so that the cores do not change the result
+            maps = maps_of(rows, known, folder, mapping, lines, later, partial(report, "maps"))
+    idle = [label for column, label in copied.items() if column not in table.roles.values()]
+    notes = [*encoding_warnings(sites), *_warnings(rows, idle, crs), *notes]
+    notes += [*cell_warnings(table, job, copied, unread), *sites_to_check(rows), *later]
+    flags = [row.pop(FLAGS, []) for row in rows]
+    notes += (each for own in flags for each in own if each.code == "against-depth-law")
+    if is_kept := _would_lose_results(rows, folder):
+        text = "Every site failed, so the summaries and the maps of the last run were kept."
+        notes.append(Finding("survey-kept", text))
+    result = SurveyResult(tuple(rows), reused, tuple(notes))
     result._set(_written_to=folder)
-    page = render_survey(result.sites, Path(sites).stem, result.warnings, law, line)
-    recipe = format_recipe(
-        sites, folder, {"job": job, "crs": crs, "section": section, **options}, corrections
-    )
-    contents = format_summary(result.sites), format_geojson(result.sites, crs), page, recipe
-    write_files({folder / name: text for name, text in zip(SURVEY_FILES, contents, strict=True)})
+    if not is_kept:
+        given = {"job": job, "crs": crs, "section": section, "dem": dem, "law": law}
+        recipe = format_recipe(
+            sites, folder, {**given, "cell_size": cell_size, **options}, corrections
+        )
+        _write(result, maps, title, recipe)
+        for row, own in (pair for pair in zip(rows, flags, strict=True) if pair[0]["report"]):
+            write_placard(folder / "sites" / on_disk(folder_name(row["name"])), row, own)
     emit(result.warnings)
     return result
+
+
+def _write(result: SurveyResult, maps: Maps, title: str, recipe: str) -> None:
+    from .page import render_survey, section_pictures
+
+    sections, folder = section_pictures(maps), result._folder
+    page = render_survey(maps, sections, title, result.warnings)
+    geojson = format_geojson(result.sites, maps.town.options.crs)
+    contents = zip(SURVEY_FILES, (format_summary(result.sites), geojson, page, recipe), strict=True)
+    files = map_files(maps, sections, folder / "maps")
+    write_files(files | {folder / name: text for name, text in contents})

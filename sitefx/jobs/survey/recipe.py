@@ -1,4 +1,4 @@
-"""What a survey's folder remembers, so that it can be corrected and run again."""
+"""What a survey's folder remembers, so that it can be run again."""
 
 import json
 import os
@@ -13,13 +13,12 @@ from ...core.errors import InputError, naming
 from ...core.frozen import FilePath
 from ...inversion.prior.fitted import is_prior_file
 from ...io.files import read_text
-from ...io.saving import write_files
 from .plan import FILES
 
-RECIPE, CORRECTIONS = "survey.json", "corrections.json"
+RECIPE = "survey.json"
 
 
-def _relative(path: FilePath, folder: Path) -> str:
+def relative(path: FilePath, folder: Path) -> str:
     try:
         return Path(os.path.relpath(path, folder)).as_posix()
     except ValueError:  # on another drive
@@ -31,22 +30,23 @@ def _plain(value: Any) -> Any:
 
 
 def _files_among(arguments: Mapping[str, Any]) -> list[str]:
-    return [k for k, v in arguments.items() if k in FILES or (k == "prior" and is_prior_file(v))]
+    given = ((key, value) for key, value in arguments.items() if value is not None)
+    return [k for k, v in given if k in (*FILES, "dem") or (k == "prior" and is_prior_file(v))]
 
 
 def format_recipe(
     sites: FilePath, folder: Path, arguments: Mapping[str, Any], corrections: Mapping[str, Any]
 ) -> str:
     """Files count from the folder. Arguments that JSON cannot hold are all left out."""
-    listed = {"sites": _relative(sites, folder), "corrections": corrections}
-    files = {kind: _relative(arguments[kind], folder) for kind in _files_among(arguments)}
+    listed = {"sites": relative(sites, folder), "corrections": corrections}
+    files = {kind: relative(arguments[kind], folder) for kind in _files_among(arguments)}
     try:
         return json.dumps(listed | {"arguments": {**arguments, **files}}, default=_plain, indent=1)
     except TypeError:
         return json.dumps(listed)
 
 
-def _table(path: Path) -> dict[str, Any]:
+def read_table(path: Path) -> dict[str, Any]:
     try:
         if isinstance(table := json.loads(read_text(path)), dict):
             return table
@@ -61,7 +61,7 @@ def read_recipe(folder: Path) -> tuple[Path, dict[str, Any]]:
     if not (folder / RECIPE).exists():
         raise InputError(f"this survey does not say how it was made; {again}")
     with naming(RECIPE):
-        recipe = _table(folder / RECIPE)
+        recipe = read_table(folder / RECIPE)
         if not (isinstance(recipe.get("sites"), str) and isinstance(recipe.get("arguments"), dict)):
             raise InputError(f"the survey's options could not be stored; {again}")
     arguments = recipe["arguments"]
@@ -74,23 +74,5 @@ def read_recipe(folder: Path) -> tuple[Path, dict[str, Any]]:
 def applied_corrections(folder: Path) -> dict[str, Any]:
     """Those that the survey's present summaries are of."""
     with suppress(InputError, TypeError, ValueError):
-        return dict(_table(folder / RECIPE).get("corrections", {}))
+        return dict(read_table(folder / RECIPE).get("corrections", {}))
     return {}
-
-
-def read_corrections(folder: Path) -> dict[str, dict[str, Any]]:
-    """Options, by site."""
-    if not (folder / CORRECTIONS).exists():
-        return {}
-    with naming(folder / CORRECTIONS):
-        corrections = _table(folder / CORRECTIONS)
-        if not all(isinstance(options, dict) for options in corrections.values()):
-            raise InputError("each site must have a table of options")
-    return corrections
-
-
-def write_corrections(folder: Path, site: str, options: Mapping[str, Any]) -> None:
-    corrections = {
-        name: own for name, own in (read_corrections(folder) | {site: options}).items() if own
-    }
-    write_files({folder / CORRECTIONS: json.dumps(corrections, indent=1)})

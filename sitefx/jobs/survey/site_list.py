@@ -3,21 +3,34 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
 from ...core.errors import InputError, naming
 from ...core.frozen import FilePath
-from ...io.coordinates import coordinate_role, coordinate_scale
+from ...io.coordinates import coordinate_role, coordinate_scale, degrees_in
 from ...io.files import read_text
-from ...io.table import commas_are_decimal, name_and_unit
+from ...io.table import commas_are_decimal, is_number, name_and_unit
 
 MAX_SITES = 200_000
 _ALIASES = {
     "name": r"(site|station|point)?(name|id|code)|site|station|point",
     "records": r"(record|file|path|folder)s?|filenames?",
 }
+# Columns that the maps read. The first that fits has the role, and any other is only copied.
+_ROLES = {
+    "f0": ("f0|fo", r"(peak|resonance|resonant|fundamental|natural)freq(uency)?"),
+    "depth": ("depth", r"(bed)?rockdepth|depthto(bed)?rock|rockhead|(sediment|cover)thickness"),
+    "elevation": ("elevation", r"elev|alt|altitude|groundlevel|(ground|surface)elevation|stel|z"),
+    "zone": ("zone", "zone(name|id)"),
+    "vs30": ("vs30",),
+    "borehole": ("borehole",),
+}
+_POSITION = r"position|location|coord(inate)?s|latlo?ng?|latlon|latitudelongitude|gps|wkt|geometry"
+_POINT = re.compile(r"point\s*z?\s*\(\s*(\S+)\s+([^\s)]+).*", re.IGNORECASE)
+_PARTINGS = (r"\s*[;/]\s*", r",\s+", r"(?<=[NS])[\s,]*(?=[\d-])", r"\s+(?=[EW])", r"\s+", ",")
 _LENGTHS = {"m": 1.0, "cm": 0.01, "km": 1000.0, "ft": 0.3048, "feet": 0.3048}
 _TIMES, _HERTZ = {"s": 1.0, "sec": 1.0, "min": 60.0}, {"hz": 1.0}
 # By column, the units that its name or its cells may give, with their values in SI.
@@ -26,7 +39,12 @@ UNITS = (
     | dict.fromkeys(("window", "reject_times", "keep_times"), _TIMES)
     | dict.fromkeys(("fmin", "fmax", "band", "fit_band", "sampling_rate"), _HERTZ)
 )
-_ALL_UNITS = {unit for units in UNITS.values() for unit in units}
+ROLE_UNITS = UNITS | {
+    "f0": _HERTZ,
+    "elevation": _LENGTHS | dict.fromkeys(("masl", "maod", "mod", "mtaw"), 1.0),
+    "vs30": {"m/s": 1.0, "ms": 1.0, "ft/s": 0.3048, "fts": 0.3048, "km/s": 1e3, "kms": 1e3},
+}
+_ALL_UNITS = {unit for units in ROLE_UNITS.values() for unit in units}
 _BLANK = re.compile(r"column_\d+")  # what a column with no name is called
 _TITLE_LINES = 50
 
@@ -46,7 +64,8 @@ class SiteList:
     labels: dict[str, str]
     scales: dict[str, float]  # of the coordinates, to m or degrees
     has_decimal_commas: bool
-    option_scales: dict[str, float]  # of the columns whose names give a unit
+    option_scales: dict[str, float]  # of the columns and roles whose names give a unit
+    roles: dict[str, str]  # the column of each thing that the maps read
 
 
 def _plain(label: str) -> str:
@@ -73,8 +92,54 @@ def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
         raise InputError(f"line {reader.line_num}: not a readable table: {error}") from error
 
 
+def _roles(labels: Mapping[str, str]) -> dict[str, str]:
+    names = {column: name_and_unit(label, _ALL_UNITS)[0] for column, label in labels.items()}
+    found = (
+        (role, column)
+        for role, patterns in _ROLES.items()
+        for pattern in patterns
+        for column, name in names.items()
+        if re.fullmatch(pattern, name)
+    )
+    return dict(reversed(list(found)))
+
+
 def _has_header(rows: Iterable[list[str]]) -> bool:
-    return any({"name", "records"} <= set(map(_column, row)) for row in islice(rows, _TITLE_LINES))
+    for row in islice(rows, _TITLE_LINES):
+        labels = {_column(label): label for label in row}
+        if "name" in labels and (
+            "records" in labels or _roles(labels).keys() - {"elevation", "zone"}
+        ):
+            return True
+    return False
+
+
+def _two_coordinates(cell: str) -> dict[str, str] | None:
+    """From a point as a GIS writes it, or from latitude and longitude as a web map does."""
+    if point := _POINT.fullmatch(cell):
+        return {"x": point[1], "y": point[2]}
+    for parting in _PARTINGS:
+        if len(parts := re.split(parting, cell.strip("()[] "))) == 2:
+            pair = dict(zip(("latitude", "longitude"), parts, strict=True))
+            with suppress(InputError):
+                if all(is_number(v) or degrees_in(v, axis) is not None for axis, v in pair.items()):
+                    is_flat = is_number(parts[0]) and abs(float(parts[0].replace(",", "."))) > 360
+                    return dict(zip("xy", parts, strict=True)) if is_flat else pair
+    return None
+
+
+def _split_positions(sites: list[ListedSite], named: dict[str, str]) -> None:
+    """A column that holds both coordinates becomes two."""
+    for column in [c for c in named if re.fullmatch(_POSITION, name_and_unit(named[c], ())[0])]:
+        own = [site for site in sites if column in site.cells]
+        pairs = [_two_coordinates(site.cells[column]) for site in own]
+        if sum(map(bool, pairs)) > len(own) / 2:
+            for site, pair in zip(own, pairs, strict=True):
+                site.cells.update(pair or {"latitude": site.cells[column]})
+                named |= {axis: axis for axis in pair or ["latitude"]}
+                if column in ("coordinates", "geometry"):  # they are also options
+                    del site.cells[column]
+            return
 
 
 def _from_header(text: str) -> tuple[str, str]:
@@ -85,7 +150,9 @@ def _from_header(text: str) -> tuple[str, str]:
             line = line.lstrip("# ")
             if _has_header(row for _, row in _rows(line, delimiter)):
                 return "\n" * index + "\n".join([line, *lines[index + 1 :]]), delimiter
-    raise InputError("a list of sites needs a header with the columns name and records")
+    raise InputError(
+        "a list of sites needs a header with the columns name and records, or name and f0"
+    )
 
 
 def _require_closed_quotes(text: str, delimiter: str) -> None:
@@ -150,11 +217,15 @@ def read_site_list(path: FilePath) -> SiteList:
             raise InputError("it lists no sites")
         filled = {"name"}.union(*(site.cells for site in sites))
         named = {c: label for c, label in named.items() if c in filled or not _BLANK.fullmatch(c)}
-        places = named.keys() & {"latitude", "longitude", "x", "y"}
+        if not named.keys() & (axes := {"latitude", "longitude", "x", "y"}):
+            _split_positions(sites, named)
+        places, roles = named.keys() & axes, _roles(named)
         scales = {column: coordinate_scale(named[column]) for column in places}
     # Between commas, a depth of "20,60" may be a range, so only a position can settle it.
-    telling = scales if delimiter == "," else named
+    telling = [*scales, roles.get("f0", "")] if delimiter == "," else [*named]
     cells = [site.cells.get(column, "") for site in sites for column in telling]
     commas = commas_are_decimal(cells) and any("," in cell for cell in cells)
-    units = {c: name_and_unit(named[c], _ALL_UNITS)[1] for c in named.keys() & UNITS.keys()}
-    return SiteList(sites, named, scales, commas, {c: UNITS[c].get(u, 1) for c, u in units.items()})
+    measured = {column: column for column in named.keys() & UNITS.keys()} | roles
+    units = {key: name_and_unit(named[column], _ALL_UNITS)[1] for key, column in measured.items()}
+    option_scales = {key: ROLE_UNITS.get(key, {}).get(unit, 1) for key, unit in units.items()}
+    return SiteList(sites, named, scales, commas, option_scales, roles)

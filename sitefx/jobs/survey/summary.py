@@ -4,8 +4,9 @@ import csv
 import io
 import json
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
+from ...core.findings import Finding
 from ...io.table import as_text
 
 COLUMNS = (
@@ -15,7 +16,21 @@ COLUMNS = (
     *("nehrp_class", "ec8_class", "report", "reason", "warnings", "grade", "other_peaks"),
     *("code", "site_class", "class_notes", "h800", "site_period"),
     *("depth", "depth_5_percent", "depth_95_percent", "depth_from", "findings", "f0_in_doubt"),
+    *("elevation", "zone", "bedrock_elevation", "listed_depth", "f0_from", "minutes", "corrected"),
 )
+ENDS = ("", "_5_percent", "_95_percent")  # of the names of a median and its interval
+Row: TypeAlias = dict[str, Any]
+FLAGS = "_flags"  # what the survey itself found of a site, until that is in the site's report
+
+
+def flag(row: Row, finding: Finding) -> None:
+    if finding not in (row["warnings"] or ""):
+        codes = dict.fromkeys([*(row["findings"] or "").split(), finding.code])
+        row |= {
+            "findings": " ".join(codes),
+            "warnings": f"{row['warnings'] or ''} {finding}".strip(),
+        }
+        row.setdefault(FLAGS, []).append(finding)
 
 
 def format_summary(rows: Sequence[Mapping[str, Any]]) -> str:

@@ -2,16 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
-from typing import Any
 
-from ...core.errors import InputError
 from ...core.findings import Finding
 from ...io.table import is_missing
-from .cells import POSITIONS, depth_limits
-from .depth_law import note_listed_depth
+from .cells import POSITIONS
 from .plan import JOBS, NO_COLUMNS, job_of
-from .site_list import ListedSite, SiteList
+from .site_list import SiteList
 from .summary import COLUMNS
+
+_FIRST_COLUMNS = COLUMNS[: COLUMNS.index("elevation")]  # by any spelling, they are not copied over
 
 
 def copied_columns(table: SiteList, jobs: set[str]) -> dict[str, str]:
@@ -19,21 +18,12 @@ def copied_columns(table: SiteList, jobs: set[str]) -> dict[str, str]:
     # Words such as source and geometry are common in lists that have nothing to do with shots.
     used = (JOBS[job] for job in JOBS if job != "masw" or job in jobs)
     own = {"name", "records", "job", *POSITIONS}.union(*used) - NO_COLUMNS
+    labels = {c: label for c, label in table.labels.items() if c not in own}
     return {
-        column: f"{label} (listed)" if column in COLUMNS else label
-        for column, label in table.labels.items()
-        if column not in own
+        column: f"{label} (listed)" if column in _FIRST_COLUMNS or label in COLUMNS else label
+        for column, label in labels.items()
+        if label not in ("elevation", "zone")
     }
-
-
-def note_depth(row: dict[str, Any], site: ListedSite, table: SiteList, unread: list[str]) -> None:
-    """One that cannot be read fails a site only if its job needs it."""
-    if not is_missing(cell := site.cells.get("depth", "")):
-        try:
-            note_listed_depth(row, *depth_limits(cell, table))
-        except InputError as error:
-            row["depth_from"] = "not read"
-            unread.append(f"line {site.line}: {error}")
 
 
 def cell_warnings(
@@ -43,11 +33,11 @@ def cell_warnings(
     if unread:
         yield Finding(
             "input-ignored",
-            f"{len(unread):,} depth(s) could not be read, and their sites have none: "
+            f"{len(unread):,} cell(s) could not be read, and were left out: "
             f"{'; '.join(unread[:10])}.",
         )
     idle, turned = defaultdict[tuple[str, str], list[str]](list), []
-    always = {"records", "job", "depth", *POSITIONS, *copied}
+    always = {"records", "job", *table.roles.values(), *POSITIONS, *copied}
     for site in table.sites:
         given = {column for column, cell in site.cells.items() if not is_missing(cell)}
         for column in given - always - JOBS.get(own := job_of(site, job), given):

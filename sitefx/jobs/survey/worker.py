@@ -13,6 +13,7 @@ from typing import Any
 
 import sitefx
 
+from ...core.curve import Curve
 from ...core.errors import InputError, MachineFault, SitefxError, SitefxWarning, emit
 from ...core.findings import Finding, as_findings, joined, using
 from ...inversion.options import DesignOptions
@@ -23,16 +24,19 @@ from ...io.boreholes import read_log, read_named_borehole
 from ...io.curves import read_observed
 from ...io.files import readable
 from ...io.obspy_formats import read_inventory
-from ...io.results import summary_of
+from ...io.results import format_result, summary_of
 from ...io.saving import remove_unfinished, sync_folder, write_files
 from ...kinds import DISPERSION
 from ...methods.abic.procedure import suits_abic
 from ...methods.array.options import ArrayOptions
 from ...methods.array.stations import central_station
 from ...methods.masw.options import MaswOptions
-from ...report.result import write_folder
+from ...report.pages import page, section
+from ...report.result import FOLDER_FILES, Result, write_folder
 from ..site.options import BEYOND_ABIC, HV_ALONE
-from .plan import Work
+from .given import figures_of_ratio, given_in, ratio_in
+from .placard import BLANK
+from .plan import SEARCH, Work
 
 _ONE_AT_A_TIME = threading.Lock()  # warnings and plotting are not safe among a worker's threads
 
@@ -71,6 +75,34 @@ def _inverted(paths: list[str], options: dict[str, Any]) -> Any:
     return sitefx.invert([*targets, *options.pop("dispersion", ())], progress=False, **options)
 
 
+def _of_given(given: Any, job: str, options: dict[str, Any]) -> Any:
+    """A curve is inverted only if the job asks for that. Any other result stays as it is."""
+    is_inverted = job == "site" and isinstance(given, Curve)
+    used = SEARCH if is_inverted else {"band", "peak", "horizontal"} if type(given) is Curve else ()
+    if idle := sorted(options.keys() - {*used, "position"}):
+        text = f"Its file is no record, so these were not used: {', '.join(idle)}."
+        emit([Finding("input-ignored", text)])
+    if is_inverted:
+        search = {key: options[key] for key in options.keys() & SEARCH}
+        targets = [*in_band([given], search.pop("fit_band", None)), *search.pop("dispersion", ())]
+        return sitefx.invert(targets, progress=False, **search)
+    if not (ratio_in(given) or hasattr(given, "vs30")):
+        raise InputError("its file holds no H/V and no profile; for dispersion, use the job invert")
+    return given
+
+
+def _write_curve(curve: Curve, work: Work, figures: dict[str, Any]) -> None:
+    """A bare curve has no page of its own."""
+    from ...report.figures import thumbnail
+
+    shown = {key: value for key, value in figures.items() if key != "outline"}
+    values = {"summary": shown, "picture": thumbnail(curve.draw)}
+    own = section("plain.html", "sitefx.report", curve.provenance, **values)
+    report = page(work.name, [own], curve.warnings).replace("</header>", f"{BLANK}</header>", 1)
+    texts = report, format_result(curve)
+    write_files({work.folder / name: text for name, text in zip(FOLDER_FILES, texts, strict=True)})
+
+
 def _result(work: Work, files: dict[str, list[str]]) -> Any:
     options = dict(work.options)
     readers: dict[str, Any] = {
@@ -99,6 +131,8 @@ def _result(work: Work, files: dict[str, list[str]]) -> Any:
         return _without_hv([curve, *options.pop("dispersion", ())], options)
     if work.job == "invert":
         return _inverted(files["records"], options)
+    if work.job != "array" and (given := given_in(files["records"], options.get("horizontal"))):
+        return _of_given(given, work.job, options)
     reading = {key: options.pop(key, None) for key in ("components", "sampling_rate")}
     stream = sitefx.read_record(files["records"], **reading)
     if work.job == "array":
@@ -113,6 +147,7 @@ def _redone(work: Work, files: dict[str, list[str]]) -> dict[str, Any]:
         warnings.simplefilter("always", SitefxWarning)
         try:
             result, reason = _result(work, files), ""
+            figures = figures_of_ratio(result, work.options)
         except MachineFault:
             raise
         except SitefxError as error:
@@ -130,19 +165,37 @@ def _redone(work: Work, files: dict[str, list[str]]) -> dict[str, Any]:
     if result is None:
         return {"reason": reason}
     stored = replace(result, warnings=joined(result.warnings, notes))
-    write_folder(stored, work.folder, work.name)
+    if isinstance(stored, Result):
+        write_folder(stored, work.folder, work.name, BLANK)
+        figures |= summary_of(result)
+    else:
+        _write_curve(stored, work, figures)
     codes = " ".join(dict.fromkeys(finding.code for finding in stored.findings))
-    return summary_of(result) | {"warnings": stored.warnings, "findings": codes}
+    return figures | {"warnings": stored.warnings, "findings": codes}
 
 
-def stored_outcome(work: Work, fingerprint: str) -> dict[str, Any] | None:
+def _stored(work: Work) -> dict[str, Any]:
+    """Its site.json, if the folder is whole."""
     with suppress(OSError, ValueError, KeyError, TypeError):
         stored = json.loads((work.folder / "site.json").read_bytes())
         sizes = [(work.folder / name).stat().st_size for name in stored["files"]]
-        is_whole = all(sizes) and sizes == stored.get("sizes", sizes)
-        if is_whole and stored["fingerprint"] == fingerprint:
-            return dict(stored["outcome"])
-    return None
+        if all(sizes) and sizes == stored.get("sizes", sizes):
+            return {**stored, "outcome": dict(stored["outcome"])}
+    return {}
+
+
+def stored_outcome(work: Work, fingerprint: str) -> dict[str, Any] | None:
+    stored = _stored(work)
+    return stored["outcome"] if stored.get("fingerprint") == fingerprint else None
+
+
+def _last_outcome(work: Work, error: InputError) -> dict[str, Any]:
+    """Only if the list names the same records. An earlier release did not store their names."""
+    stored, records = _stored(work), work.patterns["records"][0]
+    if not stored or "reason" in stored["outcome"] or stored.get("records", records) != records:
+        raise error
+    text = f"These are its last results, whatever has changed since: {readable(str(error))}."
+    return stored["outcome"] | {"kept": Finding("files-out-of-reach", text)}
 
 
 def do_site(work: Work) -> tuple[dict[str, Any], bool]:
@@ -152,13 +205,17 @@ def do_site(work: Work) -> tuple[dict[str, Any], bool]:
     """
     try:
         with _ONE_AT_A_TIME, using(work.interface):
-            fingerprint = work.fingerprint(files := work.files())
+            try:
+                fingerprint = work.fingerprint(files := work.files())
+            except InputError as error:
+                return _last_outcome(work, error), True
             if outcome := stored_outcome(work, fingerprint):
                 return outcome, True
             outcome = _redone(work, files)
             names = [name for name in INVERSION_FILES if (work.folder / name).exists()]
             record: dict[str, Any] = {
                 "fingerprint": fingerprint,
+                "records": work.patterns["records"][0],
                 "files": names,
                 "outcome": outcome,
             }

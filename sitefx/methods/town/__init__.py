@@ -1,0 +1,1 @@
+"""Surfaces between a town's sites: the bedrock, the resonance and Vs."""
