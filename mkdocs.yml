@@ -43,6 +43,7 @@ nav:
       - basin.md
       - lateral.md
       - survey.md
+      - maps.md
       - plugins.md
       - server.md
   - Methods:

@@ -76,7 +76,7 @@ def elevations_at(path: FilePath, points: FloatArray, crs: str | None) -> FloatA
         if crs and dataset.crs:
             x, y = Transformer.from_crs(crs, dataset.crs.to_wkt(), always_xy=True).transform(x, y)
         with np.errstate(invalid="ignore"):
-            cells = np.array(~dataset.transform * (x, y))[::-1]
+            cells = (np.reshape(~dataset.transform, (3, 3)) @ [x, y, 1 + 0 * x])[1::-1]
         size, found = np.array(dataset.shape), np.full(len(points), np.nan)
         if not (is_on := np.all((cells >= 0) & (cells <= size[:, None]), axis=0)).any():
             return found

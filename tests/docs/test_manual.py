@@ -78,6 +78,7 @@ def files(tmp_path_factory, record):
     record.sitefx.hvsr().write(folder / "site.hv")
     sitefx.forward("dispersion", TWO_LAYERS, np.geomspace(2, 20, 12)).write(folder / "curve.csv")
     (folder / "sites.csv").write_text(blocks("survey", "csv")[0])
+    (folder / "town.csv").write_text(blocks("maps", "csv")[0])
 
     (folder / "bh1.csv").write_text(blocks("handover", "csv")[0])
     (folder / "project.toml").write_text(blocks("handover", "toml")[0])

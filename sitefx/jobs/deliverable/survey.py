@@ -50,9 +50,9 @@ _PRINTED = {
     "remark": Column("Remarks", is_prose=True),
 }
 _OF_INVERSIONS = (
-    "At each site that was inverted, layered profiles that fit its data were drawn from the Bayesian "
-    "posterior (Del Moral et al. 2006). Each figure is their median, and its limits hold the "
-    "middle 90% of them."
+    "At each site that was inverted, layered profiles that fit its data were drawn from the "
+    "Bayesian posterior (Del Moral et al. 2006). Each figure is their median, and its limits hold "
+    "the middle 90% of them."
 )
 _OF_LAW = (
     "Depths that were not drilled come from one spatial model of the boreholes, f0 and any "

@@ -87,7 +87,8 @@ def figures_of_ratio(result: Any, options: Mapping[str, Any]) -> dict[str, Any]:
         return {}
     believed = getattr(curve, "believed", None)
     band = (believed.low, believed.high) if believed else _USUAL_BAND
-    frequency = np.geomspace(*np.clip(band, *both[0][[0, -1]]), _OUTLINE)
+    low, high = np.clip(band, both[0][0], both[0][-1])
+    frequency = np.geomspace(low, high, _OUTLINE)
     outline = frequency, np.interp(frequency, *both)
     found = {"outline": [" ".join(f"{number:.4g}" for number in row) for row in outline]}
     if not isinstance(curve, HVCurve):

@@ -11,7 +11,7 @@ from .knowledge import Known
 from .summary import Row, flag
 
 # SESAME's (2004) least length of a record in minutes, by f0 in Hz.
-_LEAST_MINUTES = np.log([[0.2, 0.5, 1, 2, 5, 10], [30, 20, 10, 5, 3, 2]])
+_LEAST_MINUTES = np.log([[0.2, 0.5, 1, 2, 5, 10], [30.0, 20, 10, 5, 3, 2]])
 _SLACK = 0.9  # so that ten minutes less a few seconds are ten minutes
 _FEWEST_COMPARED, _ODD_GAIN, _ODD = 5, math.log(1.7), 4.0
 _TO_CHECK = {

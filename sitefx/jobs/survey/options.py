@@ -3,7 +3,6 @@
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any, Self
 
 from numpy.typing import ArrayLike
@@ -35,11 +34,13 @@ class MapOptions:
 
     @classmethod
     def of(cls, crs: str | None, dem: FilePath | None, law: Any, cell_size: Any, rest: Any) -> Self:
-        laws = {}
+        laws: dict[str, Law] = {}
         for zone, own in (law if isinstance(law, Mapping) else {"": law}).items():
             with naming(f"the zone {zone}") if zone else nullcontext():
                 laws |= {} if own is None else {str(zone).casefold(): law_of(own)}
-        if cell_size is not None and not (isinstance(cell_size, Real) and 0 < cell_size < 1e6):
+        if cell_size is not None and not (
+            isinstance(cell_size, int | float) and 0 < cell_size < 1e6
+        ):
             raise InputError(f"cell_size must be a length in m, not {cell_size!r:.40}")
         design = DesignOptions(**{k: rest[k] for k in rest.keys() & {"code", "foundation_depth"}})
         code = code_named(design.code or "NEHRP")

@@ -17,6 +17,7 @@ from .maps.sheets import TITLES, Sheet
 from .summary import Row
 
 _LENGTHS = {"Under 10 minutes": 10, "10 to 20 minutes": 20, "20 minutes or more": math.inf}
+_VERDICTS = ("Failed", "Unreliable", "In doubt", "No peak", "Not clear", "Clear", "Not judged")
 _ORDERS: dict[str, Callable[[Row], Any]] = {
     "Name": lambda row: row["name"].casefold(),
     "f0": lambda row: row["f0"],
@@ -26,7 +27,6 @@ _ORDERS: dict[str, Callable[[Row], Any]] = {
     "Record length": lambda row: row["minutes"],
     "Findings": lambda row: (-len(own := (row["findings"] or "").split()), own),
 }
-_VERDICTS = ("Failed", "Unreliable", "In doubt", "No peak", "Not clear", "Clear", "Not judged")
 
 
 def verdict_of(row: Row) -> str:

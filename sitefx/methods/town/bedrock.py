@@ -5,13 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.spatial import KDTree
 from scipy.stats import truncnorm
 
 from ...core.frozen import FloatArray
-from .depth_model import DepthModel, Evidence, Places, Setting
+from .depth_model import SIZES, DepthModel, Evidence, Places, Setting
 from .fitting import Modelled, Posterior
-from .kriging import Indices, Kriging, sampled
+from .kriging import Indices, Kriging, nearest_of, sampled
 from .laws import Law
 from .surface import LONG_TAILS, extent_of
 
@@ -79,7 +78,7 @@ class Bedrock:
 
     def _at(self, points: FloatArray, elevation: FloatArray, error: FloatArray) -> Places:
         """A site with no position lies far from all others."""
-        is_placed, count = np.isfinite(points).all(axis=1)[:, None], len(points)
+        is_placed, count = np.isfinite(points[:, :1]), len(points)
         plane = np.where(is_placed, (points - self._centre) / self._extent, 0)
         nowhere = np.outer(np.arange(1, count + 1), [1e3 * self._extent, 0]) + self._centre
         features = np.column_stack([np.ones(count), 0.5 * plane])
@@ -97,9 +96,9 @@ class Bedrock:
         """
         points = self._places.points[evidence.site]
         some = evidence[sampled(points, evidence.is_hole, _MOST_FITTED)]
-        weights = np.where(some.is_hole, 1, min(1, _F0_WORTH / max(1, np.sum(~some.is_hole))))
+        weights = np.where(some.is_hole, 1, min(1, _F0_WORTH / max(1, int(np.sum(~some.is_hole)))))
         free, places = np.ones(self._setting.size), self._places[some.site]
-        law, scatter = self._setting.numbers_of("law"), self._setting.numbers_of("own", "shared")
+        law, scatter = self._setting.numbers_of("law"), self._setting.numbers_of(*SIZES)
         is_calibrated = some.is_hole.any() and not some.is_hole.all()
         free[self._setting.numbers_of("law", "shared")] = is_calibrated
 
@@ -132,7 +131,7 @@ class Bedrock:
             excess, variance = kriging.left_out(np.arange(len(kept)))
             misses = np.abs(excess[:, 0])
             score = misses / np.sqrt(variance) * (misses > math.log(_ODD_RATIO))
-            near = KDTree(kriging.data.points).query(kriging.data.points, min(6, len(kept)))[1]
+            near = nearest_of(kriging.data.points, kriging.data.points, 6)[1]
             if not (is_worst := (score > _ODD) & (score >= score[near].max(axis=1))).any():
                 break
             is_odd[kept[is_worst]] = True
@@ -199,7 +198,8 @@ class Bedrock:
             is_own = (sites.f0 > 0) & ~np.isin(np.arange(len(sites.f0)), odd)
             depths[:, is_own] = self.by_law(sites.f0[is_own], sites.zone[is_own])
         own, others = self.by_law(sites.f0[odd], sites.zone[odd]), depths[:, odd]
-        middle = np.sqrt(own[0] * others[0])
+        weights = [np.log(each[2] / each[1]) ** -2 for each in (own, others)]
+        middle = np.exp(np.average(np.log([own[0], others[0]]), 0, weights))
         depths[:, odd] = middle, np.minimum(own[1], others[1]), np.maximum(own[2], others[2])
         return depths
 

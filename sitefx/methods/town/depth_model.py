@@ -28,14 +28,15 @@ _PRIORS = {
     "range": (0.4, 1.0),
     "link": (0.5, 1.5),
     "floor": (0.03, 1.0),  # the cover that is left where the plane would come out of the ground
-    "shared": (0.12, 0.5),  # of the law's scatter in ln depth
-    "own": (0.08, 0.6),
-    "shared range": (0.2, 0.8),
+    "shared": (0.14, 0.5),  # of the law's scatter in ln depth
+    "own": (0.06, 0.6),
+    "shared range": (0.45, 0.7),
     "growth": (math.exp(0.2), 0.2),  # of the scatter, for each unit of ln f0
     "bend": (1.0, 0.06),  # likewise of the law's exponent
 }
 _TREND = np.array([1.0, 0.5, 0.5, 1.0])  # deviations of its level, its two dips and the multiple
 _SCATTERS = ("shared", "own")
+SIZES = ("smooth", "rough", "local", *_SCATTERS)
 _BETWEEN_ZONES = np.array([0.2, 0.08, 0.4])  # deviations of ln a, ln b and ln scatter
 _HOLE_ERROR, _LEAST_HOLE_ERROR = 0.02, 0.2  # the second is in m
 _PIVOT, _AT_PIVOT = 2.0, 40.0  # Hz and m, at which the laws' a and b are about independent

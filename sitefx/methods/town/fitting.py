@@ -51,7 +51,7 @@ def _log_likelihood(
     (smooth, rough, _, own), decay = data.loadings, products[1] * lag
     by_ranges = (
         (smooth @ (decay * lag) @ smooth + rough @ decay @ rough) / 2,
-        own @ (products[3] * other**2 / (1 + other)) @ own / 2,
+        own @ (products[3] * other) @ own / 2,
     )
     return value, np.r_[
         -inverse.T @ (weights * whitened),
@@ -80,7 +80,7 @@ class Posterior:
         model = self._model(point)
         value, gradient = _log_likelihood(model, self._distance, self._weights)
         nudged = [self._model(each).flat() for each in point + _STEP * np.eye(len(point))]
-        return point @ point / 2 - value, point - (nudged - model.flat()) @ gradient / _STEP
+        return float(point @ point / 2 - value), point - (nudged - model.flat()) @ gradient / _STEP
 
     def covariance(self) -> FloatArray:
         """It is nowhere wider than the prior's."""

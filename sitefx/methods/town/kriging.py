@@ -22,7 +22,7 @@ _CHUNK = 2000
 class Variables:
     """Each is a sum of four fields, of features with weights of unit variance, and of noise.
 
-    The fields are a smooth and a rough one that share a range, one that has no range, and a smooth
+    The fields are a smooth and a rough one that share a range, one that has no range, and a rough
     one with a range of its own. `loadings` has a row of standard deviations for each.
     """
 
@@ -44,11 +44,19 @@ class Variables:
         return np.sum(self.loadings**2, axis=0) + np.sum(self.features**2, axis=1) + self.noise
 
 
+def nearest_of(
+    points: FloatArray, targets: FloatArray, count: int = 1
+) -> tuple[FloatArray, Indices]:
+    """The distances and the indices of the nearest points, as (target, rank)."""
+    distances, indices = KDTree(points).query(targets, list(range(1, min(count, len(points)) + 1)))
+    return np.asarray(distances), np.asarray(indices)
+
+
 def correlations(distance: FloatArray, ranges: FloatArray) -> list[FloatArray]:
-    """Of the four fields. The smooth ones are Matérn's of order 3/2."""
+    """Of the four fields. The smooth one is Matérn's of order 3/2, and the rough exponential."""
     lag, other = (np.minimum(distance / each, 40) for each in ranges)
     rough = np.exp(-lag)
-    return [(1 + lag) * rough, rough, 1.0 * (distance == 0), (1 + other) * np.exp(-other)]
+    return [(1 + lag) * rough, rough, 1.0 * (distance == 0), np.exp(-other)]
 
 
 def covariance(first: Variables, second: Variables, fields: list[FloatArray]) -> FloatArray:
@@ -86,7 +94,7 @@ class Kriging:
         tree, groups = KDTree(self.data.points), [np.arange(len(points))] * bool(len(points))
         shuffled = np.random.default_rng(0).permutation(len(self.data))
         far = np.r_[shuffled[self.trusted[shuffled]][:_SPREAD], shuffled[: _SPREAD // 2]]
-        nearest = tree.query(points, 8)[1]
+        nearest = nearest_of(self.data.points, points, 8)[1]
         while groups:
             own = points[group := groups.pop()]
             if len(close := np.unique(nearest[group])) > _NEAREST // 2:
@@ -109,8 +117,8 @@ class Kriging:
 
     def together(self, targets: Variables) -> FloatArray:
         """The covariance of these, given the trusted data and those nearest to each."""
-        count = min(len(self.data), max(1, 2 * _ALL_AT_ONCE // len(targets)))
-        nearest = KDTree(self.data.points).query(targets.points, count)[1]
+        count = max(1, 2 * _ALL_AT_ONCE // len(targets))
+        nearest = nearest_of(self.data.points, targets.points, count)[1]
         seen = np.union1d(nearest, np.flatnonzero(self.trusted)[:_ALL_AT_ONCE])
         shared = self._between(self.data[seen], targets)
         shared = solve_triangular(self._root(seen), shared, lower=True)

@@ -63,7 +63,7 @@ def test_every_kind_of_site_gets_its_depth(result, own):
     assert result.sites[HOLES]["depth_5_percent"] >= float(result.sites[HOLES]["listed_depth"][1:])
     np.testing.assert_allclose(column(result, "elevation"), own.elevation, atol=2.5)
     assert np.median(np.abs(column(result, "depth") / own.depth - 1)) < 0.06
-    assert [site["name"] for site in result.sites if "gain" in (site["findings"] or "")] == ["S20"]
+    assert [site["name"] for site in result.sites if "gain-" in (site["findings"] or "")] == ["S20"]
 
 
 def test_vs30_comes_from_the_logs_and_holds(result, own):
@@ -74,7 +74,7 @@ def test_vs30_comes_from_the_logs_and_holds(result, own):
     assert np.mean(((low < truth) & (truth < high))[others]) > 0.75
     assert np.median(np.abs(column(result, "vs30") / truth - 1)) < 0.1
     classes = [
-        site["nehrp_class"] == own.model(n).site_class("NEHRP")
+        site["nehrp_class"] == "CDE"[int(truth[n] <= 360) + int(truth[n] < 180)]
         for n, site in enumerate(result.sites[others])
     ]
     assert np.mean(classes) > 0.8

@@ -27,7 +27,7 @@ def variables(rng, count):
 
 def plain_covariance(own):
     lag, other = cdist(own.points, own.points) / RANGES[:, None, None]
-    fields = (1 + lag) * np.exp(-lag), np.exp(-lag), lag == 0, (1 + other) * np.exp(-other)
+    fields = (1 + lag) * np.exp(-lag), np.exp(-lag), lag == 0, np.exp(-other)
     total = sum(np.outer(row, row) * field for row, field in zip(own.loadings, fields, strict=True))
     return total + own.features @ own.features.T + np.diag(own.noise)
 

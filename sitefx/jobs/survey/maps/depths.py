@@ -108,7 +108,7 @@ def fill_depths(town: Town, notes: list[str]) -> tuple[FloatArray, Validation]:
     )
     drilled, is_limit = np.sqrt(sites.least * sites.most), (sites.least > 0) & ~is_hole
     if bedrock:
-        holes = [town.rows[site] for site in bedrock.holes]
+        holes = [town.rows[site] for site in bedrock.holes.tolist()]
         checked = Validation(holes, drilled[bedrock.holes], bedrock.cross_validation())
         _flag_odd_sites(town, bedrock, depths, checked)
         notes += _findings(town, bedrock, checked)

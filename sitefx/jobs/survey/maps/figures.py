@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
-from scipy.spatial import KDTree
 
 from ....methods.town.bedrock import is_known
+from ....methods.town.kriging import nearest_of
 from ....report.axes import BLUE, INK, ORANGE, PALE_BLUE, frequency_axis, plain_log_ticks
 from ....report.figures import WIDTH
 from .depths import Validation
@@ -67,7 +67,7 @@ def _draw_amplitudes(ax: Axes, town: Town, cut: Cut, levels: np.ndarray) -> None
     sites = [s for s in cut.sites if len(town.known[s].outline) and town.f0[s] > 0]
     if not (sites := [site for site in sites if town.rows[site]["depth"]]):
         return
-    apart, nearest = KDTree(town.frame.points[sites]).query(cut.points)
+    apart, nearest = map(np.ravel, nearest_of(town.frame.points[sites], cut.points))
     image = np.full((len(levels), len(cut.along)), np.nan)
     for step in np.flatnonzero(
         (apart <= max(town.reach / 2, cut.corridor)) & np.isfinite(cut.surface)

@@ -68,7 +68,7 @@ def system_of(crs: str | None) -> Any:
 def _projections(crs: str) -> tuple[_Projection, _Projection]:
     from pyproj import Transformer
 
-    own = Transformer.from_crs("EPSG:4326", crs, always_xy=True)
+    own: Any = Transformer.from_crs("EPSG:4326", crs, always_xy=True)
 
     def moved(points: FloatArray, direction: str) -> FloatArray:
         found = np.column_stack(own.transform(*points.T.tolist(), direction=direction))

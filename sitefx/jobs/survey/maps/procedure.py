@@ -42,7 +42,7 @@ class Maps:
         apart = np.linalg.norm(town.frame.points - point, axis=1)
         return (
             f"One more borehole would help most at {town.frame.spelt(point)}, which is "
-            f"{np.nanmin(apart):.0f} m from {town.rows[np.nanargmin(apart)]['name']}. It would "
+            f"{np.nanmin(apart):.0f} m from {town.rows[int(np.nanargmin(apart))]['name']}. It would "
             f"remove {share:.0%} of the variance of ln depth over the map."
         )
 

@@ -7,13 +7,13 @@ from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ....core.errors import InputError
 from ....core.findings import Finding
 from ....core.frozen import FloatArray
 from ....core.options import unknown
 from ....io.table import is_number
+from ....methods.town.kriging import nearest_of
 from .town import Town
 
 Corner: TypeAlias = str | tuple[float, float]
@@ -91,7 +91,7 @@ def _cut(town: Town, line: Sequence[Corner]) -> Cut | str:
     heights, placed = town.elevations.at(points), np.flatnonzero(frame.is_placed)
     depths = np.where(is_reached, town.bedrock.at(points, *heights), np.nan)
     corridor = max(min(_CORRIDOR * along[-1], town.reach / 2), along[1])
-    apart, nearest = KDTree(points).query(frame.points[placed])
+    apart, nearest = map(np.ravel, nearest_of(points, frame.points[placed]))
     order = [i for i in np.argsort(nearest, kind="stable") if apart[i] <= corridor]
     surface = np.where(is_reached | (heights[1] < 1), heights[0], np.nan)
     sites = placed[order].tolist()

@@ -116,7 +116,7 @@ class Sheet:
         firm = {"f0": "Peak", "vs30": "Measured"}.get(base, "Borehole")
         if name.endswith("_error"):
             ax.scatter(x[~is_firm], y[~is_firm], size / 5, INK, linewidths=0, label="Site", **style)
-            groups = {firm: (is_firm, "s", "white")}
+            groups: dict[str, tuple[Any, str, str | None]] = {firm: (is_firm, "s", "white")}
         else:
             is_empty, edge = np.isnan(values), min(0.6, size / 20)
             groups = {
@@ -137,11 +137,11 @@ class Sheet:
                     **fill,
                 }
                 ax.scatter(x[own], y[own], sizes, label=label, **own_style)
-        for label, marker, own in (
+        for label, marker, are_so in (
             ("Contradicted", "x", ["against-" in (r["findings"] or "") for r in self.rows]),
             ("Corrected by hand", "D", [bool(row["corrected"]) for row in self.rows]),
         ):
-            if (own & self.frame.is_placed).any():
+            if (own := np.array(are_so) & self.frame.is_placed).any():
                 ring: dict[str, Any] = {"ms": 3 + size**0.5, "mfc": "none", "mew": 0.8, "zorder": 4}
                 ax.plot(x[own], y[own], marker, color="#d7191c", label=label, **ring)
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -73,14 +74,14 @@ def _measured(row: Row, known: Known, folder: Path) -> _Measured | None:
     if row["vs30"] and (row["resolved_depth"] or 0) >= _SHALLOWEST_RESOLVED:
         try:
             with withheld():
-                result = read_result(folder / "sites" / on_disk(folder_name(row["name"])))
+                result: Any = read_result(folder / "sites" / on_disk(folder_name(row["name"])))
             return _of_inversion(getattr(result, "inversion", result))
         except InputError as error:
             flag(row, Finding("input-ignored", f"Its Vs is not in the maps: {error}."))
     logged = _of_log(known.hole) if known.hole and known.hole.vs[:, 2].any() else None
     if known.vs30 and not (logged and logged.ln_vs[0] > 0):
         only = np.r_[math.log(known.vs30), np.full(len(EDGES) - 1, np.nan)]
-        return _Measured(only, _LISTED_ERROR, logged and logged.log)
+        return _Measured(only, _LISTED_ERROR, logged.log if logged else None)
     return logged
 
 
@@ -137,7 +138,7 @@ def fill_vs30(town: Town, depths: FloatArray, folder: Path, notes: list[str]) ->
     targets, options = np.flatnonzero(is_mapped & is_wanted), town.options
     codes = list(dict.fromkeys([options.code, *_CLASS_COLUMNS]))
     estimate = velocities.at(town.ground_of_sites(depths, targets), codes, options.foundation_depth)
-    for index, site in enumerate(targets):
+    for index, site in enumerate(targets.tolist()):
         _fill(town.rows[site], estimate, index, options.code)
     said = (
         f"With each of the {len(sources):,} measured sites left out in turn, the median error of "

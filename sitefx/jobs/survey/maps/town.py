@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ....core.findings import Finding
 from ....core.frozen import FilePath, FloatArray
 from ....io.rasters import elevations_at
 from ....methods.town.bedrock import Bedrock, Sites, Z, is_known
+from ....methods.town.kriging import nearest_of
 from ....methods.town.laws import USUAL, Law
 from ....methods.town.surface import Interpolated
 from ....methods.town.velocity import F0_ERROR, Ground
@@ -99,14 +99,15 @@ class Town:
         self.zones, self.zone, self.laws = self._zoned(notes)
         least, most = np.array([each.depth for each in known], float).T
         self.heights = self.elevations.at(frame.points, self.elevations.of_sites)
-        self.sites = Sites(frame.points, *self.heights, self.f0, least, most, self.zone)
+        elevation, error = self.heights
+        self.sites = Sites(frame.points, elevation, error, self.f0, least, most, self.zone)
         has_data = (self.f0 > 0) | is_known(least, most)
         self.bedrock = Bedrock(self.sites, self.laws) if has_data.any() else None
         self.data_points = np.unique(frame.points[has_data & frame.is_placed], axis=0)
 
     def _zoned(self, notes: list[str]) -> tuple[list[str], np.ndarray, list[Law]]:
         """The zones' names, each site's number among them, and their laws."""
-        given, spellings = self.options.laws, {}
+        given, spellings = self.options.laws, dict[str, str]()
         keys = [(row["zone"] or "").casefold() for row in self.rows]
         for key, row in zip(keys, self.rows, strict=True):
             spellings.setdefault(key, row["zone"] or "")
@@ -127,15 +128,16 @@ class Town:
         """How far from a site the maps go, in m; 0 if too few have positions."""
         if len(points := self.data_points) < FEWEST_MAPPED:
             return 0.0
-        gaps = KDTree(points).query(points, 3)[0][:, 2]
+        gaps = nearest_of(points, points, 3)[0][:, 2]
         return float(min(_REACH * np.percentile(gaps, 80), _LONGEST_REACH))
 
     def reaches(
         self, points: FloatArray, sources: FloatArray | None = None, share: float = 1
     ) -> np.ndarray:
         found = np.isfinite(points[:, 0]) & (self.reach > 0)
-        tree = KDTree(self.data_points if sources is None else sources)
-        found[found] = tree.query(points[found])[0] <= share * self.reach
+        if found.any():
+            apart = nearest_of(self.data_points if sources is None else sources, points[found])[0]
+            found[found] = apart[:, 0] <= share * self.reach
         return found
 
     @cached_property
@@ -162,7 +164,7 @@ class Town:
     def ground_at(self, points: FloatArray, depths: FloatArray) -> Ground:
         """Between sites f0 follows the depth, as far as that is less sure than at the nearest."""
         (slope, rest), depth = self._resonance, moments_of(depths)
-        nearest = KDTree(self.frame.points[self.peaked]).query(points)[1]
+        nearest = nearest_of(self.frame.points[self.peaked], points)[1][:, 0]
         unseen = (depth[1] - moments_of(self.depths[:, self.peaked])[1, nearest]).clip(0)
         f0 = np.array(rest.at(points)) + np.array([slope * depth[0], slope**2 * unseen])
         return Ground(points, f0, depth, slope * unseen)
