@@ -69,6 +69,8 @@ def _lengths(sheet: Sheet, labels: list[str], index: int) -> FloatArray:
 
 def as_surface(columns: dict[str, FloatArray]) -> FloatArray:
     """Rows of SURFACE by position, NaN for what is not given. Positions may follow from the map."""
+    if ("easting" in columns) != ("northing" in columns):
+        raise InputError("it has only one of easting and northing")
     if "position" not in columns:
         steps = np.hypot(*np.diff([columns["easting"], columns["northing"]]))
         columns = columns | {"position": np.r_[0, np.cumsum(steps)]}

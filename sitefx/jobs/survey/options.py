@@ -1,5 +1,6 @@
 """The keywords of `survey`: those of its maps, and those of its jobs with files given by name."""
 
+import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
@@ -21,9 +22,14 @@ _Files = FilePath | Sequence[FilePath] | None
 GivenLaw = str | float | Sequence[float]
 
 
+def zone_key(name: object) -> str:
+    """The same however it was typed."""
+    return " ".join(unicodedata.normalize("NFKC", str(name or "")).casefold().split()).strip(".")
+
+
 @dataclass(frozen=True)
 class MapOptions:
-    """`laws` are by the zone's name in lower case, and that of "" is for every other."""
+    """`laws` are by `zone_key`, and that of "" is for every other."""
 
     crs: str | None
     dem: FilePath | None
@@ -37,7 +43,7 @@ class MapOptions:
         laws: dict[str, Law] = {}
         for zone, own in (law if isinstance(law, Mapping) else {"": law}).items():
             with naming(f"the zone {zone}") if zone else nullcontext():
-                laws |= {} if own is None else {str(zone).casefold(): law_of(own)}
+                laws |= {} if own is None else {zone_key(zone): law_of(own)}
         if cell_size is not None and not (
             isinstance(cell_size, int | float) and 0 < cell_size < 1e6
         ):

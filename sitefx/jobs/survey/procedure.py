@@ -34,7 +34,7 @@ from .maps.frame import complete_positions, system_of
 from .maps.procedure import Maps, map_files, maps_of
 from .maps.sections import lines_of
 from .odd_sites import flag_records, sites_to_check
-from .options import GivenLaw, MapOptions, SurveyKeywords
+from .options import GivenLaw, MapOptions, SurveyKeywords, zone_key
 from .placard import write_placard
 from .plan import JOBS, Work, check_options, folder_name, job_of, work_of
 from .recipe import RECIPE, format_recipe
@@ -183,7 +183,7 @@ def _checked_list(sites: FilePath, folder: Path, maps: MapOptions) -> SiteList:
     table = read_site_list(sites)
     if Path(sites).resolve() in [(folder / name).resolve() for name in SURVEY_FILES]:
         raise InputError(f"{sites} would be replaced by the results; rename it")
-    zones = {site.cells.get(table.roles.get("zone", ""), "").casefold() for site in table.sites}
+    zones = {zone_key(site.cells.get(table.roles.get("zone", ""))) for site in table.sites}
     for zone in maps.laws.keys() - zones - {""}:
         raise InputError(unknown("zone", zone, zones - {""}))
     return table

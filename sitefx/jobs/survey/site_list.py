@@ -6,13 +6,13 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 
 from ...core.errors import InputError, naming
 from ...core.frozen import FilePath
 from ...io.coordinates import coordinate_role, coordinate_scale, degrees_in
 from ...io.files import read_text
-from ...io.table import commas_are_decimal, is_number, name_and_unit
+from ...io.table import commas_are_decimal, is_number, is_unit, name_and_unit, with_units
 
 MAX_SITES = 200_000
 _ALIASES = {
@@ -46,6 +46,7 @@ ROLE_UNITS = UNITS | {
 }
 _ALL_UNITS = {unit for units in ROLE_UNITS.values() for unit in units}
 _BLANK = re.compile(r"column_\d+")  # what a column with no name is called
+_FOOTER = re.compile(r"(total|sum|mean|average|median|min|max)\W*|`+", re.IGNORECASE)
 _TITLE_LINES = 50
 
 
@@ -66,6 +67,7 @@ class SiteList:
     has_decimal_commas: bool
     option_scales: dict[str, float]  # of the columns and roles whose names give a unit
     roles: dict[str, str]  # the column of each thing that the maps read
+    footer: list[str]  # the names of the last rows, which were totals and no sites
 
 
 def _plain(label: str) -> str:
@@ -202,18 +204,30 @@ def _sites(rows: Iterator[tuple[int, list[str]]], columns: list[str]) -> Iterato
         yield ListedSite(line, name, filled)
 
 
+def _are_units(cells: list[str]) -> bool:
+    words = [cell.strip("()[]").lower() for cell in cells]
+    return all(w in ("", "-", "°", "deg") or w in _ALL_UNITS or is_unit(w) for w in words)
+
+
 def read_site_list(path: FilePath) -> SiteList:
     with naming(path):
         text, delimiter = _from_header(read_text(path, sheet=_has_header))
         _require_closed_quotes(text, delimiter)
         rows = _rows(text, delimiter)
         line, labels = next(rows)
+        if (second := next(rows, None)) and _are_units(second[1]):
+            labels = with_units(labels, second[1])
+        elif second:
+            rows = chain([second], rows)
         labels = [label or f"column {number}" for number, label in enumerate(labels, 1)]
         columns = _columns(labels)
         if twice := [column for column in columns if column and columns.count(column) > 1]:
             raise InputError(f"line {line}: two columns could be the {twice[0]}; rename one")
         named = {column: label for column, label in zip(columns, labels, strict=True) if column}
-        if not (sites := list(_sites(rows, columns))):
+        sites, footer = list(_sites(rows, columns)), list[str]()
+        while sites and _FOOTER.fullmatch(sites[-1].name) and "records" not in sites[-1].cells:
+            footer.append(sites.pop().name)
+        if not sites:
             raise InputError("it lists no sites")
         filled = {"name"}.union(*(site.cells for site in sites))
         named = {c: label for c, label in named.items() if c in filled or not _BLANK.fullmatch(c)}
@@ -228,4 +242,4 @@ def read_site_list(path: FilePath) -> SiteList:
     measured = {column: column for column in named.keys() & UNITS.keys()} | roles
     units = {key: name_and_unit(named[column], _ALL_UNITS)[1] for key, column in measured.items()}
     option_scales = {key: ROLE_UNITS.get(key, {}).get(unit, 1) for key, unit in units.items()}
-    return SiteList(sites, named, scales, commas, option_scales, roles)
+    return SiteList(sites, named, scales, commas, option_scales, roles, footer)

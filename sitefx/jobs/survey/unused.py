@@ -36,6 +36,8 @@ def cell_warnings(
             f"{len(unread):,} cell(s) could not be read, and were left out: "
             f"{'; '.join(unread[:10])}.",
         )
+    if table.footer:
+        yield Finding("input-ignored", f"These last rows are no sites: {', '.join(table.footer)}.")
     idle, turned = defaultdict[tuple[str, str], list[str]](list), []
     always = {"records", "job", *table.roles.values(), *POSITIONS, *copied}
     for site in table.sites:

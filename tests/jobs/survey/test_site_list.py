@@ -88,3 +88,9 @@ def test_each_name_gets_its_own_plain_folder(first, second):
     assert (folder_name(first) == folder_name(second)) == (first == second)
     assert not set(folder_name(first)) & set('./\\:<>"|?* \0')
     assert len(folder_name(first).encode()) < 255
+
+
+def test_a_row_of_units_and_one_of_means_are_no_sites(listed):
+    table = listed("Site,f0,Depth,Elevation\n,Hz,ft,(m)\nA,2,100,5\nB,4,50,7\nMean,3,75,6\n")
+    assert ([site.name for site in table.sites], table.footer) == (["A", "B"], ["Mean"])
+    assert table.option_scales == {"f0": 1, "depth": 0.3048, "elevation": 1}

@@ -42,8 +42,8 @@ class Maps:
         apart = np.linalg.norm(town.frame.points - point, axis=1)
         return (
             f"One more borehole would help most at {town.frame.spelt(point)}, which is "
-            f"{np.nanmin(apart):.0f} m from {town.rows[int(np.nanargmin(apart))]['name']}. It would "
-            f"remove {share:.0%} of the variance of ln depth over the map."
+            f"{np.nanmin(apart):.0f} m from {town.rows[int(np.nanargmin(apart))]['name']}. It "
+            f"would remove {share:.0%} of the variance of ln depth over the map."
         )
 
 

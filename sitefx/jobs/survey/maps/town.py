@@ -14,7 +14,7 @@ from ....methods.town.laws import USUAL, Law
 from ....methods.town.surface import Interpolated
 from ....methods.town.velocity import F0_ERROR, Ground
 from ..knowledge import Known
-from ..options import MapOptions
+from ..options import MapOptions, zone_key
 from ..summary import Row
 from .frame import Frame
 
@@ -108,7 +108,7 @@ class Town:
     def _zoned(self, notes: list[str]) -> tuple[list[str], np.ndarray, list[Law]]:
         """The zones' names, each site's number among them, and their laws."""
         given, spellings = self.options.laws, dict[str, str]()
-        keys = [(row["zone"] or "").casefold() for row in self.rows]
+        keys = [zone_key(row["zone"]) for row in self.rows]
         for key, row in zip(keys, self.rows, strict=True):
             spellings.setdefault(key, row["zone"] or "")
         counts = dict(zip(*np.unique(keys, return_counts=True), strict=True))
