@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import InputError, naming
+from ..core.findings import Finding
 from ..core.frozen import FilePath, FloatArray
 from .files import existing_file
 
@@ -58,11 +59,19 @@ def _opened(path: FilePath) -> Any:
     return dataset
 
 
-def require_dem(path: FilePath) -> None:
+def _is_in_feet(dataset: Any) -> bool:
+    """Heights that name no unit are in that of the map."""
+    unit = dataset.units[0] or (dataset.crs.linear_units if dataset.crs else "")
+    return any(word in unit.lower() for word in ("ft", "foot", "feet"))
+
+
+def checked_dem(path: FilePath) -> list[str]:
+    """What must be assumed of it."""
     if not has_maps_extra():
         raise InputError(f"an elevation model needs rasterio and pyproj: {INSTALL_MAPS}")
-    with naming(path):
-        _opened(path).close()
+    with naming(path), _opened(path) as dataset:
+        text = "The elevation model is mapped in feet, so its heights were taken as feet too."
+        return [Finding("input-assumed", text)] * (_is_in_feet(dataset) and not dataset.units[0])
 
 
 def elevations_at(path: FilePath, points: FloatArray, crs: str | None) -> FloatArray:
@@ -90,11 +99,12 @@ def elevations_at(path: FilePath, points: FloatArray, crs: str | None) -> FloatA
         except RasterioError as error:
             raise InputError("it is damaged, or cut short") from error
         heights = heights.astype(float).filled(np.nan) * dataset.scales[0] + dataset.offsets[0]
-        heights[(heights < _HEIGHTS[0]) | (heights > _HEIGHTS[1]) | (heights == _BLANK)] = np.nan
+        heights[
+            (heights < _HEIGHTS[0]) | (heights > _HEIGHTS[1]) | np.isin(heights, (_BLANK, -999))
+        ] = np.nan
         cells = (cells - first[:, None]) * (shape / (stop - first))[:, None] - 0.5
         found[is_on] = map_coordinates(heights, cells, order=1, mode="nearest")
-        is_feet = any(word in (dataset.units[0] or "").lower() for word in ("ft", "foot", "feet"))
-        return found * (0.3048 if is_feet else 1)
+        return found * (0.3048 if _is_in_feet(dataset) else 1)
 
 
 def format_geotiff(grid: Grid, values: FloatArray, name: str, unit: str) -> bytes:

@@ -6,6 +6,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -25,6 +26,7 @@ from ...report.figures import WIDTH
 from ..survey.maps.frame import frame_of
 from ..survey.maps.sheets import TITLES, Sheet
 from ..survey.maps.surfaces import SURFACES, Surfaces
+from ..survey.recipe import read_recipe
 from ..survey.summary import COLUMNS, Row
 from .exports import Site
 
@@ -81,7 +83,10 @@ def _map_blocks(rows: Sequence[Row], folder: Path, is_feet: bool) -> Iterator[Bl
     grid, layers = (
         read_netcdf(path) if (path := folder / "maps" / SURFACES).exists() else (None, {})
     )
-    frame = frame_of(rows, grid.crs if grid else None)
+    crs = grid.crs if grid else None
+    with suppress(InputError):
+        crs = read_recipe(folder)[1].get("crs")
+    frame = frame_of(rows, crs)
     sheet = Sheet(rows, frame, Surfaces(grid, layers) if grid else None, (), is_feet)
     for name in sheet.names:
         caption = f"{TITLES[name]}. "

@@ -19,6 +19,8 @@ _SEVERAL = {
 _SEPARATOR = r"(?<=[\d.])\s*[-–]\s*(?=[\d.])|\s*(?:[:;|]|\bto\b|,\s|\s)\s*"
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as typed in Japan
 _GROUPED = re.compile(r"-?\d{1,3}(?P<mark>[\s'’.,])\d{3}(?:(?P=mark)\d{3})*(?P<rest>[.,]\d+)?")
+OUTCROP = 0.3  # m, the least depth that a model in ln depth takes
+_SHALLOWER = re.compile(r"(?:<=?|≤|under|less than)\s*(.+)", re.IGNORECASE)
 _DEEPER = re.compile(r"(?:>=?|≥|over|deeper than|more than)\s*(.+)|(.*\d.*)\+", re.IGNORECASE)
 
 
@@ -54,14 +56,15 @@ def value_of(column: str, cell: str, table: SiteList) -> Any:
 def number_of(role: str, cell: str, table: SiteList) -> float:
     """In SI. Unlike an option, it is never a range, so a comma in it is no separator."""
     text, scale = _without_unit(cell.translate(_FULL_WIDTH), ROLE_UNITS[role])
-    number = cell_number(_ungrouped(text.replace("−", "-")), table.has_decimal_commas)
+    number = cell_number(_ungrouped(text.replace("−", "-"), table), table.has_decimal_commas)
     return float(f"{number * (scale or table.option_scales.get(role, 1)):.15g}")
 
 
-def _ungrouped(cell: str) -> str:
+def _ungrouped(cell: str, table: SiteList) -> str:
     """Without the marks between thousands, where they can be nothing else."""
     if found := _GROUPED.fullmatch(cell):
         is_plain = found["mark"] not in ".," or found["rest"] or cell.count(found["mark"]) > 1
+        is_plain = is_plain or (found["mark"] == "." and table.has_decimal_commas)
         if is_plain and not (found["rest"] or "").startswith(found["mark"]):
             return cell.replace(found["mark"], "").replace(",", ".")
     return cell
@@ -69,12 +72,17 @@ def _ungrouped(cell: str) -> str:
 
 def depth_limits(cell: str, table: SiteList) -> tuple[float, float]:
     """The least and the greatest depth that it allows. A hole with no rock has no greatest."""
-    deeper = _DEEPER.fullmatch(cell)
-    value = value_of("depth", deeper[1] or deeper[2] if deeper else cell, table)
-    ends = value if isinstance(value, tuple) else (value, math.inf if deeper else value)
-    if isinstance(value, str) or len(ends) != 2 or not 0 < ends[0] <= ends[1]:
+    deeper, shallower = _DEEPER.fullmatch(cell), _SHALLOWER.fullmatch(cell)
+    text = deeper[1] or deeper[2] if deeper else shallower[1] if shallower else cell
+    value = value_of("depth", text, table)
+    ends = (
+        value
+        if isinstance(value, tuple)
+        else (0 if shallower else value, math.inf if deeper else value)
+    )
+    if isinstance(value, str) or len(ends) != 2 or not 0 <= ends[0] <= ends[1]:
         raise InputError(f"{cell!r:.40} is no depth; write it as in 35, 30 to 40, or >30")
-    return ends
+    return max(ends[0], OUTCROP), max(ends[1], OUTCROP)
 
 
 def position_of(site: ListedSite, table: SiteList) -> dict[str, float]:
@@ -85,7 +93,7 @@ def position_of(site: ListedSite, table: SiteList) -> dict[str, float]:
             value = None if axis in ("x", "y") else degrees_in(cell, axis)
             if value is None:
                 value = scale * cell_number(
-                    _ungrouped(cell) if axis in "xy" else cell, table.has_decimal_commas
+                    _ungrouped(cell, table) if axis in "xy" else cell, table.has_decimal_commas
                 )
             if abs(value) > POSITIONS[axis]:
                 raise InputError(f"{value:g} is out of range")

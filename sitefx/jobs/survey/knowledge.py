@@ -13,18 +13,19 @@ from ...io.boreholes import read_borehole, split_hole
 from ...io.files import matching_named
 from ...io.table import is_missing
 from ...model.borehole import Borehole
-from .cells import depth_limits, number_of
+from .cells import OUTCROP, depth_limits, number_of
 from .site_list import ListedSite, SiteList
 from .summary import Row, flag
 
 _RANGES = {"f0": (0.01, 200), "elevation": (-11_000, 9000), "vs30": (30, 4000)}
-_SAME_F0 = 1.1
+_SAME_F0, _NO_DATA = 1.1, ("-99", "-999", "-9999")
 
 
 @dataclass
 class Known:
     """`depth` is the least and the greatest that rock can have. `outline` is H/V's, as two rows."""
 
+    has_records: bool
     depth: tuple[float, float] = math.nan, math.nan
     f0: float | None = None
     vs30: float | None = None
@@ -41,8 +42,8 @@ def _number(role: str, site: ListedSite, table: SiteList) -> float | None:
     if is_missing(cell := site.cells.get(table.roles.get(role, ""), "")):
         return None
     value, (low, high) = number_of(role, cell, table), _RANGES[role]
-    if not low <= value <= high:
-        raise InputError(f"{cell!r:.40} is not from {low:g} to {high:g}")
+    if not low <= value <= high or cell.split(".")[0] in _NO_DATA:
+        raise InputError(f"{cell!r:.40} is not from {low:g} to {high:g}, or marks no value")
     return value
 
 
@@ -53,14 +54,15 @@ def _read_hole(known: Known, cell: str, base: Path) -> None:
         known.hole = hole = read_borehole(matching_named(file, base)[0], name)
     known.notes += as_findings(said)
     if not known.depth[0] > 0 and hole.rockhead is not None:
-        known.depth = (max(hole.rockhead, 0.3),) * 2
+        known.depth = (max(hole.rockhead, OUTCROP),) * 2
     elif not known.depth[0] > 0 and hole.strata and hole.strata[-1].material and hole.final_depth:
         known.depth = hole.final_depth, math.inf
 
 
 def known_of(row: Row, site: ListedSite, table: SiteList, base: Path, unread: list[str]) -> Known:
     """A cell that cannot be read is left out, and joins `unread`."""
-    known, row["zone"] = Known(), site.cells.get(table.roles.get("zone", ""))
+    known, zone = Known("records" in site.cells), site.cells.get(table.roles.get("zone", ""), "")
+    row["zone"] = None if is_missing(zone) else zone
     for role in (*_RANGES, "depth", "borehole"):
         try:
             with naming(f"line {site.line}: {role}"):

@@ -6,6 +6,7 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any, Self
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.errors import InputError, naming
@@ -45,12 +46,12 @@ class MapOptions:
             with naming(f"the zone {zone}") if zone else nullcontext():
                 laws |= {} if own is None else {zone_key(zone): law_of(own)}
         if cell_size is not None and not (
-            isinstance(cell_size, int | float) and 0 < cell_size < 1e6
+            isinstance(cell_size, int | float | np.number) and 0 < cell_size < 1e6
         ):
             raise InputError(f"cell_size must be a length in m, not {cell_size!r:.40}")
         design = DesignOptions(**{k: rest[k] for k in rest.keys() & {"code", "foundation_depth"}})
         code = code_named(design.code or "NEHRP")
-        return cls(crs, dem, laws, cell_size, code, design.foundation_depth)
+        return cls(crs, dem, laws, cell_size and float(cell_size), code, design.foundation_depth)
 
 
 class SurveyKeywords(HVKeywords, SiteKnowledgeKeywords, total=False):

@@ -161,7 +161,8 @@ def work_of(
                 with naming(column):
                     options[column] = cell if column in _TEXT else value_of(column, cell, table)
                     if column == "depth" and isinstance(options[column], str):
-                        options[column] = f">{depth_limits(cell, table)[0]:g}"
+                        least, most = depth_limits(cell, table)
+                        options[column] = (least, most) if np.isfinite(most) else f">{least:g}"
     valid = JOBS[job] - set(FILES)
     for name in corrections.keys() - valid:
         raise InputError(unknown("correction", name, valid))

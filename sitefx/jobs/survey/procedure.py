@@ -20,7 +20,7 @@ from ...core.shown import Shown
 from ...core.threads import thread_count
 from ...inversion.options import SiteKnowledge
 from ...io.files import encoding_warnings, on_disk
-from ...io.rasters import require_dem
+from ...io.rasters import checked_dem
 from ...io.saving import remove_unfinished, require_not_open, write_files
 from ...methods.array.options import ArrayOptions
 from ...methods.hv.options import HVOptions
@@ -231,9 +231,8 @@ def survey(
     if crs and not re.fullmatch(r"(?i:EPSG):\d{4,6}", crs):
         raise InputError(f"crs must be such as EPSG:32654, not {crs!r}")
     system_of(crs)
-    if dem is not None:
-        require_dem(dem)
-    folder, notes, title = Path(output).absolute(), list[str](), Path(sites).resolve().stem
+    notes = [] if dem is None else checked_dem(dem)
+    folder, title = Path(output).absolute(), Path(sites).resolve().stem
     mapping = MapOptions.of(crs, dem, law, cell_size, options)
     if Path(sites).is_dir():
         check_options(options, {job})
@@ -255,7 +254,7 @@ def survey(
             found_of[site.name] = row, (known := known_of(row, site, table, base, unread))
             try:
                 row |= position_of(site, table)
-                if "records" in site.cells or known.is_empty:
+                if known.has_records or known.is_empty:
                     own = corrections.get(site.name, {})
                     row["corrected"] = ", ".join(own) or None
                     yield work_of(site, table, row["job"], options, base, folder, own)
@@ -281,7 +280,7 @@ def survey(
         for pair in found_of.values():
             note_listed(*pair)
         flag_records(rows, known)
-        complete_positions(rows, crs, table.scales.get("x", 1), later := list[str]())
+        complete_positions(rows, crs, table, later := list[str]())
         with threadpool_limits(1, user_api="blas"):  # so that the cores do not change the result
             maps = maps_of(rows, known, folder, mapping, lines, later, partial(report, "maps"))
     idle = [label for column, label in copied.items() if column not in table.roles.values()]

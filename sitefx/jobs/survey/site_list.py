@@ -12,7 +12,14 @@ from ...core.errors import InputError, naming
 from ...core.frozen import FilePath
 from ...io.coordinates import coordinate_role, coordinate_scale, degrees_in
 from ...io.files import read_text
-from ...io.table import commas_are_decimal, is_number, is_unit, name_and_unit, with_units
+from ...io.table import (
+    commas_are_decimal,
+    is_number,
+    is_unit,
+    name_and_unit,
+    unit_in_words,
+    with_units,
+)
 
 MAX_SITES = 200_000
 _ALIASES = {
@@ -41,10 +48,18 @@ UNITS = (
 )
 ROLE_UNITS = UNITS | {
     "f0": _HERTZ,
-    "elevation": _LENGTHS | dict.fromkeys(("masl", "maod", "mod", "mtaw"), 1.0),
-    "vs30": {"m/s": 1.0, "ms": 1.0, "ft/s": 0.3048, "fts": 0.3048, "km/s": 1e3, "kms": 1e3},
+    "elevation": _LENGTHS,
+    "vs30": {
+        "m/s": 1.0,
+        "ms": 1.0,
+        "ft/s": 0.3048,
+        "fts": 0.3048,
+        "fps": 0.3048,
+        "km/s": 1e3,
+        "kms": 1e3,
+    },
 }
-_ALL_UNITS = {unit for units in ROLE_UNITS.values() for unit in units}
+_ALL_UNITS = {unit for units in ROLE_UNITS.values() for unit in units} | {"masl", "maod", "mbgl"}
 _BLANK = re.compile(r"column_\d+")  # what a column with no name is called
 _FOOTER = re.compile(r"(total|sum|mean|average|median|min|max)\W*|`+", re.IGNORECASE)
 _TITLE_LINES = 50
@@ -67,7 +82,7 @@ class SiteList:
     has_decimal_commas: bool
     option_scales: dict[str, float]  # of the columns and roles whose names give a unit
     roles: dict[str, str]  # the column of each thing that the maps read
-    footer: list[str]  # the names of the last rows, which were totals and no sites
+    notes: list[str]  # of rows and columns that were passed over
 
 
 def _plain(label: str) -> str:
@@ -94,26 +109,56 @@ def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
         raise InputError(f"line {reader.line_num}: not a readable table: {error}") from error
 
 
-def _roles(labels: Mapping[str, str]) -> dict[str, str]:
-    names = {column: name_and_unit(label, _ALL_UNITS)[0] for column, label in labels.items()}
-    found = (
-        (role, column)
-        for role, patterns in _ROLES.items()
-        for pattern in patterns
-        for column, name in names.items()
-        if re.fullmatch(pattern, name)
+def _scale(role: str, label: str) -> float | None:
+    """To SI; 0 if the label has no unit, and None if it is strange. A datum may follow it."""
+    unit, units = (
+        name_and_unit(label.replace("(')", "(ft)"), _ALL_UNITS)[1],
+        ROLE_UNITS.get(role, {}),
     )
-    return dict(reversed(list(found)))
+    if length := units is _LENGTHS and re.fullmatch(r"(ft|feet|m(?![im]))\w*", unit):
+        unit = length[1]
+    return units.get(unit) if unit and units else 0.0
+
+
+def _candidates(labels: Mapping[str, str]) -> Iterator[tuple[str, str]]:
+    """Each role with each column that could have it, the likeliest first."""
+    for role, patterns in _ROLES.items():
+        for pattern in (*patterns, *["freq(uency)?"] * (role == "f0" and "records" not in labels)):
+            for column, label in labels.items():
+                if re.fullmatch(pattern, name_and_unit(label, _ALL_UNITS)[0]):
+                    yield role, column
+
+
+def _roles(labels: Mapping[str, str], notes: list[str]) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for role, column in _candidates(labels):
+        if _scale(role, label := labels[column]) is None:
+            units = ", ".join(list(ROLE_UNITS[role])[:4])
+            notes.append(
+                f"The unit of the column {label!r} is not known, so it was not used; use {units}."
+            )
+        elif found.setdefault(role, column) != column:
+            notes.append(
+                f"The {role} is from the column {labels[found[role]]!r}, and not {label!r}."
+            )
+    return found
 
 
 def _has_header(rows: Iterable[list[str]]) -> bool:
     for row in islice(rows, _TITLE_LINES):
         labels = {_column(label): label for label in row}
-        if "name" in labels and (
-            "records" in labels or _roles(labels).keys() - {"elevation", "zone"}
-        ):
+        has_data = "records" in labels or dict(_candidates(labels)).keys() - {"elevation", "zone"}
+        if "name" in labels and has_data:
             return True
     return False
+
+
+def _has_decimal_commas(sites: list[ListedSite], columns: Iterable[str]) -> bool:
+    """Points that part thousands show it too."""
+    cells = [site.cells.get(column, "") for column in columns for site in sites]
+    if any(re.fullmatch(r"\d{1,3}(\.\d{3}){2,}(,\d+)?", cell) for cell in cells):
+        return True
+    return commas_are_decimal(cells) and any("," in cell for cell in cells)
 
 
 def _two_coordinates(cell: str) -> dict[str, str] | None:
@@ -211,7 +256,8 @@ def _are_units(cells: list[str]) -> bool:
 
 def read_site_list(path: FilePath) -> SiteList:
     with naming(path):
-        text, delimiter = _from_header(read_text(path, sheet=_has_header))
+        text, delimiter = _from_header(whole := read_text(path, sheet=_has_header))
+        titled = unit_in_words(whole.split("\n")[: len(text) - len(text.lstrip("\n"))]) or "m"
         _require_closed_quotes(text, delimiter)
         rows = _rows(text, delimiter)
         line, labels = next(rows)
@@ -224,22 +270,25 @@ def read_site_list(path: FilePath) -> SiteList:
         if twice := [column for column in columns if column and columns.count(column) > 1]:
             raise InputError(f"line {line}: two columns could be the {twice[0]}; rename one")
         named = {column: label for column, label in zip(columns, labels, strict=True) if column}
-        sites, footer = list(_sites(rows, columns)), list[str]()
+        sites, notes = list(_sites(rows, columns)), list[str]()
         while sites and _FOOTER.fullmatch(sites[-1].name) and "records" not in sites[-1].cells:
-            footer.append(sites.pop().name)
+            notes.append(f"The last row, {sites.pop().name}, is no site.")
         if not sites:
             raise InputError("it lists no sites")
         filled = {"name"}.union(*(site.cells for site in sites))
         named = {c: label for c, label in named.items() if c in filled or not _BLANK.fullmatch(c)}
         if not named.keys() & (axes := {"latitude", "longitude", "x", "y"}):
             _split_positions(sites, named)
-        places, roles = named.keys() & axes, _roles(named)
+        places, roles = named.keys() & axes, _roles(named, notes)
         scales = {column: coordinate_scale(named[column]) for column in places}
-    # Between commas, a depth of "20,60" may be a range, so only a position can settle it.
-    telling = [*scales, roles.get("f0", "")] if delimiter == "," else [*named]
-    cells = [site.cells.get(column, "") for site in sites for column in telling]
-    commas = commas_are_decimal(cells) and any("," in cell for cell in cells)
     measured = {column: column for column in named.keys() & UNITS.keys()} | roles
-    units = {key: name_and_unit(named[column], _ALL_UNITS)[1] for key, column in measured.items()}
-    option_scales = {key: ROLE_UNITS.get(key, {}).get(unit, 1) for key, unit in units.items()}
-    return SiteList(sites, named, scales, commas, option_scales, roles, footer)
+    # Between commas, a depth of "20,60" may be a range, so only a position or f0 can settle it.
+    telling = (
+        [[*scales, roles.get("f0", "")]]
+        if delimiter == ","
+        else [[*scales, *measured.values()], named]
+    )
+    commas = any(_has_decimal_commas(sites, each) for each in telling)
+    bare = dict.fromkeys(("depth", "elevation"), _LENGTHS.get(titled, 1.0))
+    option_scales = {key: _scale(key, named[c]) or bare.get(key, 1) for key, c in measured.items()}
+    return SiteList(sites, named, scales, commas, option_scales, roles, notes)

@@ -36,8 +36,7 @@ def cell_warnings(
             f"{len(unread):,} cell(s) could not be read, and were left out: "
             f"{'; '.join(unread[:10])}.",
         )
-    if table.footer:
-        yield Finding("input-ignored", f"These last rows are no sites: {', '.join(table.footer)}.")
+    yield from (Finding("input-ignored", note) for note in table.notes)
     idle, turned = defaultdict[tuple[str, str], list[str]](list), []
     always = {"records", "job", *table.roles.values(), *POSITIONS, *copied}
     for site in table.sites:

@@ -18,6 +18,8 @@ Z = 1.6448536269514722  # the standard deviations to each end of a 90% interval
 _MOST_FITTED = 700
 _F0_WORTH = 60  # sites; see `_fit`
 _ODD, _ODD_RATIO = 3.5, 1.4  # deviations, and a ratio of depths, past both of which a datum is odd
+_FEWEST_COMPARED = 8
+_GLARING = 3.5  # times the upper quartile
 _WIDEST_RANGE = 2.0  # of a listed depth that counts as known
 _NO_NEWS = 1e4  # the variance of a limit that says nothing
 
@@ -42,6 +44,11 @@ def is_known(least: FloatArray, most: FloatArray) -> np.ndarray:
 def bounds_of(mean: FloatArray, variance: FloatArray) -> FloatArray:
     """Rows of the median and the ends of the 90% interval, from those of ln."""
     return np.exp(mean + Z * np.outer([0, -1, 1], np.sqrt(variance)))
+
+
+def _oddness(excess: FloatArray, variance: FloatArray) -> FloatArray:
+    misses = np.abs(excess[:, 0])
+    return misses / np.sqrt(variance) * (misses > math.log(_ODD_RATIO))
 
 
 class Bedrock:
@@ -69,7 +76,7 @@ class Bedrock:
         guesses = [laws[0].a * sites.f0[peaks] ** -laws[0].b, evidence.value[evidence.is_hole]]
         self._setting = Setting(laws, self._extent, float(np.median(np.hstack(guesses))))
         self._point = np.zeros(self._setting.size)
-        self._fit(evidence, is_last=False)
+        self._fit(evidence[~self._glaring(evidence)], is_last=False)
         is_odd = self._odd(evidence)
         self._fit(evidence[~is_odd], is_last=True)
         self.odd_f0, self.odd_holes = (site[is_odd & (evidence.is_hole == k)] for k in (0, 1))
@@ -123,18 +130,32 @@ class Bedrock:
         values = np.column_stack([seen.values, *((each - seen.values) / step for each in moved)])
         return Kriging(seen.data, values, seen.ranges, evidence.is_hole)
 
+    def _glaring(self, evidence: Evidence) -> np.ndarray:
+        """Those far from their neighbours' median, which would widen a first fit until they hid."""
+        seen = self._seen(self._point, evidence)
+        near = nearest_of(seen.data.points, seen.data.points, 7)[1]
+        misses = np.abs(seen.values - np.median(seen.values[near], axis=1))
+        return (misses > max(_GLARING * np.percentile(misses, 75), math.log(2))) & (
+            len(near) > _FEWEST_COMPARED
+        )
+
     def _odd(self, evidence: Evidence) -> np.ndarray:
-        """The worst of a neighbourhood goes first, since it makes the others look odd too."""
+        """The worst of a neighbourhood goes first, since it makes the others look odd too.
+
+        Any that fit once those have gone come back.
+        """
         is_odd = np.zeros(len(evidence.site), bool)
-        for _ in range(4 * (len(is_odd) > 8)):
+        for _ in range(3 * (len(is_odd) > _FEWEST_COMPARED)):
             kriging = self._kriged(evidence[kept := np.flatnonzero(~is_odd)])
-            excess, variance = kriging.left_out(np.arange(len(kept)))
-            misses = np.abs(excess[:, 0])
-            score = misses / np.sqrt(variance) * (misses > math.log(_ODD_RATIO))
+            score = _oddness(*kriging.left_out(np.arange(len(kept))))
             near = nearest_of(kriging.data.points, kriging.data.points, 6)[1]
             if not (is_worst := (score > _ODD) & (score >= score[near].max(axis=1))).any():
                 break
             is_odd[kept[is_worst]] = True
+        if is_odd.any():
+            gone = self._seen(self._point, evidence[is_odd])
+            mean, variance = self._kriged(evidence[~is_odd]).at(gone.data)
+            is_odd[np.flatnonzero(is_odd)] = _oddness(gone.values[:, None] - mean, variance) > _ODD
         return is_odd
 
     def _with_limits(self, evidence: Evidence) -> tuple[Kriging, Indices]:

@@ -28,6 +28,7 @@ _LN_DEPTHS = np.arange(math.log(0.5), math.log(1500), 0.12)
 _LN_SPEEDS = np.arange(math.log(50), math.log(1600), 0.1)  # of 4 f0 times the depth
 _RESONANCE_ERROR, _STIFFEST_COVER = 0.1, 900.0
 _ROCK, _ROCK_ERROR, _LEAST_CONTRAST = 1000.0, 0.35, 1.7
+_LOCAL_ROCK = 0.3  # the share of the rock's variance that is each place's own
 _CLASS_STEP = 0.01  # in ln Vs30
 
 
@@ -118,21 +119,17 @@ class Velocities:
         self._rock = _ROCK * np.exp(_ROCK_ERROR * self._draws[2])
         self._table, self._usual = _covers(statistics, self._rock), ground.depth[0].mean()
         drawn, _ = self._drawn(ground)
-        deviation, size = drawn.std(axis=1), self._parts(ground, drawn)[0]
+        deviation, (size, rest, features) = drawn.std(axis=1), self._parts(ground, drawn)
         centred = (drawn - drawn.mean(axis=1, keepdims=True)) / deviation[:, None]
         misses = (measured - drawn.mean(axis=1)) / np.column_stack([size, deviation[:, 1:]])
-        likely = np.mean(centred * centred[..., :1], axis=1) * misses[:, :1]
+        likely = (
+            np.mean(centred * centred[..., :1], axis=1)
+            * (misses[:, 0] * size / deviation[:, 0])[:, None]
+        )
         misses = np.where(np.isnan(misses), likely, misses)
-        noise, features = (error / size) ** 2, self._features(ground)
-        self._surface = Surface(ground.points, misses, noise, features, 0.8)
+        self._surface = Surface(ground.points, misses, (error**2 + rest) / size**2, features, 0.8)
         excess, variance = self._surface.left_out()
         self.left_out = np.array([measured[:, 0] - excess * size, variance * size**2])
-
-    def _features(self, ground: Ground) -> FloatArray:
-        """A level, the depth, and the rock's share of the top 30 m."""
-        depth = ground.depth[0]
-        in_rock = (1 - np.exp(depth) / 30).clip(0)
-        return np.column_stack([1 + 0 * depth, 0.4 * (depth - self._usual), in_rock])
 
     def _drawn(self, ground: Ground) -> tuple[FloatArray, NDArray[np.intp]]:
         """As (place, draw, quantity), with the step of each one's depth."""
@@ -144,11 +141,19 @@ class Velocities:
         speed = _nearest(_LN_SPEEDS, math.log(4) + f0 + depth)
         return self._table[step, speed, np.arange(_DRAWS)].astype(float), step
 
-    def _parts(self, ground: Ground, drawn: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The deviation of ln Vs30 that a site would have here, and the variance left."""
-        unseen = (drawn[..., 0] @ self._draws[0] / _DRAWS) ** 2
-        unseen *= (1 - F0_ERROR**2 / ground.f0[1]).clip(0)
-        return np.sqrt((drawn[..., 0].var(axis=1) - unseen).clip(F0_ERROR**2)), unseen
+    def _parts(
+        self, ground: Ground, drawn: FloatArray
+    ) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """Of ln Vs30: the cover's deviation, the variance that no other site lowers, and features.
+
+        The rock is a feature of its own, so that a soft cover elsewhere does not soften an outcrop.
+        """
+        by_f0, _, by_rock = self._draws @ drawn[..., 0].T / _DRAWS
+        unseen = by_f0**2 * (1 - F0_ERROR**2 / ground.f0[1]).clip(0)
+        size = np.sqrt((drawn[..., 0].var(axis=1) - unseen - by_rock**2).clip(F0_ERROR**2))
+        depth, rock = 0.4 * (ground.depth[0] - self._usual), by_rock * math.sqrt(1 - _LOCAL_ROCK)
+        features = np.column_stack([1 + 0 * size, depth, rock / size])
+        return size, unseen + _LOCAL_ROCK * by_rock**2, features
 
     def _shares(
         self, vs30: FloatArray, step: NDArray[np.intp], code: str, foundation: float
@@ -162,12 +167,18 @@ class Velocities:
             yield name, (names == name)[which].reshape(step.shape).mean(axis=1)
 
     def at(self, ground: Ground, codes: Sequence[str], foundation: float) -> Estimate:
-        misses, variances = self._surface.at(ground.points, self._features(ground))
-        found = np.empty((2, len(misses), len(EDGES)))
+        count = len(ground.points)
+        parts = [slice(start, start + _CHUNK) for start in range(0, count, _CHUNK)]
+        features = [self._parts(ground[part], self._drawn(ground[part])[0])[2] for part in parts]
+        misses, variances = self._surface.at(
+            ground.points, np.vstack([np.empty((0, 3)), *features])
+        )
+        found = np.empty((2, count, len(EDGES)))
         classes: dict[str, dict[str, FloatArray]] = {code: {} for code in codes}
-        for start in range(0, len(misses), _CHUNK):
-            drawn, step = self._drawn(own := ground[part := slice(start, start + _CHUNK)])
-            (size, unseen), mean, variance = self._parts(own, drawn), drawn.mean(1), drawn.var(1)
+        for part in parts:
+            drawn, step = self._drawn(ground[part])
+            size, unseen, _ = self._parts(ground[part], drawn)
+            mean, variance = drawn.mean(axis=1), drawn.var(axis=1)
             centred = drawn - mean[:, None]
             slopes = np.mean(centred * centred[..., :1], axis=1) / variance[:, :1]
             change = variances[part] * size**2 + unseen - variance[:, 0]
@@ -178,5 +189,5 @@ class Velocities:
                 for name, share in self._shares(
                     found[0, part, :1] + shrunk, step, code, foundation
                 ):
-                    shares.setdefault(name, np.zeros(len(misses)))[part] = share
+                    shares.setdefault(name, np.zeros(count))[part] = share
         return Estimate(found[..., 0], found[..., 1:], classes)

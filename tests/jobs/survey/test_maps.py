@@ -266,3 +266,59 @@ def test_bad_options_are_refused_before_any_work(tmp_path, monkeypatch, capsys, 
     write_list(tmp_path, [("A", 2)], ("name", "f0"))
     assert main(["survey", "sites.csv", "-o", "out", *flags.split()]) == 2
     assert (message in capsys.readouterr().err, (tmp_path / "out").exists()) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("name,f0,Depth (ft bgs),Elevation (m amsl)\nA,2,100,5", {"depth": 30.48, "elevation": 5}),
+        (
+            "Lengths in feet\nname,Frequency,depth,z\nA,2,100,-9999",
+            {"depth": 30.48, "elevation": None},
+        ),
+        (
+            "name,f0,Depth (yd),Vs30 (fps),zone\nA,2,9,1000,n/a",
+            {"listed_depth": None, "vs30": 304.8, "zone": None},
+        ),
+        (
+            "Name;X;Y;f0;z;Remark\nA;400.000;5.500.000;1,2;1.050;2.1",
+            {"x": 4e5, "f0": 1.2, "elevation": 1050},
+        ),
+        ("name,depth\nA,0", {"depth": 0.3}),
+    ],
+)
+def test_units_and_marks_in_a_list(small, tmp_path, text, expected):
+    (tmp_path / "typed.csv").write_text(text)
+    [site] = sitefx.survey(tmp_path / "typed.csv", tmp_path / "out").sites
+    assert {key: site[key] for key in expected} == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("crs", "unit", "scale"), [(2227, "(m)", 1200 / 3937), (2227, "(ft)", 1), (3857, "", 1)]
+)
+def test_coordinates_keep_their_place_and_their_scale(small, tmp_path, crs, unit, scale):
+    degrees = np.array(SQUARE) - [126.5, 13]
+    places = np.transpose(Transformer.from_crs(4326, crs, always_xy=True).transform(*degrees.T))
+    header = "name", "f0", f"x {unit}", f"y {unit}"
+    result = small(header, [(n, 2, *p * scale) for n, p in enumerate(places)], crs=f"EPSG:{crs}")
+    np.testing.assert_allclose(column(result, "longitude"), degrees[:, 0], atol=1e-6)
+    with rasterio.open(tmp_path / "out/maps/f0.tif") as file:
+        assert file.crs.to_epsg() == (32610 if crs == 3857 else crs)
+    swapped = small(header, [("A", 2, *places[0, ::-1] * scale)], crs=f"EPSG:{crs}")
+    assert ("crs-unlikely" in codes(swapped), "crs-unlikely" in codes(result)) == (
+        crs != 3857,
+        False,
+    )
+
+
+def test_one_wild_peak_digs_no_pit_and_an_outcrop_is_no_soil(small, tmp_path):
+    own = towns.town("filled valley", 1, 30)
+    own.f0[7], (least, most) = 0.2, towns.drilled(own, 6, np.random.default_rng(0))
+    least[29] = most[29] = 0
+    vs30 = [0.7 * own.model(n).vs30 if n in (10, 11, 12, 13) else "" for n in range(30)]
+    more = {"vs30": vs30, "f0": [*own.f0[:29], ""]}
+    result = sitefx.survey(towns.listed(tmp_path, own, least, most, more), tmp_path / "out")
+    assert "against-neighbours" in result.sites[7]["findings"]
+    with rasterio.open(tmp_path / "out/maps/depth.tif") as file:
+        assert file.read(1).max() < 2 * own.depth.max()
+    assert result.sites[29]["vs30"] > 600

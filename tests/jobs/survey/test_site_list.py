@@ -92,5 +92,5 @@ def test_each_name_gets_its_own_plain_folder(first, second):
 
 def test_a_row_of_units_and_one_of_means_are_no_sites(listed):
     table = listed("Site,f0,Depth,Elevation\n,Hz,ft,(m)\nA,2,100,5\nB,4,50,7\nMean,3,75,6\n")
-    assert ([site.name for site in table.sites], table.footer) == (["A", "B"], ["Mean"])
+    assert ([site.name for site in table.sites], len(table.notes)) == (["A", "B"], 1)
     assert table.option_scales == {"f0": 1, "depth": 0.3048, "elevation": 1}

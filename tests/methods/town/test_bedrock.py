@@ -88,10 +88,14 @@ def hills():
     return own, least, most, towns.bedrock_of(own, least, most)
 
 
-def test_elevations_beat_the_law_and_hold(hills):
-    own, least, _, bedrock = hills
-    (middle, low, high), truth = bedrock.at_sites()[:, 20:], own.depth[20:]
-    by_law = towns.by_one_law(own, least, 12)[20:]
+def test_elevations_beat_the_law_and_hold():
+    found = []
+    for seed in range(4):
+        own = towns.town("plane under hills", seed, 120)
+        least, most = towns.drilled(own, 12, np.random.default_rng(0))
+        depths = towns.bedrock_of(own, least, most).at_sites()
+        found.append(np.array([own.depth, towns.by_one_law(own, least, 12), *depths])[:, 20:])
+    truth, by_law, middle, low, high = np.hstack(found)
     assert np.abs(middle - truth).mean() < 0.5 * np.abs(by_law - truth).mean()
     assert np.mean((low < truth) & (truth < high)) > 0.8
 

@@ -94,8 +94,14 @@ def _findings(town: Town, bedrock: Bedrock, checked: Validation) -> Iterator[Fin
     if len(paired := paired[paired > 0]):
         is_far = (town.f0 < paired.min() / _FURTHEST) | (town.f0 > paired.max() * _FURTHEST)
         if is_far.any():
-            text = f"{is_far.sum():,} site(s) have an f0 far from any borehole's, so their depths "
-            yield Finding("beyond-depth-law", f"{text}rest on the law's form, and are less sure.")
+            names = ", ".join(
+                town.rows[site]["name"] for site in np.flatnonzero(is_far)[:10].tolist()
+            )
+            yield Finding(
+                "beyond-depth-law",
+                f"{is_far.sum():,} site(s) have an f0 far from any borehole's, so their depths "
+                f"rest on the law's form, and are less sure. Among them: {names}.",
+            )
 
 
 def fill_depths(town: Town, notes: list[str]) -> tuple[FloatArray, Validation]:
@@ -113,8 +119,12 @@ def fill_depths(town: Town, notes: list[str]) -> tuple[FloatArray, Validation]:
         _flag_odd_sites(town, bedrock, depths, checked)
         notes += _findings(town, bedrock, checked)
         depths[:, bedrock.odd_limits] = np.nan
-    # A curve with no peak may be that of bare rock, which no neighbour could tell.
+    # A curve with no peak may be that of bare rock, which no neighbour could tell, and so may
+    # one that failed.
     is_flat = np.array([bool(r["horizontal"]) and not r["f0"] for r in town.rows])
+    is_flat |= [
+        k.has_records and bool(r["reason"]) for r, k in zip(town.rows, town.known, strict=True)
+    ]
     depths[:, ~((town.f0 > 0) | town.reaches(sites.points) & ~is_flat)] = np.nan
     if (own := is_limit & np.isfinite(depths[0])).any():
         depths[:, own] = _within(depths[:, own], sites.least[own], sites.most[own])

@@ -70,7 +70,7 @@ def _draw_amplitudes(ax: Axes, town: Town, cut: Cut, levels: np.ndarray) -> None
     apart, nearest = map(np.ravel, nearest_of(town.frame.points[sites], cut.points))
     image = np.full((len(levels), len(cut.along)), np.nan)
     for step in np.flatnonzero(
-        (apart <= max(town.reach / 2, cut.corridor)) & np.isfinite(cut.surface)
+        (apart <= max(town.reach / 4, cut.corridor)) & np.isfinite(cut.surface)
     ):
         frequency, value = town.known[site := sites[nearest[step]]].outline
         ln_depth = town.bedrock.model.by_law(np.r_[frequency, town.f0[site]], town.zone[site])[0]
@@ -106,12 +106,14 @@ def section_figure(town: Town, cut: Cut, figure: Figure) -> None:
         ax.plot(cut.at[is_corrected], tops[is_corrected], "D", clip_on=False, **style)
     for own, fill, label in (
         (is_known(least, most), INK, "Rock"),
-        ((least > 0) & ~is_known(least, most), "w", "No rock yet"),
+        ((least > 0) & ~is_known(least, most), "w", "Rock is deeper"),
     ):
         if own.any():
             ax.vlines(cut.at[own], tops[own], (tops - ends)[own], color=INK, lw=0.9)
             ax.plot(cut.at[own], (tops - ends)[own], "s", mfc=fill, mec=INK, ms=4, label=label)
-    label = "Elevation (m)" if town.elevations.are_known else "Height above the surface (m)"
+    label = "Elevation (m)" if town.elevations.are_known else "Depth (m)"
+    if not town.elevations.are_known:
+        ax.yaxis.set_major_formatter(lambda height, _: f"{0 - height:g}")
     ax.set(xlabel="Distance along the line (m)", ylabel=label, ylim=levels[[0, -1]])
     ax.set_xlim(-0.01 * cut.along[-1], 1.01 * cut.along[-1])
     ax.grid(False)

@@ -11,11 +11,17 @@ from ....core.errors import InputError
 from ....core.findings import Finding
 from ....core.frozen import FloatArray
 from ....io.rasters import has_maps_extra
+from ....io.table import name_and_unit
+from ....methods.town.kriging import nearest_of
+from ....model.site_class import FOOT
+from ..site_list import UNITS, SiteList
 from ..summary import Row
 
 _DEGREES, _FLAT = ("longitude", "latitude"), ("x", "y")
 _METRES_PER_DEGREE = 111_195
 _FEWEST_FOR_STRAYS, _STRAY, _NEAR = 4, 8.0, 2000.0  # the second is in radii, and the third in m
+_FEWEST_IN_TOWN, _REGION = 4, 100_000.0  # so many sites, within so many m, are a second town
+_MARGIN = 3.0  # degrees, by which a system is used beyond its area
 _Projection = Callable[[FloatArray], FloatArray]
 
 
@@ -82,16 +88,32 @@ def _about(centre: FloatArray) -> tuple[_Projection, _Projection]:
     return lambda p: ((p - centre + 180) % 360 - 180) * scale, lambda p: p / scale + centre
 
 
+def _is_within(area: Any, place: FloatArray) -> bool:
+    if area is None:
+        return True
+    width = (area.east - area.west) % 360 or 360
+    is_between = (place[0] - area.west + _MARGIN) % 360 <= width + 2 * _MARGIN
+    return bool(is_between and area.south - _MARGIN <= place[1] <= area.north + _MARGIN)
+
+
+def _is_true_to_scale(crs: str, unit: float, degrees: FloatArray) -> bool:
+    """Web Mercator is not."""
+    if not len(known := degrees[np.isfinite(degrees[:, 0])]):
+        return True
+    ends = _projections(crs)[0](known[len(known) // 2] + np.array([[0, 0], [0, 1e-3]]))
+    return not abs(np.linalg.norm(ends[1] - ends[0]) * unit / _METRES_PER_DEGREE / 1e-3 - 1) > 0.03
+
+
 def complete_positions(
-    rows: Sequence[Row], crs: str | None, scale: float, notes: list[str]
+    rows: Sequence[Row], crs: str | None, table: SiteList, notes: list[str]
 ) -> None:
-    """Each site gets both kinds of coordinates, if it can. `scale` is that of the list's x to m."""
+    """Each site gets both kinds of coordinates, if it can."""
     system, flat = system_of(crs), _coordinates(rows, _FLAT)
     if not len(given := flat[is_flat := np.isfinite(flat[:, 0])]):
         return
-    middle = np.median(given, axis=0)
+    middle, unit = np.median(given, axis=0), name_and_unit(table.labels["x"], UNITS["depth"])[1]
     look_so = np.all(np.abs(given) <= [180, 90]) and np.abs(middle).max() > 2 and len(given) > 1
-    look_so = look_so and np.median(np.abs(given - middle), axis=0).max() < 0.3 and scale == 1
+    look_so = look_so and np.median(np.abs(given - middle), axis=0).max() < 0.3 and not unit
     if system.is_geographic if system else look_so and np.all(middle % 1) and not crs:
         for row in (r for r, own in zip(rows, is_flat, strict=True) if own and not r["latitude"]):
             if abs(row["y"]) <= 90:
@@ -99,11 +121,16 @@ def complete_positions(
         notes.append(Finding("input-assumed", "x and y were taken as longitude and latitude."))
     elif system:
         degrees, (project, invert) = _coordinates(rows, _DEGREES), _projections(str(crs))
-        flat /= system.axis_info[0].unit_conversion_factor if scale != 1 else 1
+        own = system.axis_info[0].unit_conversion_factor
+        # The list's feet are the system's own, whichever foot that is.
+        flat /= FOOT if table.scales["x"] == FOOT and own != 1 else own if unit else 1
         flat = np.where(np.isnan(flat), project(degrees).round(2), flat)
         degrees = np.where(np.isnan(degrees), invert(flat).round(7), degrees)
         for row, values in zip(rows, np.hstack([flat, degrees]).tolist(), strict=True):
             row |= {k: v for k, v in zip(_FLAT + _DEGREES, values, strict=True) if v == v}
+        if not _is_within(system.area_of_use, invert(np.nanmedian(flat, axis=0)[None])[0]):
+            text = f"The sites lie outside the area of {crs}. Check it, and which column is x."
+            notes.append(Finding("crs-unlikely", text))
 
 
 def _strays(points: FloatArray) -> dict[int, float]:
@@ -111,7 +138,13 @@ def _strays(points: FloatArray) -> dict[int, float]:
         return {}
     apart = np.linalg.norm(points - np.nanmedian(points, axis=0), axis=1)
     limit = max(_STRAY * np.nanpercentile(apart, 75, method="lower"), _NEAR)
-    return {int(index): float(apart[index]) for index in np.flatnonzero(apart > limit)}
+    far = np.flatnonzero(apart > limit)
+    placed = points[np.isfinite(apart)]
+    is_alone = (
+        nearest_of(placed, points[far], _FEWEST_IN_TOWN)[0][:, -1] > max(limit / _STRAY, _NEAR) * 2
+    )
+    far = far[is_alone | (apart[far] > _REGION)]
+    return dict(zip(far.tolist(), apart[far].tolist(), strict=True))
 
 
 def frame_of(rows: Sequence[Row], crs: str | None) -> Frame:
@@ -120,6 +153,8 @@ def frame_of(rows: Sequence[Row], crs: str | None) -> Frame:
     system, counts = system_of(crs), [np.isfinite(each[:, 0]).sum() for each in (flat, degrees)]
     crs = crs.upper() if crs and system and system.is_projected else None
     unit = system.axis_info[0].unit_conversion_factor if crs else 1.0
+    if crs and not _is_true_to_scale(crs, unit, degrees):
+        crs, unit, counts[0] = None, 1.0, 0
     project, invert = _projections(crs) if crs else (None, None)
     if not counts[1] or (counts[0] > counts[1] or (crs and counts[0])):
         points, strays, project = flat * unit, _strays(flat * unit), None

@@ -18,7 +18,7 @@ from .frame import frame_of
 from .sections import Corner, Cut, cuts_of
 from .stiffness import Stiffness, fill_vs30
 from .surfaces import Surfaces, surface_files, surfaces_of
-from .town import Town
+from .town import FEWEST_MAPPED, Town
 
 _OWN_FILE = re.compile(
     r"((f0|depth|bedrock_elevation|vs30)(_9?5_percent)?|class_\w+)\.tif|(surfaces|vs)\.nc"
@@ -68,6 +68,20 @@ def maps_of(
     report(0.5)
     surfaces = surfaces_of(town, stiffness)
     report(0.8)
+    placed = frame.is_placed.sum() + len(frame.strays)
+    if not surfaces and placed >= FEWEST_MAPPED:
+        text = "No surface was made. That needs three sites at different places with an f0 or a "
+        notes.append(
+            Finding("not-mapped", f"{text}depth to rock, and cells smaller than their gaps.")
+        )
+    elif 0 < placed < len(rows):
+        names = [
+            r["name"] for n, r in enumerate(rows) if not (frame.is_placed[n] or n in frame.strays)
+        ]
+        text = (
+            f"{len(names):,} site(s) have no position, and are on no map: {', '.join(names):.200}."
+        )
+        notes.append(Finding("not-mapped", text))
     if surfaces and not has_maps_extra():
         text = f"No GeoTIFF was written, and the maps have no coordinate system: {INSTALL_MAPS}."
         notes.append(Finding("maps-not-placed", text))

@@ -195,7 +195,13 @@ class Sheet:
             self._image(ax, surface, **colours)
             if name in _COLOURS and len(levels := contour_levels(name, surface)):
                 x, y = self.surfaces.grid.x, self.surfaces.grid.y
-                ax.contour(x, y, surface, levels, colors=INK, linewidths=0.3, linestyles="solid")
+                lines = ax.contour(
+                    x, y, surface, levels, colors=INK, linewidths=0.3, linestyles="solid"
+                )
+                for label in ax.clabel(
+                    lines, levels[:: 1 + len(levels) // 8], fontsize=6, fmt="%g", inline=False
+                ):
+                    label.set(path_effects=_HALO, style="italic", clip_on=True)
             if name == "depth_error" and self.surfaces.next_hole:
                 x, y = self.surfaces.next_hole[0] / self.frame.unit
                 ax.plot(x, y, "*", ms=13, mfc="#2c7bb6", mec="white", label="Drill here", zorder=6)

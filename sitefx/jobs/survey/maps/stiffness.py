@@ -29,6 +29,7 @@ from .town import FEWEST_MAPPED, Town
 VS30 = ("vs30", "vs30_5_percent", "vs30_95_percent")
 _LOG_ERROR, _LISTED_ERROR = 0.05, 0.08  # of ln Vs30
 _SHALLOWEST_LOG, _SHALLOWEST_RESOLVED, _MOST_FITTED = 25.0, 10.0, 500
+_WIDEST_GAP = 4.0  # m, in the top 30 m of a log
 _ODD = 3.5  # standard deviations
 _CLASS_COLUMNS = {"NEHRP": "nehrp_class", "Eurocode 8": "ec8_class"}
 
@@ -72,14 +73,23 @@ def _of_inversion(inversion: Inversion) -> _Measured:
 
 def _measured(row: Row, known: Known, folder: Path) -> _Measured | None:
     if row["vs30"] and (row["resolved_depth"] or 0) >= _SHALLOWEST_RESOLVED:
+        if known.vs30:
+            flag(row, Finding("input-ignored", "Its own Vs30 was used, and not the listed one."))
         try:
             with withheld():
                 result: Any = read_result(folder / "sites" / on_disk(folder_name(row["name"])))
             return _of_inversion(getattr(result, "inversion", result))
         except InputError as error:
             flag(row, Finding("input-ignored", f"Its Vs is not in the maps: {error}."))
-    logged = _of_log(known.hole) if known.hole and known.hole.vs[:, 2].any() else None
-    if known.vs30 and not (logged and logged.ln_vs[0] > 0):
+    logged = None
+    if known.hole and len(read := known.hole.vs[known.hole.vs[:, 2] > 0]):
+        above = np.r_[0, read[:-1, 1]]
+        if np.all((read[:, 0] - above <= _WIDEST_GAP) | (above >= 30)):
+            logged = _of_log(known.hole)
+        else:
+            text = f"Its log's Vs is not in the maps, as it has a gap of over {_WIDEST_GAP:g} m."
+            flag(row, Finding("input-ignored", text))
+    if known.vs30:
         only = np.r_[math.log(known.vs30), np.full(len(EDGES) - 1, np.nan)]
         return _Measured(only, _LISTED_ERROR, logged.log if logged else None)
     return logged

@@ -21,6 +21,7 @@ from .frame import Frame
 FEWEST_MAPPED = 3
 _MOST_ZONES = 12  # with laws of their own; the rarest of more share one
 _REACH, _LONGEST_REACH = 2.0, 5000.0  # times the usual gap between sites; m
+_FEWEST_ELEVATIONS = 8
 _SLOPE_WEIGHT = 0.1  # of the usual law, as a sum of squares of ln depth
 _ELEVATION_ERROR, _DATUM_DIFFERS = 0.5, 3.0  # m
 
@@ -56,7 +57,11 @@ class Elevations:
                 text = f"The elevation model does not cover {missed:,} site(s); check its system."
                 notes.append(Finding("input-ignored", text))
             self.of_sites = np.where(np.isnan(listed), (modelled + self._shift).round(2), listed)
-        self.are_known = bool(np.isfinite(self.of_sites).any())
+        count = np.isfinite(self.of_sites).sum()
+        self.are_known = bool(count >= min(_FEWEST_ELEVATIONS, len(rows) / 2))
+        if count and not self.are_known:
+            text = f"Only {count} site(s) have an elevation, so the maps use none."
+            notes.append(Finding("input-ignored", text))
 
     def _modelled(self, points: FloatArray) -> FloatArray:
         if not self._dem:
