@@ -51,7 +51,14 @@ class MapOptions:
             raise InputError(f"cell_size must be a length in m, not {cell_size!r:.40}")
         design = DesignOptions(**{k: rest[k] for k in rest.keys() & {"code", "foundation_depth"}})
         code = code_named(design.code or "NEHRP")
-        return cls(crs, dem, laws, cell_size and float(cell_size), code, design.foundation_depth)
+        return cls(
+            crs,
+            dem,
+            laws,
+            None if cell_size is None else float(cell_size),
+            code,
+            design.foundation_depth,
+        )
 
 
 class SurveyKeywords(HVKeywords, SiteKnowledgeKeywords, total=False):

@@ -14,7 +14,7 @@ from ...core.frozen import Array, FilePath, Frozen, Number, Provenance
 from ...io.saving import write_files
 from ...io.sgt import format_sgt
 from ...io.table import as_csv
-from ...report.document import Block, Column, Heading, Picture, Table
+from ...report.document import Block, Column, Heading, Paragraph, Picture, Table
 from ...report.result import Result
 from ...report.section import Section
 from .curves import curves_of
@@ -144,7 +144,8 @@ class FirstBreaks(Result):
     def _chapters(self) -> list[Block]:
         from ...report.delivery import warning_blocks
 
-        return [*warning_blocks(self.warnings), *self._blocks()]
+        said = Paragraph(f"{self}.")
+        return [Heading("Summary"), said, *warning_blocks(self.warnings), *self._blocks()]
 
     def sections(self) -> list[Section]:
         from ...report.pages import html_of

@@ -65,7 +65,7 @@ def test_hv_of_awkward_names_and_bad_sites(folder, capsys):
         None,
     )
     index = (output / "index.html").read_text(encoding="utf-8")
-    assert index.count("<circle") == 6
+    assert (index.count("<circle"), summary[6]["findings"]) == (5, "position-far")
     for row in summary[:5]:
         page = output / row["report"]
         assert page.resolve().parents[1] == output / "sites"

@@ -91,7 +91,8 @@ def _cut(town: Town, line: Sequence[Corner]) -> Cut | str:
     heights, placed = town.elevations.at(points), np.flatnonzero(frame.is_placed)
     depths = np.where(is_reached, town.bedrock.at(points, *heights), np.nan)
     corridor = max(min(_CORRIDOR * along[-1], town.reach / 2), along[1])
-    apart, nearest = map(np.ravel, nearest_of(points, frame.points[placed]))
+    apart, nearest = nearest_of(points, frame.points[placed])
+    apart, nearest = apart[:, 0], nearest[:, 0]
     order = [i for i in np.argsort(nearest, kind="stable") if apart[i] <= corridor]
     surface = np.where(is_reached | (heights[1] < 1), heights[0], np.nan)
     sites = placed[order].tolist()

@@ -57,6 +57,8 @@ class Sheet:
     @property
     def names(self) -> list[str]:
         """Of the maps that it has."""
+        if self.frame.is_placed.sum() < 2:
+            return []
         placed = [row for row, own in zip(self.rows, self.frame.is_placed, strict=True) if own]
         return [
             name
