@@ -20,6 +20,7 @@ _BLUE, _WARNING, _SOFT = (
 )
 _A4, _LETTER, _MARGIN = (Mm(210), Mm(297)), (Inches(8.5), Inches(11)), Mm(20)
 _LOGO = Mm(50), Mm(18)
+_LINE = 100  # the characters that fit across a table
 _KEPT_TOGETHER = 20  # the most rows of a table that is not split between pages
 
 
@@ -119,6 +120,8 @@ class _Writer:
             4 + min(45, max(map(len, [*own[has_header:], *own[0].split()])))
             for own in zip(*rows, strict=True)
         ]
+        # Words can wrap and numbers cannot, so only the widest column gives way.
+        sizes[sizes.index(max(sizes))] -= min(max(0, sum(sizes) - _LINE), max(sizes) // 2)
         table = self.document.add_table(
             0, len(sizes), "Light List Accent 1" if has_header else "Table Grid"
         )

@@ -28,7 +28,7 @@ from ..survey.maps.sheets import TITLES, Sheet
 from ..survey.maps.surfaces import SURFACES, Surfaces
 from ..survey.recipe import read_recipe
 from ..survey.summary import COLUMNS, Row
-from .exports import Site
+from .exports import NOT_INVERTED, Site
 
 _FOLDERS = re.compile(r"(?<![^\s'])(/|[A-Za-z]:\\)([^:/\\]+[/\\])+")  # of no use to a client
 _MOST_PRINTED = 500
@@ -133,7 +133,7 @@ def _remark(row: Row) -> str:
         "f0 in doubt": row["f0_in_doubt"],
         "corrected by hand": row["corrected"],
         "SESAME not met": row["f0"] and False in (row["sesame_reliable"], row["sesame_clear"]),
-        "class has a note": row["class_notes"],
+        "class has a note": row["class_notes"] and row["scale_from"] not in NOT_INVERTED,
         f"no rock to {least:.3g} m": is_limit and not most,
         f"rock at {least:.3g} to {most:.3g} m": is_limit and most,
         "depth from the law": row["depth_from"] == "law",
@@ -152,7 +152,9 @@ def _summary(rows: Sequence[Row]) -> Table:
         if values := [row[column] for row in rows if row[column]]:
             low, high = (Column("").shown(end(values)) for end in (min, max))
             span = low if low == high else f"{low} to {high}"
-            said.append((label, f"{span} {unit}, at {len(values):,} of them"))
+            guessed = sum(row["scale_from"] == "neighbours" for row in rows) * (column == "vs30")
+            more = f"; at {guessed:,} it is estimated from the others" * bool(guessed)
+            said.append((label, f"{span} {unit}, at {len(values):,} of them{more}"))
     for code in dict.fromkeys(row["code"] for row in rows if row["code"]):
         counts = Counter(row["site_class"] for row in rows if row["code"] == code)
         said.append(
@@ -203,7 +205,7 @@ def survey_chapters(
     yield from (*_validation(folder), _whole_table(rows))
     limits, method = (
         list(LIMITS) * any(row["f0"] for row in rows),
-        [METHOD] * any(row["f0"] for row in rows),
+        [METHOD] * any(row["sesame_clear"] is not None for row in rows),
     )
     if layers := [[site.name, *row] for site in sites for row in site.layers]:
         caption = "Each site's design model. Its last row is no sign of what lies deeper."

@@ -93,10 +93,10 @@ def _of_given(given: Any, job: str, options: dict[str, Any]) -> Any:
 
 def _write_curve(curve: Curve, work: Work, figures: dict[str, Any]) -> None:
     """A bare curve has no page of its own."""
-    from ...report.figures import thumbnail
+    from ...report.figures import picture
 
     shown = {key: value for key, value in figures.items() if key != "outline"}
-    values = {"summary": shown, "picture": thumbnail(curve.draw)}
+    values = {"summary": shown, "picture": picture(lambda figure, own: own.draw(figure), curve)}
     own = section("plain.html", "sitefx.report", curve.provenance, **values)
     report = page(work.name, [own], curve.warnings).replace("</header>", f"{BLANK}</header>", 1)
     texts = report, format_result(curve)

@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +21,7 @@ from ...model.column import Column
 from ...model.site_class import CODES
 from .surface import Surface
 
+Classes: TypeAlias = dict[str, dict[str, FloatArray]]  # by code and class, its probability
 EDGES = np.array([0, 1, 2, 3, 4, 6, 8, 10, 12.5, 15, 20, 25, 30, 40, 50, 75, 100, 150, 200.0])
 F0_ERROR = 0.05  # of ln f0, at a site that has one
 _TOP = int(np.searchsorted(EDGES, 30))
@@ -49,11 +51,11 @@ class Ground:
 
 @dataclass(frozen=True)
 class Estimate:
-    """Rows of the mean and the variance of ln; and by code and class, its probability."""
+    """Velocities are rows of the mean and the variance of ln."""
 
     vs30: FloatArray
     vs: FloatArray  # as (2, place, interval between the EDGES)
-    classes: dict[str, dict[str, FloatArray]]
+    classes: Classes
 
 
 def _normal_draws(count: int) -> FloatArray:
@@ -63,7 +65,11 @@ def _normal_draws(count: int) -> FloatArray:
     return np.linalg.solve(np.linalg.cholesky(draws @ draws.T / _DRAWS), draws)
 
 
-def _covers(statistics: Statistics, rock: FloatArray) -> NDArray[np.float32]:
+_NORMAL = _normal_draws(3)
+_ROCKS = _ROCK * np.exp(_ROCK_ERROR * _NORMAL[2])
+
+
+def _covers(statistics: Statistics) -> NDArray[np.float32]:
     """ln Vs30 and then ln Vs in each interval, by depth, speed and draw."""
     profiles = Layering(math.exp(_LN_DEPTHS[-1]), statistics).draw(
         np.random.default_rng(0), _PROFILES
@@ -85,7 +91,8 @@ def _covers(statistics: Statistics, rock: FloatArray) -> NDArray[np.float32]:
         chosen = order[[np.searchsorted(row, shares * row[-1]) for row in sums]]
         through = np.sum(steps * (depth - tops).clip(0), axis=1)[chosen, None]
         under = (
-            through + (EDGES - depth) / np.maximum(rock, _LEAST_CONTRAST * base[chosen])[..., None]
+            through
+            + (EDGES - depth) / np.maximum(_ROCKS, _LEAST_CONTRAST * base[chosen])[..., None]
         )
         both = np.where(depth > EDGES, times[chosen], under)
         own[..., 0], own[..., 1:] = (
@@ -109,15 +116,37 @@ def _nearest(nodes: FloatArray, values: FloatArray) -> NDArray[np.intp]:
     return steps.clip(0, len(nodes) - 1).astype(np.intp)
 
 
+def _shares(
+    vs30: FloatArray, step: NDArray[np.intp], code: str, foundation: float
+) -> Iterator[tuple[str, FloatArray]]:
+    """From draws of ln Vs30 and of the depth's step, as (place, draw)."""
+    shape = 1000, len(_LN_DEPTHS), 2
+    steps = (vs30.clip(3, 9) / _CLASS_STEP).astype(int), step, 1 * (_ROCKS >= 800)
+    kinds, which = np.unique(np.ravel_multi_index(steps, shape), return_inverse=True)
+    rows = np.transpose(np.unravel_index(kinds, shape)).tolist()
+    names = np.array([_class_of(code, foundation, *row) for row in rows])
+    for name in np.unique(names).tolist():
+        yield name, (names == name)[which].reshape(step.shape).mean(axis=1)
+
+
+def classes_of(
+    vs30: FloatArray, depth: FloatArray, codes: Sequence[str], foundation: float
+) -> Classes:
+    """From rows of the mean and the variance of each one's ln."""
+    vs30, depth = (
+        mean[:, None] + np.outer(np.sqrt(variance), draws)
+        for (mean, variance), draws in zip((vs30, depth), _NORMAL, strict=False)
+    )
+    return {c: dict(_shares(vs30, _nearest(_LN_DEPTHS, depth), c, foundation)) for c in codes}
+
+
 class Velocities:
     """`measured` has ln Vs30 and then ln Vs in each interval, or NaN, at each place."""
 
     def __init__(
         self, statistics: Statistics, ground: Ground, measured: FloatArray, error: FloatArray
     ) -> None:
-        self._draws = _normal_draws(3)
-        self._rock = _ROCK * np.exp(_ROCK_ERROR * self._draws[2])
-        self._table, self._usual = _covers(statistics, self._rock), ground.depth[0].mean()
+        self._table, self._usual = _covers(statistics), ground.depth[0].mean()
         drawn, _ = self._drawn(ground)
         deviation, (size, rest, features) = drawn.std(axis=1), self._parts(ground, drawn)
         centred = (drawn - drawn.mean(axis=1, keepdims=True)) / deviation[:, None]
@@ -135,8 +164,8 @@ class Velocities:
         """As (place, draw, quantity), with the step of each one's depth."""
         shared = ground.covariance / np.sqrt(ground.f0[1])
         loadings = np.column_stack([shared, np.sqrt((ground.depth[1] - shared**2).clip(0))])
-        f0 = ground.f0[0, :, None] + np.outer(np.sqrt(ground.f0[1]), self._draws[0])
-        depth = ground.depth[0, :, None] + loadings @ self._draws[:2]
+        f0 = ground.f0[0, :, None] + np.outer(np.sqrt(ground.f0[1]), _NORMAL[0])
+        depth = ground.depth[0, :, None] + loadings @ _NORMAL[:2]
         step = _nearest(_LN_DEPTHS, depth)
         speed = _nearest(_LN_SPEEDS, math.log(4) + f0 + depth)
         return self._table[step, speed, np.arange(_DRAWS)].astype(float), step
@@ -148,23 +177,12 @@ class Velocities:
 
         The rock is a feature of its own, so that a soft cover elsewhere does not soften an outcrop.
         """
-        by_f0, _, by_rock = self._draws @ drawn[..., 0].T / _DRAWS
+        by_f0, _, by_rock = _NORMAL @ drawn[..., 0].T / _DRAWS
         unseen = by_f0**2 * (1 - F0_ERROR**2 / ground.f0[1]).clip(0)
         size = np.sqrt((drawn[..., 0].var(axis=1) - unseen - by_rock**2).clip(F0_ERROR**2))
         depth, rock = 0.4 * (ground.depth[0] - self._usual), by_rock * math.sqrt(1 - _LOCAL_ROCK)
         features = np.column_stack([1 + 0 * size, depth, rock / size])
         return size, unseen + _LOCAL_ROCK * by_rock**2, features
-
-    def _shares(
-        self, vs30: FloatArray, step: NDArray[np.intp], code: str, foundation: float
-    ) -> Iterator[tuple[str, FloatArray]]:
-        shape = 1000, len(_LN_DEPTHS), 2
-        steps = (vs30.clip(3, 9) / _CLASS_STEP).astype(int), step, 1 * (self._rock >= 800)
-        kinds, which = np.unique(np.ravel_multi_index(steps, shape), return_inverse=True)
-        rows = np.transpose(np.unravel_index(kinds, shape)).tolist()
-        names = np.array([_class_of(code, foundation, *row) for row in rows])
-        for name in np.unique(names).tolist():
-            yield name, (names == name)[which].reshape(step.shape).mean(axis=1)
 
     def at(self, ground: Ground, codes: Sequence[str], foundation: float) -> Estimate:
         count = len(ground.points)
@@ -174,7 +192,7 @@ class Velocities:
             ground.points, np.vstack([np.empty((0, 3)), *features])
         )
         found = np.empty((2, count, len(EDGES)))
-        classes: dict[str, dict[str, FloatArray]] = {code: {} for code in codes}
+        classes: Classes = {code: {} for code in codes}
         for part in parts:
             drawn, step = self._drawn(ground[part])
             size, unseen, _ = self._parts(ground[part], drawn)
@@ -186,8 +204,6 @@ class Velocities:
             found[1, part] = variance + slopes**2 * change[:, None]
             shrunk = np.sqrt(found[1, part, :1] / variance[:, :1]) * centred[..., 0]
             for code, shares in classes.items():
-                for name, share in self._shares(
-                    found[0, part, :1] + shrunk, step, code, foundation
-                ):
+                for name, share in _shares(found[0, part, :1] + shrunk, step, code, foundation):
                     shares.setdefault(name, np.zeros(count))[part] = share
         return Estimate(found[..., 0], found[..., 1:], classes)

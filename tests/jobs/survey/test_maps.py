@@ -75,7 +75,7 @@ def test_vs30_comes_from_the_logs_and_holds(result, own):
     assert np.median(np.abs(column(result, "vs30") / truth - 1)) < 0.1
     classes = [
         site["nehrp_class"] == "CDE"[int(truth[n] <= 360) + int(truth[n] < 180)]
-        for n, site in enumerate(result.sites[others])
+        for n, site in enumerate(result.sites)
     ]
     assert np.mean(classes) > 0.8
 

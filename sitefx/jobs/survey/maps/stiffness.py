@@ -19,12 +19,12 @@ from ....io.files import on_disk
 from ....io.logs import Log, log_of
 from ....io.results import read_result
 from ....methods.town.bedrock import Z, bounds_of
-from ....methods.town.velocity import EDGES, Estimate, Velocities
+from ....methods.town.velocity import EDGES, Classes, Velocities, classes_of
 from ....model.borehole import Borehole
 from ..knowledge import Known
 from ..plan import folder_name
 from ..summary import Row, flag
-from .town import FEWEST_MAPPED, Town
+from .town import FEWEST_MAPPED, Town, moments_of
 
 VS30 = ("vs30", "vs30_5_percent", "vs30_95_percent")
 _LOG_ERROR, _LISTED_ERROR = 0.05, 0.08  # of ln Vs30
@@ -103,15 +103,19 @@ def _prior(logs: Sequence[Log]) -> FittedPrior | None:
         return None
 
 
-def _fill(row: Row, estimate: Estimate, index: int, code: str) -> None:
-    bounds = bounds_of(*estimate.vs30[:, [index]]).ravel().round(1).tolist()
-    row |= dict(zip(VS30, bounds, strict=True)) | {"scale_from": "neighbours", "grade": "estimated"}
-    for name, classes in estimate.classes.items():
-        shares = sorted(((own[index], label) for label, own in classes.items()), reverse=True)
+def _fill(row: Row, vs30: FloatArray, source: str) -> None:
+    """`vs30` is the mean and the variance of its ln."""
+    row |= zip(VS30, bounds_of(vs30[:1], vs30[1:]).ravel().round(1).tolist(), strict=True)
+    row |= {"scale_from": source, "grade": "estimated" if source == "neighbours" else "measured"}
+
+
+def _classify(row: Row, classes: Classes, index: int, code: str) -> None:
+    for name, own in classes.items():
+        shares = sorted(((share[index], label) for label, share in own.items()), reverse=True)
         row |= {_CLASS_COLUMNS[name]: shares[0][1]} if name in _CLASS_COLUMNS else {}
         if name == code:
             odds = ", ".join(f"{label} {min(s, 0.99):.0%}" for s, label in shares if s >= 0.02)
-            note = f"It is estimated from other sites, and not for design: {odds}."
+            note = f"It is from Vs30 and the depth alone, and is for zoning: {odds}."
             row |= {"code": code, "site_class": shares[0][1], "class_notes": note}
 
 
@@ -121,14 +125,16 @@ def fill_vs30(town: Town, depths: FloatArray, folder: Path, notes: list[str]) ->
     measured = {site: each for site, each in enumerate(found) if each}
     logs = [each.log for each in measured.values() if each.log]
     measured = {site: each for site, each in measured.items() if each.ln_vs[0] > 0}
+    options = town.options
+    codes = list(dict.fromkeys([options.code, *_CLASS_COLUMNS]))
     for site, each in measured.items():
         if not (row := town.rows[site])["vs30"]:
-            bounds = bounds_of(each.ln_vs[:1], np.array([each.error**2])).ravel().round(1).tolist()
-            row |= zip(VS30, bounds, strict=True)
-            row |= {
-                "scale_from": "listed log" if each.ln_vs[1] > 0 else "list",
-                "grade": "measured",
-            }
+            vs30 = np.array([each.ln_vs[0], each.error**2])
+            _fill(row, vs30, "listed log" if each.ln_vs[1] > 0 else "list")
+            if depths[0, site] > 0:
+                depth = moments_of(depths[:, [site]])
+                classes = classes_of(vs30[:, None], depth, codes, options.foundation_depth)
+                _classify(row, classes, 0, options.code)
     is_mapped = np.isfinite(depths[0]) & town.frame.is_placed
     sources = np.array([site for site in measured if is_mapped[site]], np.intp)
     if len(sources) < FEWEST_MAPPED or town.peaked.sum() < FEWEST_MAPPED:
@@ -145,11 +151,11 @@ def fill_vs30(town: Town, depths: FloatArray, folder: Path, notes: list[str]) ->
         text = f"The other sites put its Vs30 near {math.exp(expected):.0f} m/s. Check it."
         flag(town.rows[site], Finding("against-neighbours", text))
     is_wanted = [not r["vs30"] and r["grade"] != "unreliable" for r in town.rows]
-    targets, options = np.flatnonzero(is_mapped & is_wanted), town.options
-    codes = list(dict.fromkeys([options.code, *_CLASS_COLUMNS]))
+    targets = np.flatnonzero(is_mapped & is_wanted)
     estimate = velocities.at(town.ground_of_sites(depths, targets), codes, options.foundation_depth)
     for index, site in enumerate(targets.tolist()):
-        _fill(town.rows[site], estimate, index, options.code)
+        _fill(town.rows[site], estimate.vs30[:, index], "neighbours")
+        _classify(town.rows[site], estimate.classes, index, options.code)
     said = (
         f"With each of the {len(sources):,} measured sites left out in turn, the median error of "
         f"Vs30 is {np.median(np.abs(misses)):.0%}, and the 90% intervals hold "
