@@ -131,10 +131,17 @@ class Bedrock:
         return Kriging(seen.data, values, seen.ranges, evidence.is_hole)
 
     def _glaring(self, evidence: Evidence) -> np.ndarray:
-        """Those far from their neighbours' median, which would widen a first fit until they hid."""
-        seen = self._seen(self._point, evidence)
-        near = nearest_of(seen.data.points, seen.data.points, 7)[1]
-        misses = np.abs(seen.values - np.median(seen.values[near], axis=1))
+        """Those far from their neighbours' median, which would widen a first fit until they hid.
+
+        The law is not yet fitted, so what all boreholes miss it by is not held against any.
+        """
+        seen, is_hole = self._seen(self._point, evidence), evidence.is_hole
+        points, values = seen.data.points, seen.values.copy()
+        if is_hole.any() and not is_hole.all():
+            beside = nearest_of(points[~is_hole], points[is_hole], 3)[1]
+            values[is_hole] -= np.median(values[is_hole] - np.median(values[~is_hole][beside], 1))
+        near = nearest_of(points, points, 7)[1]
+        misses = np.abs(values - np.median(values[near], axis=1))
         return (misses > max(_GLARING * np.percentile(misses, 75), math.log(2))) & (
             len(near) > _FEWEST_COMPARED
         )

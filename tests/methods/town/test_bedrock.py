@@ -163,3 +163,13 @@ def test_laws_as_they_are_typed(given, a, b):
 def test_what_is_no_law(given):
     with pytest.raises(sitefx.InputError, match="law must be"):
         law_of(given)
+
+
+@pytest.mark.parametrize(("holes", "factor"), [(2, 3), (5, 3), (5, 1 / 3), (12, 4)])
+def test_boreholes_overrule_a_law_that_is_far_off(holes, factor):
+    own = towns.town("plane under hills", 3, 100)
+    usual = np.median(towns.by_one_law(own, None, 0) / own.depth)
+    own = replace(own, f0=own.f0 * (usual * factor) ** (1 / 1.2))
+    bedrock = towns.bedrock_of(own, *towns.drilled(own, holes, np.random.default_rng(0)))
+    assert not len(bedrock.odd_holes)
+    assert np.median(bedrock.at_sites()[0] / own.depth) == pytest.approx(1, abs=0.15)
