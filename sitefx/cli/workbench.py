@@ -6,20 +6,32 @@ from pathlib import Path
 import click
 
 from ..core.errors import InputError, emit
+from ..core.progress import reporter
+from ..io.results import read_result
 from ..workbench.folder import Folder
 from ..workbench.listener import Listener
-from ..workbench.measuring import Measurer
-from ..workbench.project import PROJECT_FILE, RESULTS, read_project
-from ..workbench.running import run_into
+from ..workbench.project import PROJECT_FILE
+from ..workbench.project_book import ProjectBook
 from ._output import report_line
 
 
 def _replay(folder: Folder) -> None:
-    if not (path := folder.path(PROJECT_FILE)).exists():
+    if not folder.path(PROJECT_FILE).exists():
         raise InputError(f"{folder.root} has no {PROJECT_FILE} to replay")
-    result = run_into(folder.path(RESULTS), read_project(path), Measurer(folder), True)
-    emit(result.warnings)
-    click.echo(f"{result}\n{report_line(folder.root / RESULTS)}")
+    sites = (book := ProjectBook(folder)).project.sites
+    folder.require_room(book.results)
+    with reporter(True) as progress:
+        for site in (site for site in sites if site.line.is_wanted):
+            (work := book.section_work(site.name)).do(progress, again=True)
+            click.echo(report_line(work.folder))
+        if sites[1:]:
+            whole = book.run_all(progress, again=True)
+            emit(whole.warnings)
+            click.echo(f"{whole}\nIts maps and reports: {book.results / 'index.html'}")
+        elif not (sites and sites[0].line.is_wanted) or book.state_of(sites[0].name) != "new":
+            book.run(None, progress, again=True)
+            emit((result := read_result(book.results / "result.json"))._notes())
+            click.echo(f"{result}\n{report_line(book.results)}")
 
 
 @click.command("workbench")
@@ -30,10 +42,10 @@ def _replay(folder: Folder) -> None:
 @click.option("--no-browser", is_flag=True, help="Only print the address.")
 @click.option("--replay", is_flag=True, help="Run the folder's saved project, with no page.")
 def command(folder: Path, port: int, no_browser: bool, replay: bool) -> None:
-    """See a site's records in a browser, correct the program's choices, and invert.
+    """See a project's sites in a browser, correct the program's choices, and make its reports.
 
     It reads and writes only within FOLDER, which is the current one by default. Every edit is
-    saved there in sitefx-project.json. A folder that holds a survey opens as a map.
+    saved there in sitefx-project.json. A folder that holds a survey opens as that.
     """
     if replay:
         _replay(Folder(folder))

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from .frozen import FloatArray
 
-_MOST = 10_000
+_MOST, _HIGHEST_MODE = 10_000, 11
+OPEN_END = 1e6  # Hz or s, for a span that has no end
 
 
 def as_rows(value: Any, width: int, form: str) -> list[list[float]]:
@@ -34,6 +35,15 @@ def as_spans(value: Any) -> list[list[float]]:
         if not 0 <= low < high:
             raise ValueError(f"each span must run upward from 0 or more, not {low:g} to {high:g}")
     return spans
+
+
+def as_marks(value: Any, least_mode: int = 0) -> list[list[float]]:
+    marks = as_rows(value, 3, "(frequency, velocity, mode)")
+    if any(min(mark[:2]) <= 0 or not least_mode <= mark[2] <= _HIGHEST_MODE for mark in marks):
+        raise ValueError(
+            f"each needs a frequency, a velocity, and a mode from {least_mode} to {_HIGHEST_MODE}"
+        )
+    return marks
 
 
 def within(values: FloatArray, spans: Collection[tuple[float, float]]) -> NDArray[np.bool_]:

@@ -186,6 +186,15 @@ def read_borehole(path: FilePath, name: str | None = None) -> Borehole:
     return hole
 
 
+def holes_in(path: FilePath) -> list[str]:
+    """The names of those that have a log; one is empty if the file does not name it."""
+    with naming(path):
+        holes = gathered(_tables(existing_file(path, _MOST_BYTES), []), None, [])
+        if not (logged := [key for key, hole in holes.items() if hole.is_logged]):
+            raise InputError(_NO_LOG)
+    return logged
+
+
 def split_hole(text: str, folder: Path = Path()) -> tuple[str, str | None]:
     """In commands and tables, a file's name may end in @ and a hole's."""
     path, _, name = text.rpartition("@")

@@ -18,7 +18,7 @@ from .._version import __version__
 from ..core.errors import InputError, SitefxError
 from ..core.threads import thread_count
 
-_Outcomes = Iterator[tuple[Any, Any]]  # each item with its answer, or None if it kills its worker
+Outcomes = Iterator[tuple[Any, Any]]  # each item with its answer, or None if it kills its worker
 _AHEAD = 4  # items in flight for each worker, which is all that memory holds
 _PATIENCE = 30.0  # seconds, for a scheduler and its first worker
 _LIBRARY_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
@@ -37,7 +37,7 @@ def _end_with(lifeline: Connection) -> None:
 
 def _until_broken(
     function: Callable[[Any], Any], items: Iterator[Any], workers: int, ahead: int, lost: deque[Any]
-) -> _Outcomes:
+) -> Outcomes:
     """One crash breaks the whole pool. What was then in flight goes into `lost`."""
     threads = {"SITEFX_THREADS": str(max(1, thread_count() // workers))}
     lifeline, held = Pipe(duplex=False)
@@ -66,7 +66,7 @@ def _until_broken(
         held.close()
 
 
-def on_local_cores(function: Callable[[Any], Any], items: Iterable[Any], workers: int) -> _Outcomes:
+def on_local_cores(function: Callable[[Any], Any], items: Iterable[Any], workers: int) -> Outcomes:
     """After a crash the suspects run one at a time, which finds the guilty one."""
     waiting, suspects = iter(items), deque[Any]()
     while True:
@@ -123,7 +123,7 @@ def _wait_while_staffed(client: Any, is_ready: Callable[[], bool]) -> None:
 
 def on_cluster(
     function: Callable[[Any], Any], items: Iterable[Any], address: str, folder: Path
-) -> _Outcomes:
+) -> Outcomes:
     """Dask itself moves a dead worker's items to others, and gives up on one that keeps killing."""
     with _connected(address, folder) as client:
         from distributed import KilledWorker, as_completed

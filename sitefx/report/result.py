@@ -89,10 +89,13 @@ def save(result: Result, path: FilePath, title: str | None = None) -> None:
         write_files({Path(path): delivery.word() if ending == ".docx" else delivery.workbook()})
 
 
-def write_folder(result: Result, folder: Path, title: str | None, heading: str = "") -> None:
+def folder_files(result: Result, title: str | None, heading: str = "") -> dict[str, str | None]:
     """result.json comes last, so a folder that has it is whole. `heading` is HTML for the page."""
     page = report_of(result, title).replace("</header>", f"{heading}</header>", 1)
-    had_result = (folder / "result.json").exists()
-    files = {name: text or None for name, text in result.files().items() if text or had_result}
-    files |= zip(FOLDER_FILES, (page, format_result(result)), strict=True)
-    write_files({folder / name: text for name, text in files.items()})
+    files = {name: text or None for name, text in result.files().items()}
+    return files | dict(zip(FOLDER_FILES, (page, format_result(result)), strict=True))
+
+
+def write_folder(result: Result, folder: Path, title: str | None) -> None:
+    files, had_result = folder_files(result, title), (folder / "result.json").exists()
+    write_files({folder / name: text for name, text in files.items() if text or had_result})

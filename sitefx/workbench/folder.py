@@ -6,6 +6,7 @@ import itertools
 import os
 import secrets
 import shutil
+import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -14,9 +15,11 @@ from typing import Protocol
 from ..core.errors import InputError, MachineFault
 from ..io.files import natural_order, on_disk, readable
 from ..io.records import MAX_RECORD_BYTES, files_in
+from .project import DELIVERABLE, PROJECT_FILE, RESULTS
 
-MOST_FILES = 3000
-_DEEPEST, _CHUNK = 4, 2**20
+MOST_FILES = 30_000
+_DEEPEST, _CHUNK, _ROOM = 4, 2**20, 2**22
+_OWN = {PROJECT_FILE, RESULTS, DELIVERABLE}
 
 
 class Readable(Protocol):
@@ -28,6 +31,28 @@ class Folder:
 
     def __init__(self, root: Path) -> None:
         self.root = root.resolve()
+
+    def require_there(self) -> None:
+        """Before anything is written, which would make the old path again."""
+        if not self.root.is_dir():
+            raise MachineFault(
+                f"the folder {readable(self.root.name)} was moved, renamed or removed. Put it "
+                "back, or start the workbench again in its new place"
+            )
+
+    def require_room(self, folder: Path) -> None:
+        """That results can be written there, before the work for them is done."""
+        self.require_there()
+        place = next(each for each in (self.inside(folder), *folder.parents) if each.is_dir())
+        try:
+            with tempfile.TemporaryFile(dir=place) as file:
+                file.write(os.urandom(_ROOM))
+                file.flush()
+                os.fsync(file.fileno())
+        except OSError as error:
+            raise MachineFault(
+                f"nothing was run, as its results could not be saved: {error.strerror}"
+            ) from error
 
     def inside(self, path: Path) -> Path:
         """Links are followed, and so are those among a folder's own files."""
@@ -51,9 +76,12 @@ class Folder:
     def name_of(self, path: Path | str) -> str:
         return readable(self.inside(Path(os.path.normpath(path))).relative_to(self.root).as_posix())
 
-    def stamp(self, names: tuple[str, ...]) -> list[tuple[str, int, int]]:
+    def stamp(self, names: Iterable[str]) -> list[tuple[str, int, int]]:
         """It changes when one of these files does."""
-        files = (file for name in names for file in files_in(self.path(name)) if file.exists())
+        return self.stamp_of(map(self.path, names))
+
+    def stamp_of(self, paths: Iterable[Path]) -> list[tuple[str, int, int]]:
+        files = (file for path in paths for file in files_in(path) if file.exists())
         return [(str(file), (facts := file.stat()).st_size, facts.st_mtime_ns) for file in files]
 
     def checksums(self, names: Iterable[str]) -> dict[str, str]:
@@ -63,21 +91,30 @@ class Folder:
                 found[self.name_of(file)] = hashlib.file_digest(opened, "sha256").hexdigest()
         return found
 
-    def files(self) -> Iterator[Path]:
-        """All but hidden ones, and those that sitefx wrote as results."""
+    def _walk(self) -> Iterator[tuple[Path, list[str]]]:
+        """Folders and their files, but for hidden ones and those that sitefx wrote as results."""
         for place, folders, names in os.walk(self.root):
             is_result = "result.json" in names and Path(place) != self.root
             is_deep = len(Path(place).relative_to(self.root).parts) >= _DEEPEST
-            unseen = {"sites"} if "sites.geojson" in names else set()
+            unseen = _OWN | ({"sites", "maps"} if "sites.geojson" in names else set())
             shown = (name for name in folders if name[0] != "." and name not in unseen)
             folders[:] = [] if is_result or is_deep else sorted(shown, key=natural_order)
-            for name in () if is_result else sorted(names, key=natural_order):
-                path = Path(place, name)
-                if name[0] != "." and path.is_file() and path.resolve().is_relative_to(self.root):
+            own = [name for name in names if name[0] != "." and name not in _OWN]
+            yield Path(place), ["result.json"] if is_result else own
+
+    def files(self) -> Iterator[Path]:
+        for place, names in self._walk():
+            for path in (place / name for name in sorted(names, key=natural_order)):
+                is_within = not path.is_symlink() or path.resolve().is_relative_to(self.root)
+                if is_within and path.is_file():
                     yield path
+
+    def holding(self, name: str) -> list[Path]:
+        return [place for place, names in self._walk() if name in names]
 
     def receive(self, name: str, source: Readable, size: int) -> str:
         """Save a dropped file under its own name. Another of that name is never replaced."""
+        self.require_there()
         if any(not part or part[0] == "." for part in name.split("/")) or "\\" in name:
             raise InputError(f"{name!r:.80} cannot be a file's name here")
         if size > min(MAX_RECORD_BYTES, shutil.disk_usage(self.root).free):

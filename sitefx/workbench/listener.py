@@ -4,6 +4,7 @@ Every address starts with a token of this launch, which other pages and users ca
 Origin are checked too, against a name that was pointed here and a request from another page.
 """
 
+import io
 import json
 import secrets
 import socketserver
@@ -14,11 +15,13 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote, urlsplit
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from ..core.errors import InputError, SitefxError
-from ..io.files import readable
+from ..io.records import files_in
+from .controls import message_of
+from .project import DELIVERABLE
 from .routes import Routes
-from .running import message_of
 from .session import Session
 
 _LOOPBACK = "127.0.0.1"
@@ -30,6 +33,15 @@ _OF_THE_PAGE = (
 )
 # A report is any file of that name in the folder, so it gets no script and no origin.
 _OF_A_REPORT = "sandbox; default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+
+
+def _zipped(folder: Path) -> bytes:
+    if not folder.is_dir():
+        raise InputError("there is no such folder")
+    with ZipFile(content := io.BytesIO(), "w", ZIP_DEFLATED) as archive:
+        for file in files_in(folder):
+            archive.write(file, file.relative_to(folder))
+    return content.getvalue()
 
 
 class Listener(ThreadingHTTPServer):
@@ -46,6 +58,10 @@ class Listener(ThreadingHTTPServer):
         """Without looking up this machine's name, which can take long."""
         socketserver.TCPServer.server_bind(self)
         self.server_port = self.server_address[1]
+
+    def server_close(self) -> None:
+        self.session.close()
+        super().server_close()
 
     def handle_error(self, request: Any, client_address: Any) -> None:
         if not isinstance(sys.exception(), ConnectionError):
@@ -103,14 +119,18 @@ class _Handler(BaseHTTPRequestHandler):
         if own := self.server.page.get(route or "index.html"):
             self._send(HTTPStatus.OK, _TYPES[Path(own.name).suffix], own.read_bytes())
             return
+        kind, _, name = route.partition("/")
         try:
-            if not (route.startswith("report/") and route.endswith("/report.html")):
+            if kind == "report" and name.rpartition("/")[2] in ("report.html", "index.html"):
+                found = "text/html", self.server.session.folder.path(name).read_bytes()
+            elif kind == "zip" and DELIVERABLE in name.split("/") and ".." not in name.split("/"):
+                found = "application/zip", _zipped(self.server.session.folder.path(name))
+            else:
                 raise InputError("there is no such page")
-            page = self.server.session.folder.path(route.removeprefix("report/")).read_bytes()
         except (InputError, OSError):
             self._refuse(HTTPStatus.NOT_FOUND, "There is no such page in this folder.")
         else:
-            self._send(HTTPStatus.OK, "text/html", page, _OF_A_REPORT)
+            self._send(HTTPStatus.OK, *found, _OF_A_REPORT)
 
     def do_POST(self) -> None:
         """Bad input is an answer like any other, which the page shows."""
@@ -135,5 +155,5 @@ class _Handler(BaseHTTPRequestHandler):
         except Exception as error:
             self.close_connection |= not (is_call and isinstance(error, SitefxError))
             root = str(self.server.session.folder.root / "_")[:-1]
-            text = json.dumps({"error": readable(message_of(error).replace(root, ""))})
+            text = json.dumps({"error": message_of(error).replace(root, "")})
         self._send(HTTPStatus.OK, "application/json", text.encode())

@@ -1,132 +1,89 @@
-"""The project file: the records of one site, and every choice made about them."""
+"""The project file: a list of sites, one on each line."""
 
+import itertools
 import json
-from pathlib import Path
+from collections import Counter
+from collections.abc import Collection
 from typing import Any, Literal, Self
 
-import numpy as np
 from pydantic import Field, model_validator
 
 from ..core.errors import InputError, naming
-from ..core.options import Options, unknown
-from ..inversion.options import SiteKnowledge
-from ..io.files import read_text
-from ..methods.array.options import ArrayOptions
-from ..methods.hv.options import HVOptions
-from ..methods.masw.options import MaswOptions
-from ..model.layered import LayeredModel
-from ..model.relations import density_from_vs, kitsunezaki_vp, vp_from_poisson
+from ..core.options import Options
+from ..jobs.survey.maps.frame import system_of
+from ..jobs.survey.options import MapOptions
+from .site import Site
 
-PROJECT_FILE, RESULTS = "sitefx-project.json", "sitefx-results"
-SEARCH = {
-    "prior",
-    "seed",
-    "fit_band",
-    "plugin_options",
-    "forward",
-    "misfit",
-    "optimizer",
-    "preset",
-    "moderate_depth",
-}
-_MOST_LAYERS, _MOST_SOURCES, _DRY_POISSON = 60, 12, 1 / 3
+PROJECT_FILE, RESULTS, DELIVERABLE = "sitefx-project.json", "sitefx-results", "sitefx-deliverable"
+MOST_SITES, UNNAMED = 10_000, "Site"
 
 
-class Source(Options):
-    """Files, with what is needed to read them, and the options of the method that measures them."""
+class Mapping(Options):
+    """The keywords of `survey` that shape its maps."""
 
-    files: tuple[str, ...] = Field(min_length=1)
-    table: str | None = None  # an array's coordinates, or the geometry of shots
-    inventory: str | None = None
-    components: str | None = None
-    sampling_rate: float | None = None
-    options: dict[str, Any] = Field({})
+    crs: str | None = Field(None, pattern=r"^(?i:EPSG):\d{4,6}$")
+    dem: str | None = None
+    law: Any = None
+    cell_size: float | None = None
+    code: str | None = None
+    section: tuple[str, ...] | None = None
 
-    @property
-    def all_files(self) -> tuple[str, ...]:
-        return (*self.files, *filter(None, (self.table, self.inventory)))
+    def options(self, dem: Any = None) -> MapOptions:
+        system_of(self.crs)
+        return MapOptions.of(self.crs, dem, self.law, self.cell_size, {"code": self.code})
 
 
 class Project(Options):
-    """With no `record`, H/V is that of the first array's central station."""
-
     format: Literal["sitefx-project"] = "sitefx-project"
-    format_version: Literal[1] = 1
-    name: str | None = None
-    record: Source | None = None
-    arrays: tuple[Source, ...] = Field((), max_length=_MOST_SOURCES)
-    shots: tuple[Source, ...] = Field((), max_length=_MOST_SOURCES)
-    hv: dict[str, Any] = Field({})
-    inversion: dict[str, Any] = Field({})
-    # Rows of thickness, Vs, Vp and density. The last two follow Vs where they are null.
-    layers: tuple[tuple[float, float, float | None, float | None], ...] = Field(
-        (), max_length=_MOST_LAYERS
-    )
-    start_from_layers: bool = False
+    format_version: Literal[2] = 2
+    maps: Mapping = Mapping()
+    sites: tuple[Site, ...] = ()
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        HVOptions(**self.hv)
-        for sources, declared in ((self.arrays, ArrayOptions), (self.shots, MaswOptions)):
-            for source in sources:
-                declared(**source.options)
-        valid = SEARCH | SiteKnowledge.model_fields.keys()
-        for name in self.inversion.keys() - valid:
-            raise InputError(unknown("option", name, valid))
-        self.knowledge()
-        if self.layers:
-            self.model()
-        elif self.start_from_layers:
-            raise InputError("there are no layers to start from")
+        if len(self.sites) > MOST_SITES:
+            raise ValueError(f"a project holds up to {MOST_SITES:,} sites; use a survey for more")
+        counts = Counter(site.name.casefold() for site in self.sites)
+        for site in (site for site in self.sites if counts[site.name.casefold()] > 1):
+            raise ValueError(f"two sites cannot both be named {site.name!r:.60}")
         return self
 
-    def knowledge(self) -> SiteKnowledge:
-        return SiteKnowledge(**{k: v for k, v in self.inversion.items() if k not in SEARCH})
+    def with_sites(self, sites: Collection[Site]) -> "Project":
+        return Project(maps=self.maps, sites=tuple(sites))
 
-    @property
-    def sources(self) -> tuple[Source, ...]:
-        return (*filter(None, [self.record]), *self.arrays, *self.shots)
 
-    def model(self) -> LayeredModel:
-        """A layer is wet if its middle lies under the water table, and dry if none is given."""
-        thickness, vs, vp, density = np.array(self.layers, float).T
-        if np.any(vs <= 0):
-            raise InputError("each layer's Vs must be positive")
-        thickness[-1] = 0
-        table = self.knowledge().water_table
-        is_wet = np.cumsum(thickness) - thickness / 2 >= np.mean(table or np.inf)
-        is_wet[-1] = table is not None
-        usual = np.maximum(vp_from_poisson(vs, _DRY_POISSON), is_wet * kitsunezaki_vp(vs))
-        vp, density = (
-            np.where(np.isnan(own), auto, own)
-            for own, auto in ((vp, usual), (density, density_from_vs(vs)))
-        )
-        return LayeredModel(thickness, vp, vs, density)
-
-    def without_layers(self) -> "Project":
-        return self.model_copy(update={"layers": (), "start_from_layers": False})
-
-    def but(self, **changes: Any) -> "Project":
-        return Project(**self.model_dump() | changes)
+def free_name(wanted: str, taken: Collection[str]) -> str:
+    """`taken` are in lower case, as `casefold` gives it."""
+    names = itertools.chain([wanted], (f"{wanted} {number}" for number in itertools.count(2)))
+    return next(name for name in names if name.casefold() not in taken)
 
 
 def format_project(project: Project) -> str:
-    """One line for each part."""
-    parts = (
-        f'  "{key}": {json.dumps(value, ensure_ascii=False)}'
-        for key, value in project.model_dump(mode="json").items()
-    )
-    return "{\n" + ",\n".join(parts) + "\n}\n"
+    head = project.model_dump(mode="json", include={"format", "format_version"})
+    head["maps"] = project.maps.model_dump(mode="json", exclude_defaults=True)
+    parts = "".join(f' "{k}": {json.dumps(v, ensure_ascii=False)},\n' for k, v in head.items())
+    lines = (f"  {json.dumps(site.stored(), ensure_ascii=False)}" for site in project.sites)
+    return "{\n" + parts + ' "sites": [\n' + ",\n".join(lines) + "\n ]\n}\n"
 
 
-def read_project(path: Path) -> Project:
-    with naming(path):
+def _from_first_format(table: dict[str, Any]) -> dict[str, Any]:
+    """It was one site, which was always inverted."""
+    site = {key: value for key, value in table.items() if key != "format_version"}
+    whole = {"format": site.pop("format", "sitefx-project")}
+    has_site = any(site.values())
+    return whole | {
+        "sites": [site | {"name": site.get("name") or UNNAMED, "invert": True}] * has_site
+    }
+
+
+def parse_project(text: str) -> Project:
+    with naming(PROJECT_FILE):
         try:
-            table = json.loads(read_text(path))
+            table = json.loads(text)
         except (json.JSONDecodeError, RecursionError) as error:
             raise InputError(f"it is not valid JSON: {error}") from error
         if not isinstance(table, dict):
             raise InputError("it is not a project of sitefx")
-        if table.get("format_version", 1) != 1:
+        if (version := table.get("format_version", 1 + ("sites" in table))) not in (1, 2):
             raise InputError("it is from a newer sitefx; upgrade to open it")
-        return Project(**table)
+        return Project(**_from_first_format(table) if version == 1 else table)

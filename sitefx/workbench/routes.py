@@ -8,23 +8,25 @@ from ..core.findings import using
 from ..core.keywords import describe
 from ..core.options import Options
 from ..inversion.options import SiteKnowledge
-from ..inversion.result import Inversion
-from ..io.files import readable
-from ..io.results import read_result
-from ..jobs.site.result import SiteResult
 from ..methods.array.options import ArrayOptions
 from ..methods.hv.options import HVOptions
+from ..methods.line.options import LineOptions
 from ..methods.masw.options import MaswOptions
 from ..model.site_class import CODES
-from .folder import MOST_FILES
+from .controls import CONTROLS, in_its_words
+from .ledger import ChangedElsewhere
 from .measuring import Noise
-from .project import Project
-from .running import CONTROLS, is_result_of
+from .project_book import ProjectBook
 from .session import Session
-from .views.dispersion import array_view, shots_view
-from .views.hv import hv_view, traces_view
+from .site import MEASURED, Site, Source
+from .views.dispersion import dispersion_view
+from .views.exports import exported
+from .views.files import files_view
+from .views.hv import given_view, hv_view, traces_view
+from .views.line import breaks_view, position_view, section_view
 from .views.model import Comparison
 from .views.result import result_view
+from .views.sites import overlay_view, sites_view, surface_view
 
 Json = dict[str, Any]
 _DECLARED: dict[str, type[Options]] = {
@@ -32,56 +34,80 @@ _DECLARED: dict[str, type[Options]] = {
     "arrays": ArrayOptions,
     "shots": MaswOptions,
     "inversion": SiteKnowledge,
+    "line": LineOptions,
 }
-
-
-_OF_ANY_REVISION = ("state", "options", "progress", "cancel")
+_OF_ANY_REVISION = ("options", "progress", "cancel")
+_STALE = {"error": str(ChangedElsewhere()), "isStale": True}
 
 
 class Routes:
     def __init__(self, session: Session) -> None:
         self._session, self._measurer = session, session.measurer
-        self._comparison: tuple[Project, Comparison] | None = None
-        self._handlers: dict[str, Callable[..., Json | None]] = {
+        self._comparison: tuple[Site, Comparison] | None = None
+        self._changes: dict[str, Callable[..., Json | None]] = {
             "state": lambda: None,
-            "options": self._options,
-            "files": self._files,
+            "open": session.open,
             "add": session.add,
             "demo": session.add_demo,
-            "edit": lambda project: session.change(Project(**project)),
+            "copy-survey": session.copy_survey,
+            "edit": session.edit,
+            "edit-maps": session.edit_maps,
+            "edit-cover": session.edit_cover,
+            "share": session.share_processing,
+            "invert": session.set_inverted,
+            "remove": session.remove,
             "undo": session.undo,
+            "run": session.start,
+        }
+        self._views: dict[str, Callable[..., Json]] = {
+            "options": self._options,
+            "progress": self._progress,
+            "cancel": self._cancel,
+            "files": lambda: files_view(session),
+            "cover": lambda: {"cover": session.book.cover()},
+            "sites": lambda: sites_view(session.book),
+            "states": lambda names: {"states": session.book.states(names)},
+            "surface": lambda name: surface_view(session.book, name),
+            "overlay": lambda names: overlay_view(session.book, names, self._measurer),
             "hv": self._hv,
-            "traces": lambda start, end: traces_view(self._noise(), float(start), float(end)),
+            "traces": lambda site, start, end: traces_view(
+                self._noise(site), float(start), float(end)
+            ),
             "dispersion": self._dispersion,
             "model": self._model,
             "predict": self._predict,
-            "run": session.start,
-            "cancel": lambda: session.run.cancel() if session.run else None,
-            "progress": lambda: session.run.status if session.run else {"state": "none"},
-            "result": self._result,
-            "survey": lambda: {"sites": session.survey.rows() if session.survey else []},
-            "open-survey": session.open_survey,
-            "open-site": session.open_site,
+            "result": lambda site: result_view(session.book, site),
+            "breaks": lambda site: breaks_view(self._measurer.first_breaks(self._site(site))),
+            "section": lambda site: section_view(self._project(), site),
+            "position": lambda site, index: position_view(self._project(), site, index),
+            "export": lambda site, **what: exported(session.book, site, self._measurer, **what),
         }
 
     def __contains__(self, name: str) -> bool:
-        return name in self._handlers
+        return name in self._changes or name in self._views
 
     def answer(self, name: str, request: Json, tab: str = "", revision: str = "") -> Json:
-        """A request that only changes things is answered with the state.
+        """A request that changes things is answered with the state, and the site `in_view`.
 
         One from a tab that has missed another's change is refused, as it means something else.
         """
-        session = self._session
+        session, in_view = self._session, request.pop("in_view", None)
         if name not in _OF_ANY_REVISION and session.is_ahead_of(tab, revision):
-            reason = "The project was changed elsewhere, and is now shown as it is."
-            return {"error": reason, "isStale": True}
+            return _STALE
         with withheld() as notes, using(CONTROLS), session.serving(tab):
-            answer = self._handlers[name](**request) or session.state()
-        return answer | {"warnings": list(dict.fromkeys([*answer.get("warnings", ()), *notes]))}
+            if name in self._views:
+                answer = self._views[name](**request)
+            else:
+                try:
+                    focus = self._changes[name](**request) or {}
+                except ChangedElsewhere:
+                    return _STALE
+                answer = session.state(focus.get("site", in_view)) | {"view": focus.get("view")}
+        said = map(in_its_words, [*answer.get("warnings", ()), *notes])
+        return answer | {"warnings": list(dict.fromkeys(said))}
 
     def _options(self) -> Json:
-        """Each option's help and default, by the part of the project that holds it."""
+        """Each option's help and default, by the part of a site that holds it."""
         return {"codes": list(CODES)} | {
             part: {
                 name: {"help": describe(field), "default": field.default}
@@ -90,58 +116,58 @@ class Routes:
             for part, declared in _DECLARED.items()
         }
 
-    def _files(self) -> Json:
-        root, paths = self._session.folder.root, self._session.files()
-        files = [
-            {"name": readable(p.relative_to(root).as_posix()), "size": p.stat().st_size}
-            for p in paths
-        ]
-        return {"files": files, "isCut": len(files) == MOST_FILES}
+    def _progress(self) -> Json:
+        return self._session.run.status if self._session.run else {"state": "none"}
 
-    def _noise(self) -> Noise:
-        if (noise := self._measurer.noise(self._session.project)) is None:
+    def _cancel(self) -> Json:
+        if self._session.run:
+            self._session.run.cancel()
+        return self._progress()
+
+    def _site(self, name: str) -> Site:
+        return self._session.book.site(name)
+
+    def _project(self) -> ProjectBook:
+        if not isinstance(book := self._session.book, ProjectBook):
+            raise InputError("a survey has no sections of shots")
+        return book
+
+    def _noise(self, site: str) -> Noise:
+        if (noise := self._measurer.noise(self._site(site))) is None:
             raise InputError("no record here has three components, so there is no H/V")
         return noise
 
-    def _hv(self, scan: str | None = None) -> Json:
-        return hv_view(self._noise(), scan)
+    def _hv(self, site: str, scan: str | None = None) -> Json:
+        if not (own := self._site(site)).record and (given := self._measurer.given_ratios(own)):
+            return given_view(given[0], own)
+        return hv_view(self._noise(site), scan, (own.record or own.arrays[0]).files)
 
-    def _dispersion(self, part: str, index: int, changes: Json | None = None) -> Json:
+    def _dispersion(self, site: str, part: str, index: int, changes: Json | None = None) -> Json:
         """With `changes`, as it would be if those options were changed."""
-        project = self._session.project
-        sources, view = (
-            (project.arrays, array_view) if part == "arrays" else (project.shots, shots_view)
-        )
+        sources: tuple[Source, ...] = vars(self._site(site))[part] if part in MEASURED else ()
         if index not in range(len(sources)):
             raise InputError("those records are no longer in the project")
-        options = sources[index].options | (changes or {})
-        return view(sources[index].model_copy(update={"options": options}), self._measurer)
+        source = sources[index].model_copy(
+            update={"options": sources[index].options | (changes or {})}
+        )
+        return dispersion_view(part, source, self._measurer)
 
-    def _compared(self, afresh: bool = False) -> Comparison:
-        project, known = self._session.project.without_layers(), self._comparison
-        if afresh or known is None or known[0] != project:
-            self._comparison = known = project, Comparison(project, self._measurer)
+    def _compared(self, site: Site, afresh: bool = False) -> Comparison:
+        plain, known = site.without_layers(), self._comparison
+        if afresh or known is None or known[0] != plain:
+            self._comparison = known = plain, Comparison(plain, self._measurer)
         return known[1]
 
-    def _model(self) -> Json:
-        comparison, project = self._compared(afresh=True), self._session.project
-        layers = project.layers or comparison.first_layers(project)
-        return {"data": comparison.data(), "layers": layers, "predicted": self._predict(layers)}
-
-    def _predict(self, layers: Any) -> Json:
-        project = self._session.project
-        return self._compared().predicted(Project(layers=layers, inversion=project.inversion))
-
-    def _result(self) -> Json:
-        session, folder = self._session, self._session.results
-        if not (folder / "result.json").exists():
-            return {"result": None}
-        result, site = read_result(folder / "result.json"), session.site
-        is_current = (
-            site.is_done() if site else is_result_of(folder, session.project, session.folder)
-        )
+    def _model(self, site: str) -> Json:
+        comparison = self._compared(own := self._site(site), afresh=True)
+        layers = own.layers or comparison.first_layers(own)
         return {
-            "result": result_view(result) if isinstance(result, SiteResult | Inversion) else None,
-            "isCurrent": is_current,
-            "report": self._session.folder.name_of(folder / "report.html"),
+            "data": comparison.data(),
+            "layers": layers,
+            "predicted": self._predict(site, layers),
         }
+
+    def _predict(self, site: str, layers: Any) -> Json:
+        own = self._site(site)
+        trial = Site(name=site, layers=layers, inversion=own.inversion)
+        return self._compared(own).predicted(trial)

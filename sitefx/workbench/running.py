@@ -1,123 +1,92 @@
-"""Inverts a project, for the page and for a replay alike."""
+"""A run in a process of its own, so that it can be stopped at any moment."""
 
 import json
+import os
+import subprocess
+import sys
 import threading
-import traceback
-from collections.abc import Callable
-from dataclasses import replace
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..core.errors import InputError, SitefxError, withheld
-from ..core.findings import Interface, joined, using
-from ..core.progress import Progress
-from ..io.files import read_text
-from ..io.saving import write_files
-from ..jobs.site.procedure import site
-from ..jobs.site.result import SiteResult
-from ..jobs.site.without_hv import DispersionInversion, invert_dispersion
-from ..report.result import write_folder
-from .folder import Folder
-from .measuring import Measurer
-from .project import PROJECT_FILE, Project, format_project, read_project
+from ..core.errors import MachineFault
+from ..jobs.survey.worker import SITE_RECORD
+from .book import MAP_FILE, Book, changed_at
+from .controls import message_of
 
-_CHECKSUMS = "checksums.json"
-_FIELDS = {"band": "Seek f0", "fit_band": "Fit", "depth": "Depth to bedrock"}
-CONTROLS = Interface(
-    {name: f"the field “{label}”" for name, label in _FIELDS.items()}
-    | {"start": "the box “Treat this model as a borehole log”"},
-    '"plugin_options": {{"{plugin}": {{"{option}": {value}}}}} under "inversion" in '
-    + PROJECT_FILE,
-)
+_WATCH = 0.2  # s between looks at the folder
 
 
-def inverted(
-    project: Project, measurer: Measurer, progress: Progress | bool
-) -> SiteResult | DispersionInversion:
-    """Its warnings include those of reading the files."""
-    if not project.sources:
-        raise InputError("the project has no records")
-    options: dict[str, Any] = project.inversion | {"progress": progress}
-    if project.start_from_layers:
-        options["start"] = project.model()
-    result: SiteResult | DispersionInversion
-    with withheld() as notes, using(CONTROLS):
-        curves = measurer.curves(project)
-        if source := measurer.noise_source(project):
-            options |= project.hv | {"dispersion": curves, "inventory": measurer.inventory(source)}
-            result = site(measurer.stream(source), name=project.name, **options)
-        else:
-            options.pop("fit_band", None)
-            result = invert_dispersion(curves, **options)
-    return replace(result, warnings=joined(result.warnings, notes))
+def _results_in(folder: Path) -> dict[Path, int]:
+    places = [folder, *folder.glob("sites/*"), *folder.glob("sections/*")]
+    paths = [folder / MAP_FILE, *(place / SITE_RECORD for place in places)]
+    return {path: changed_at(path) for path in paths}
 
 
-def _checksums(project: Project, folder: Folder) -> str:
-    names = (name for source in project.sources for name in source.all_files)
-    return json.dumps(folder.checksums(names), indent=1)
-
-
-def is_result_of(results: Path, project: Project, folder: Folder) -> bool:
-    """Whether a run now would give the same. A trial model counts only if it is the start."""
-    try:
-        ran, checksums = read_project(results / PROJECT_FILE), read_text(results / _CHECKSUMS)
-    except InputError:
-        return False
-    first, second = (p if p.start_from_layers else p.without_layers() for p in (ran, project))
-    return first == second and checksums == _checksums(project, folder)
-
-
-def run_into(
-    folder: Path, project: Project, measurer: Measurer, progress: Progress | bool
-) -> SiteResult | DispersionInversion:
-    """An interrupted run replaces nothing. The project's copy, written last, says what it is of."""
-    checksums = _checksums(project, measurer.folder)
-    result = inverted(project, measurer, progress)
-    if (result.inversion if isinstance(result, SiteResult) else result).interrupted:
-        raise KeyboardInterrupt
-    if callable(progress):
-        progress("report", 0.0)
-    (folder / PROJECT_FILE).unlink(missing_ok=True)
-    write_folder(
-        result, folder, project.name or (None if isinstance(result, SiteResult) else "Site")
+def _after_cancel(before: dict[Path, int], after: dict[Path, int]) -> str:
+    changed = [path.name for path, time in after.items() if time != before.get(path, 0)]
+    if not changed:
+        return "The run was cancelled, and replaced no result."
+    rest = (
+        "The summary and the maps are new too." if MAP_FILE in changed else "The rest is as it was."
     )
-    write_files({folder / _CHECKSUMS: checksums, folder / PROJECT_FILE: format_project(project)})
-    return result
-
-
-def message_of(error: Exception) -> str:
-    if isinstance(error, SitefxError):
-        return str(error)
-    traceback.print_exc()
-    return f"{type(error).__name__}: {error} (unexpected; the terminal shows where)"
+    count = changed.count(SITE_RECORD)
+    return f"The run was cancelled after {count:,} site(s) had got new results and reports. {rest}"
 
 
 class Run:
-    """Work on a thread of its own, which stops at its next report of progress once cancelled."""
+    """`order` is what `tasks.py` takes. `status` has a `state`, and may end with a `reason`."""
 
-    def __init__(self, work: Callable[[Progress], object]) -> None:
-        self.status: dict[str, Any] = {"state": "running", "stage": "measuring", "fraction": 0.0}
-        self._cancelled = threading.Event()
-        threading.Thread(target=self._run, args=(work,), daemon=True).start()
+    def __init__(self, book: Book, order: dict[str, Any]) -> None:
+        self._book, self._before, self._reason = book, _results_in(book.results), ""
+        self._about = {key: order[key] for key in ("task", "site")}
+        self.status: dict[str, Any] = {"state": "running", "stage": "starting"} | self._about
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", f"{__package__}.tasks"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            text=True,
+        )
+        self._follower = threading.Thread(target=self._follow, args=(order,), daemon=True)
+        self._follower.start()
+        threading.Thread(target=self._watch, daemon=True).start()
 
     @property
     def is_running(self) -> bool:
-        return bool(self.status["state"] == "running")
+        return self.status["state"] in ("running", "cancelling")
 
     def cancel(self) -> None:
-        self._cancelled.set()
+        if self.is_running:
+            self.status = self.status | {"state": "cancelling"}
+            self._process.kill()
 
-    def _report(self, stage: str, fraction: float) -> None:
-        if self._cancelled.is_set():
-            raise KeyboardInterrupt
-        self.status = {"state": "running", "stage": stage, "fraction": fraction}
+    def wait(self) -> None:
+        self._follower.join()
 
-    def _run(self, work: Callable[[Progress], object]) -> None:
-        try:
-            with withheld(), using(CONTROLS):
-                work(self._report)
-            self.status = {"state": "done"}
-        except KeyboardInterrupt:
-            self.status = {"state": "cancelled"}
-        except Exception as error:
-            self.status = {"state": "failed", "error": message_of(error)}
+    def _watch(self) -> None:
+        while self._process.poll() is None:
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(_WATCH)
+            try:
+                self._book.folder.require_there()
+            except MachineFault as error:
+                self._reason = message_of(error)
+                self._process.kill()
+
+    def _follow(self, order: dict[str, Any]) -> None:
+        process, ending = self._process, None
+        assert process.stdin and process.stdout
+        with suppress(OSError, ValueError), process:
+            print(json.dumps(order), file=process.stdin, flush=True)
+            for said in map(json.loads, process.stdout):
+                if "state" in said:
+                    ending = said
+                elif self.status["state"] == "running":
+                    self.status |= said
+        if self.status["state"] == "cancelling" and not ending:
+            threading.Event().wait(_WATCH)  # for its workers, which end when it does
+            reason = _after_cancel(self._before, _results_in(self._book.results))
+            ending = {"state": "cancelled", "reason": reason}
+        crash = "the run ended with no word, perhaps for want of memory"
+        self.status = (ending or {"state": "failed", "reason": self._reason or crash}) | self._about

@@ -1,121 +1,317 @@
-"""Tells what some files are, and adds them to a project."""
+"""Sorts files into the sites of a project."""
 
+import os
+import re
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import groupby
+from dataclasses import replace
 from typing import Any
 
 from ..core.errors import InputError, emit, withheld
 from ..core.findings import Finding
-from ..io.coordinates import read_coordinates
-from ..io.obspy_formats import format_of, read_inventory
-from ..io.shots import read_geometry
-from .folder import Folder
+from ..io.line_tables import read_surface
+from ..jobs.survey.finding_sites import Recording, recording_in, site_name
+from ..records.components import three_components
+from .grouping import Piece, others_of, recordings_of, shots_of, stations_in, table_for, told_as
+from .listing import listed_sites, positions_in, with_facts
 from .measuring import Measurer
-from .project import Project, Source
+from .project import Project, free_name
+from .recognising import Found
+from .site import MEASURED, Site, Source
 
-ROLES = ("auto", "record", "array", "shots")
-_OF_SHOTS = ("SEG2", "SEGY", "SU")
-_OF_INVENTORIES = (".xml", ".inv", ".dataless")
-_FEWEST_SENSORS, _LARGEST_TABLE, _MOST_NAMED = 3, 200_000, 5
-
-
-def _reads_as(read: Any, folder: Folder, name: str) -> Any:
-    with suppress(InputError), withheld():
-        return read(folder.path(name))
-    return None
+ROLES, DEMO = ("auto", "record", "array", "shots"), "sitefx-demo-data"
+NEW_SITE = ""  # as a target
+_MOST_NAMED, _MOST_WAITING = 5, 30
 
 
-def _table_for(stations: set[str], folder: Folder, names: Sequence[str]) -> str | None:
-    """The one that places the most of them, if any places enough."""
-
-    def placed(name: str) -> int:
-        keys = [key.upper() for key in _reads_as(read_coordinates, folder, name) or ()]
-        return sum(
-            any(station.upper() in key or key in station.upper() for key in keys)
-            for station in stations
-        )
-
-    best = max(names, key=placed, default=None)
-    return best if best and placed(best) >= _FEWEST_SENSORS else None
+def _listed(names: Sequence[str]) -> str:
+    more = f", and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
+    return ", ".join(names[:_MOST_NAMED]) + more
 
 
-def _with(sources: Sequence[Source], new: Source) -> list[Source]:
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W_]+", name.casefold())
+
+
+def _with_source(sources: Sequence[Source], new: Source) -> list[Source]:
     """One that is there already keeps its edits, and gains any table or inventory."""
     gained = new.model_dump(include={"table", "inventory"}, exclude_none=True)
     kept = [s.model_copy(update=gained) if s.files == new.files else s for s in sources]
     return kept if any(s.files == new.files for s in sources) else [*kept, new]
 
 
-def with_files(
-    project: Project, names: list[str], role: str, folder: Folder, measurer: Measurer
-) -> Project:
-    """Shots are known by their format, and an array by its stations. Unused files are named."""
-    if role not in ROLES or not names:
-        raise InputError("choose some files first")
-    paths = {name: folder.path(name) for name in names}
-    formats = {name: format_of(str(path)) for name, path in paths.items() if path.is_file()}
-    plain = [name for name in names if not formats.get(name)]
-    inventory = next(
-        (
-            n
-            for n in plain
-            if n.lower().endswith(_OF_INVENTORIES) and _reads_as(read_inventory, folder, n)
-        ),
-        None,
-    )
-    small = [n for n in formats if n in plain and paths[n].stat().st_size < _LARGEST_TABLE]
-    geometry = next((n for n in small if _reads_as(read_geometry, folder, n)), None)
-    shots = [name for name in names if formats.get(name) in _OF_SHOTS] * (role == "auto")
-    records = [name for name in names if name not in plain and name not in shots]
-    if not (records or shots):  # text, archives and formats of our own
-        rest = [name for name in plain if name not in (inventory, geometry)]
-        records = [
-            name
-            for name in rest
-            if name not in small or not _reads_as(read_coordinates, folder, name)
-        ] or rest
-    if role == "shots":
-        shots, records = records, []
-    if not (records or shots):
-        raise InputError("none of these files is a record")
-    added: dict[str, Any] = {}
-    for _, line in groupby(shots, key=lambda name: name.rpartition("/")[0]):  # one in each folder
-        added["shots"] = _with(
-            added.get("shots", project.shots), Source(files=list(line), table=geometry)
-        )
-    if records:
-        source = Source(files=records, inventory=inventory)
-        try:
-            stations = {trace.stats.station for trace in measurer.stream(source)}
-        except InputError as error:
-            if not any(
-                option in str(error) for option in ("components", "sampling_rate", "sampling-rate")
-            ):
-                raise
-            stations = set()  # the page asks for what is missing
-        if role == "array" or (role == "auto" and len(stations) >= _FEWEST_SENSORS):
-            table = _table_for(stations, folder, [name for name in small if name not in records])
-            added["arrays"] = _with(project.arrays, source.model_copy(update={"table": table}))
-        elif project.record and project.record.files == source.files:
-            [added["record"]] = _with([project.record], source)
-        else:
-            added |= {
-                "record": source,
-                "hv": {k: v for k, v in project.hv.items() if k != "channels"},
+def _with_piece(site: Site, piece: Piece) -> Site:
+    value, old = piece.value, vars(site)[piece.part]
+    if piece.part in MEASURED:
+        value = _with_source(old, value)
+    elif piece.part == "line":
+        value = old.model_dump() | value
+    elif piece.part == "record" and old and set(old.files) <= set(value.files):
+        value = _with_source([old.model_copy(update={"files": value.files})], value)[0]
+    elif old and (piece.part == "record" or (old.file, old.hole) != (value.file, value.hole)):
+        emit([f"The {piece.part} of {site.name} was replaced. Undo brings it back."])
+    facts = {key: own for key, own in piece.facts.items() if vars(site)[key] is None}
+    return site.but(**{piece.part: value}, **facts)
+
+
+class Sorting:
+    """`current` is the site in view. `touched` are the sites that took something, in order."""
+
+    def __init__(self, project: Project, current: str | None, measurer: Measurer) -> None:
+        self._project, self._measurer, self._folder = project, measurer, measurer.folder
+        self._sites = {site.name: site for site in project.sites}
+        self._taken = {name.casefold() for name in self._sites}
+        own = self._sites.get(current or "")
+        is_demo = own and any(name.startswith(f"{DEMO}/") for name in own.files)
+        self._current = None if is_demo or not own else current
+        self._owners = {n: s.name for s in project.sites for own in s.sources for n in own.files}
+        self._founded: dict[str, str] = {}  # the folder of each new site
+        self._used: set[str] = set()
+        self._target: str | None = None
+        self.touched: dict[str, None] = {}
+
+    def _put(self, site: Site) -> None:
+        self._sites[site.name], self.touched[site.name] = site, None
+        self._used.update(site.files)
+
+    def _found(self, name: str, folder: str) -> str:
+        self._taken.add((name := free_name(name[:200], self._taken)).casefold())
+        self._sites[name], self._founded[name] = Site(name=name), folder
+        return name
+
+    def _recording_of(self, source: Source) -> Recording | None:
+        with suppress(InputError), withheld():
+            paths = map(self._folder.path, source.files)
+            first, *rest = (recording_in(p, source.components, source.sampling_rate) for p in paths)
+            for each in rest:
+                first = first.joined(each)
+            return first
+        return None
+
+    def _completing(self, piece: Piece) -> tuple[str, Piece] | None:
+        """The site that waits for these components, with its record as it would then be."""
+        if not (new := piece.recording) or not 0 < len(new.channels) < 3:
+            return None
+        waiting = [s for s in reversed(self._project.sites) if s.record and len(s.record.files) < 3]
+        waiting.sort(key=lambda site: site.name != self._current)
+        for site in (self._sites[each.name] for each in waiting[:_MOST_WAITING]):
+            old = site.record and self._recording_of(site.record)
+            if site.record and old and len(old.channels) < 3 and old.takes(new):
+                files = (*site.record.files, *piece.value.files)
+                value = piece.value.model_copy(update={"files": files})
+                return site.name, replace(piece, value=value, recording=old.joined(new))
+        return None
+
+    def _add_components(self, name: str, piece: Piece) -> None:
+        """A site that was named after one component's file takes the name that they share."""
+        site = _with_piece(self._sites[name], piece)
+        assert piece.recording
+        if any(self._folder.path(file).stem == name for file in piece.value.files):
+            shared = site_name(piece.recording, self._folder.root, False)
+            site = site.but(name=free_name(shared, self._taken - {name.casefold()}))
+            self._sites = {(site.name if n == name else n): s for n, s in self._sites.items()}
+            self._taken.add(site.name.casefold())
+        self._put(site)
+
+    def _require_usable(self, piece: Piece) -> None:
+        """Components may come one at a time, but a file with two lacks its third."""
+        if piece.recording and len(piece.recording.channels) == 2 and not piece.value.files[1:]:
+            try:
+                three_components(self._measurer.stream(piece.value), None, None)
+            except InputError as error:
+                raise InputError(f"{piece.value.files[0]}: {error}") from error
+
+    def _home(self, piece: Piece, pieces: Sequence[Piece]) -> str:
+        """Its namesake; or the one new site nearest to its folder; or the site in view."""
+        if owner := self._owners.get(getattr(piece.value, "files", [""])[0]):
+            return owner
+        rivals = [
+            each for each in pieces if each.part == piece.part and each.founds == piece.founds
+        ]
+        words = _words(piece.name)
+        named = [n for n in self._sites if words[: len(own := _words(n))] == own != []]
+        current = self._sites.get(self._current or "")
+        has_room = current and not (current.record or current.arrays or current.curves)
+        if piece.founds:
+            same = (n for n in named if _words(n) == words and not self._sites[n].sources)
+            is_alone = has_room and not rivals[1:] and not self._founded
+            home = next(same, self._current if is_alone else None)
+            return home or self._found(piece.name, piece.folder)
+        if named and piece.part != "arrays":
+            return max(named, key=len)
+        here = piece.folder.split("/")
+        shared = {
+            name: len(os.path.commonprefix([here, own.split("/")]))  # noqa: RUF071, as of lists
+            for name, own in self._founded.items()
+        }
+        nearest = [name for name, count in shared.items() if count == max(shared.values())]
+        # Several of a kind are of several sites, unless each has a folder with a site of its own.
+        is_one = len(rivals) == 1 or piece.part == "line" or self._are_one_site(rivals)
+        is_own = [each.folder for each in rivals].count(piece.folder) == 1 and nearest
+        if len(nearest) == 1 and (is_one or (is_own and shared[nearest[0]] == len(here))):
+            return nearest[0]
+        if is_one and not self._founded and (home := next(iter(self.touched), self._current)):
+            return home
+        return self._found(piece.name, piece.folder)
+
+    def _are_one_site(self, pieces: Sequence[Piece]) -> bool:
+        """Curves are, if no two are of the same wave and mode."""
+        if pieces[0].part != "curves":
+            return False
+        with withheld():
+            labels = [c.label for each in pieces for c in self._measurer.whole_curves(each.value)]
+        return len(set(labels)) == len(labels)
+
+    def _take_away(self, pieces: Sequence[Piece]) -> None:
+        """From the sites that have these files. One that is left with none goes too."""
+        files = {name for piece in pieces for name in getattr(piece.value, "files", ())}
+
+        def rest(source: Source) -> list[Source]:
+            kept = tuple(name for name in source.files if name not in files)
+            return [source.model_copy(update={"files": kept})] * bool(kept)
+
+        for name in {self._owners.pop(file) for file in files & self._owners.keys()}:
+            site = self._sites[name]
+            parts: dict[str, Any] = {
+                part: [own for each in vars(site)[part] for own in rest(each)] for part in MEASURED
             }
-            if project.inversion.get("depth"):
-                emit(["The depth that you gave still stands: check that it holds for this record."])
-    changed = project.but(**added)
-    used = {name for each in changed.sources for name in each.all_files}
-    if unused := [name for name in names if name not in used]:
-        more = f", and {len(unused) - _MOST_NAMED} more" * (len(unused) > _MOST_NAMED)
-        emit(
-            [
-                Finding(
-                    "input-ignored",
-                    f"These files were not used: {', '.join(unused[:_MOST_NAMED])}{more}.",
+            parts["record"] = next(iter(rest(site.record) if site.record else ()), None)
+            self._sites[name] = site = site.but(**parts)
+            if not site.files and name != self._target:
+                del self._sites[name]
+                self._taken.discard(name.casefold())
+
+    def _attach(self, found: Found) -> None:
+        """A table or an inventory that came with no records serves those of the site in view."""
+        names = self._sites if found.kind == "inventory" else filter(None, [self._current])
+        for site in [self._sites[name] for name in names][:_MOST_WAITING]:
+            parts = {"inventory": ("record", "arrays"), "coordinates": ("arrays",)}
+            for part in parts.get(found.kind, ("shots",)):
+                own = vars(site)[part] if part in MEASURED else [site.record] * bool(site.record)
+                key = "inventory" if found.kind == "inventory" else "table"
+                new = [
+                    s.model_copy(update={key: found.name}) if self._serves(found, s) else s
+                    for s in own
+                ]
+                if new != list(own):
+                    self._put(site := site.but(**{part: new if part in MEASURED else new[0]}))
+
+    def _serves(self, found: Found, source: Source) -> bool:
+        if found.kind == "geometry":
+            return True
+        with suppress(InputError), withheld():
+            stations = {trace.stats.station for trace in self._measurer.stream(source)}
+            if found.kind == "inventory":
+                return not stations.isdisjoint(stations_in(found))
+            return bool(table_for(stations, "", [found]))
+        return False
+
+    def _place(self, found: Found, pieces: Sequence[Piece]) -> None:
+        """Sites are known in a table by their names, or by their stations'."""
+        table = positions_in(found, self._folder)
+        stations = {
+            piece.value.files[0]: piece.recording.station for piece in pieces if piece.recording
+        }
+        for site in list(self._sites.values()):
+            station = stations.get(site.record.files[0], "") if site.record else ""
+            if facts := table.get(site.name.casefold()) or table.get(station.casefold()):
+                self._put(with_facts(site, facts))
+                self._used.add(found.name)
+        lines = [
+            name for name in [*self.touched] or [self._current] if name and self._sites[name].shots
+        ]
+        if found.name not in self._used and len(lines) == 1:
+            with suppress(InputError):
+                read_surface(self._folder.path(found.name), [])
+                piece = Piece("line", {"topography": found.name}, "", "")
+                self._put(_with_piece(self._sites[lines[0]], piece))
+
+    def _take_list(self, found: Found) -> None:
+        self._used.add(found.name)
+        names = {name.casefold(): name for name in self._sites}
+        for site, facts in listed_sites(found, self._folder):
+            if not (name := names.get(site.name.casefold())):
+                self._taken.add(site.name.casefold())
+            known = self._sites.get(name or "")
+            self._put(
+                with_facts(
+                    known
+                    if known and (known.sources or not site.sources)
+                    else site.but(name=name or site.name),
+                    facts,
                 )
-            ]
-        )
-    return changed
+            )
+            self._owners |= {file: name or site.name for own in site.sources for file in own.files}
+
+    def sorted(self, found: Sequence[Found], role: str, target: str | None) -> Project:
+        """With a `role` or a `target` the user has said where the files go, so they move there."""
+        if role not in ROLES or not found:
+            raise InputError("choose some files first")
+        self._target = target
+        for each in (each for each in found if each.kind == "list"):
+            self._take_list(each)
+        if role == "auto":
+            pieces = [*recordings_of(found, self._folder), *shots_of(found), *others_of(found)]
+        else:
+            pieces = told_as(role, found, self._folder)
+        pieces.sort(key=lambda piece: (not piece.founds, piece.part == "line"))
+        if role != "auto" or target is not None:
+            self._take_away(pieces)
+            self._current = self._current if self._current in self._sites else None
+        if target is not None:
+            self._into(target, pieces)
+        else:
+            self._each(pieces)
+        for each in (each for each in found if each.name not in self._used):
+            if each.kind in ("inventory", "coordinates", "geometry"):
+                self._attach(each)
+            if each.kind == "coordinates" and each.name not in self._used:
+                self._place(each, pieces)
+        maps = self._project.maps
+        for each in (each for each in found if each.kind in ("dem", "cover")):
+            maps = maps.model_copy(update={"dem": each.name} if each.kind == "dem" else {})
+            self._used.add(each.name)
+        self._name_unused(found)
+        return Project(maps=maps, sites=tuple(self._sites.values()))
+
+    def _into(self, target: str, pieces: list[Piece]) -> None:
+        if records := [piece for piece in pieces if piece.part == "record"]:
+            files = tuple(name for piece in records for name in piece.value.files)
+            one = replace(records[0], value=records[0].value.model_copy(update={"files": files}))
+            pieces = [one, *(piece for piece in pieces if piece.part != "record")]
+        if target == NEW_SITE and pieces:
+            target = self._found(pieces[0].name, pieces[0].folder)
+        self._current = target or None
+        for piece in pieces:
+            self._require_usable(piece)
+            self._put(_with_piece(self._sites[target], piece))
+
+    def _each(self, pieces: Sequence[Piece]) -> None:
+        for piece in pieces:
+            is_known = getattr(piece.value, "files", [""])[0] in self._owners
+            if not is_known and (waiting := self._completing(piece)):
+                self._add_components(*waiting)
+                continue
+            try:
+                self._require_usable(piece)
+            except InputError as error:
+                if not pieces[1:]:
+                    raise
+                emit([Finding("input-ignored", f"{error}.")])
+                continue
+            site = self._sites[self._home(piece, pieces)]
+            is_part = is_known and not any(s.files == piece.value.files for s in site.sources)
+            self._put(site if is_part else _with_piece(site, piece))
+
+    def _name_unused(self, found: Sequence[Found]) -> None:
+        if not (unused := [each for each in found if each.name not in self._used]):
+            return
+        if not self._used:
+            [first, *_] = unused
+            if first.kind == "unknown":
+                raise InputError(first.content)
+            raise InputError(
+                f"{first.name} was read as {first.kind}, but fits no site of the project"
+            )
+        names = [each.name for each in unused]
+        emit([Finding("input-ignored", f"These files were not used: {_listed(names)}.")])

@@ -19,6 +19,7 @@ from ...methods.abic.procedure import invert_abic, suits_abic
 from ...methods.abic.result import DECISIVE, AbicInversion
 from ...methods.array.merging import merge_dispersion
 from ...methods.array.result import ArrayDispersion
+from ...methods.array.trimming import higher_modes
 from ...methods.masw.result import ShotDispersion
 from ...methods.masw.staircase import staircase
 
@@ -87,7 +88,7 @@ def _fittable(curve: Curve, most: int) -> Iterator[Curve]:
         )
 
 
-def _size_of(ellipticity: Curve) -> Curve:
+def size_of(ellipticity: Curve) -> Curve:
     """Near its poles and zeros, loss and higher modes spoil it."""
     size = np.abs(ellipticity.value)
     size = np.where((size > _ELLIPTICITIES[0]) & (size < _ELLIPTICITIES[1]), size, np.nan)
@@ -124,11 +125,12 @@ def _other_targets(curves: Sequence[Curve]) -> list[Target]:
     modal = [curve for curve in others if not any(curve is each for each in love)]
     love += [array.love for array in arrays if array.love]
     modal += [_joined(love)] if love else []
+    modal += [curve for array in arrays for curve in higher_modes(array)]
     targets = [Target(curve, forward=_as_seen_by([curve])) for curve in modal]
     for each in shots:
         ridges = list(_ridges(each))
         targets += [Target(ridge, forward=_as_seen_by([each])) for ridge in ridges]
-    sizes = (_size_of(array.ellipticity) for array in arrays if array.ellipticity)
+    sizes = (size_of(array.ellipticity) for array in arrays if array.ellipticity)
     longest = sorted((c for size in sizes for c in _fittable(size, _MOST_RATIOS)), key=len)[-1:]
     rest = [*longest, *(curve for curve in curves if not DISPERSION.holds(curve))]
     return [*targets, *map(Target, rest)]

@@ -15,6 +15,7 @@ POSITIONS = {"latitude": 90, "longitude": 360, "x": 1e9, "y": 1e9}  # and the la
 _SEVERAL = {
     *("band", "fit_band", "wavelengths", "reject_times", "keep_times", "frequency"),
     *("trim", "trim_love", "ridges", "points", "receivers", "skip"),
+    *("trim_ridges", "trim_ellipticity", "points_love"),
 }
 _SEPARATOR = r"(?<=[\d.])\s*[-–]\s*(?=[\d.])|\s*(?:[:;|]|\bto\b|,\s|\s)\s*"
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as typed in Japan

@@ -3,13 +3,14 @@
 import os
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
 from ...core.errors import InputError, raise_if_machines, withheld
 from ...core.findings import Finding
+from ...io.channel_naming import in_name
 from ...io.files import natural_order, readable
 from ...io.records import files_in, sources_in
 from .given import given_in
@@ -22,13 +23,21 @@ _SEAM = 1.0  # s, by which one file of a recording may lie from the next
 
 
 @dataclass
-class _Recording:
+class Recording:
     files: list[Path]
     station: str = ""
     spans: list[tuple[str, float, float]] = field(default_factory=list)  # each channel, and times
     place: tuple[Any, ...] = None, None, None
+    stations: frozenset[str] = frozenset()
 
-    def takes(self, other: "_Recording") -> bool:
+    @property
+    def channels(self) -> set[str]:
+        return {span[0] for span in self.spans}
+
+    def joined(self, other: "Recording") -> "Recording":
+        return replace(self, files=self.files + other.files, spans=self.spans + other.spans)
+
+    def takes(self, other: "Recording") -> bool:
         """Another channel of the same time, or a continuation; never a second sensor's."""
         pairs = [(a, b, min(a[2], b[2]) - max(a[1], b[1])) for a in self.spans for b in other.spans]
         is_twice = any(a[0] == b[0] and shared > _SEAM for a, b, shared in pairs)
@@ -36,14 +45,14 @@ class _Recording:
         return self.station == other.station and is_near and not is_twice
 
 
-def _recording(file: Path, components: str | None, sampling_rate: float | None) -> _Recording:
+def recording_in(file: Path, components: str | None, sampling_rate: float | None) -> Recording:
     if given_in([str(file)]):
-        return _Recording([file])
+        return Recording([file])
     sources = sources_in([file], bool(components), sampling_rate)
     traces = [trace for source in sources for trace in source.stream]
     spans = [
         (
-            s.channel or f"{n}" * (len(traces) > 1) or file.name,
+            s.channel or f"{n}" * (len(traces) > 1) or in_name(file.name)[0] or file.name,
             s.starttime.timestamp,
             s.endtime.timestamp,
         )
@@ -51,7 +60,14 @@ def _recording(file: Path, components: str | None, sampling_rate: float | None) 
     ]
     sac = traces[0].stats.get("sac", {})
     place = tuple(round(float(sac[k]), 6) if k in sac else None for k in ("stla", "stlo", "stel"))
-    return _Recording([file], traces[0].stats.station, spans, place)
+    stations = frozenset(trace.stats.station for trace in traces)
+    return Recording([file], traces[0].stats.station, spans, place, stations)
+
+
+def gather(recordings: list[Recording], new: Recording) -> None:
+    """Into the one that it is a part of, or else as one more."""
+    at = next((n for n, each in enumerate(recordings) if each.takes(new)), len(recordings))
+    recordings[at : at + 1] = [recordings[at].joined(new) if recordings[at:] else new]
 
 
 def _files(folder: Path, output: Path) -> Iterator[Path]:
@@ -64,7 +80,7 @@ def _files(folder: Path, output: Path) -> Iterator[Path]:
             yield file
 
 
-def _name(own: _Recording, folder: Path, is_alone: bool) -> str:
+def site_name(own: Recording, folder: Path, is_alone: bool) -> str:
     if is_alone and own.files[0].parent != folder:
         return own.files[0].parent.name
     stems = [file.stem for file in own.files]
@@ -80,22 +96,19 @@ def list_of(folder: Path, output: Path, options: Any, notes: list[str]) -> str:
         raise InputError(f"{output} holds the recordings; choose another folder for the results")
     if len(files := sorted(_files(folder, output.resolve()), key=natural_order)) > MAX_SITES:
         raise InputError(f"{folder}: it has more than the limit of {MAX_SITES:,} files")
-    found, passed = defaultdict[Path, list[_Recording]](list), []
+    found, passed = defaultdict[Path, list[Recording]](list), []
     for file in files:
         try:
             with withheld():
-                new = _recording(file, options.get("components"), options.get("sampling_rate"))
+                new = recording_in(file, options.get("components"), options.get("sampling_rate"))
         except InputError as error:
             raise_if_machines(error)
             passed.append(readable(str(error).replace(f"{folder}{os.sep}", "")))
             continue
-        if own := next((each for each in found[file.parent] if each.takes(new)), None):
-            own.files, own.spans = own.files + new.files, own.spans + new.spans
-        else:
-            found[file.parent].append(new)
+        gather(found[file.parent], new)
     rows, taken = [], set[str]()
     for own, is_alone in ((own, len(each) == 1) for each in found.values() for own in each):
-        stem = readable(_name(own, folder, is_alone))
+        stem = readable(site_name(own, folder, is_alone))
         names = chain([stem], (f"{stem}_{number}" for number in count(2)))
         taken.add((name := next(each for each in names if each.casefold() not in taken)).casefold())
         records = "; ".join(readable(relative(file, output)) for file in own.files)

@@ -23,6 +23,12 @@ _CLEAR = 2.0  # SESAME's least amplitude
 _OUTLINE, _USUAL_BAND = 96, (0.15, 40.0)
 
 
+def is_likely_curve(curve: Curve) -> bool:
+    """Columns of time and counts can be read as H/V too."""
+    is_likely = _LEVELS[0] < np.nanmedian(curve.value) < _LEVELS[1]
+    return not curve.data_kind.resonant or bool(is_likely and curve.frequency.max() < _HIGHEST)
+
+
 def given_in(paths: Sequence[str], horizontal: Any = None) -> Stored | None:
     """The stored result or the curve that these files are; None if they are records."""
     if len(paths) != 1:
@@ -39,9 +45,7 @@ def given_in(paths: Sequence[str], horizontal: Any = None) -> Stored | None:
     if path.stat().st_size < _LARGEST_CURVE:
         with suppress(InputError), withheld():
             curve = read_curves(path, horizontal=horizontal)[0]
-            # Columns of time and counts can be read as a curve too.
-            is_likely = _LEVELS[0] < np.nanmedian(curve.value) < _LEVELS[1]
-            if not curve.data_kind.resonant or (is_likely and curve.frequency.max() < _HIGHEST):
+            if is_likely_curve(curve):
                 return curve
     return None
 

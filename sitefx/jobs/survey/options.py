@@ -100,6 +100,9 @@ class SurveyKeywords(HVKeywords, SiteKnowledgeKeywords, total=False):
     # Edits of dispersion curves.
     trim: Collection[Collection[float]]
     trim_love: Collection[Collection[float]]
+    trim_ellipticity: Collection[Collection[float]]
+    trim_ridges: Collection[Collection[float]]
+    points_love: Collection[Collection[float]]
     ridges: Collection[Collection[float]]
     points: Collection[Collection[float]]
     # Logs.

@@ -1,7 +1,7 @@
 """`survey`: one job for each site of a list, and their summary."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -25,20 +25,20 @@ from ...io.saving import remove_unfinished, require_not_open, write_files
 from ...methods.array.options import ArrayOptions
 from ...methods.hv.options import HVOptions
 from ...methods.masw.options import MaswOptions
-from ..pools import on_cluster, on_local_cores
+from ..pools import Outcomes, on_cluster, on_local_cores
 from .cells import position_of
 from .corrections import follow_records
 from .finding_sites import FOUND, list_of
 from .knowledge import Known, known_of, note_listed
 from .maps.frame import complete_positions, system_of
 from .maps.procedure import Maps, map_files, maps_of
-from .maps.sections import lines_of
+from .maps.sections import Corner, lines_of
 from .odd_sites import flag_records, sites_to_check
 from .options import GivenLaw, MapOptions, SurveyKeywords, zone_key
 from .placard import write_placard
 from .plan import JOBS, Work, check_options, folder_name, job_of, work_of
 from .recipe import RECIPE, format_recipe
-from .site_list import SiteList, read_site_list
+from .site_list import ListedSite, SiteList, read_site_list
 from .summary import COLUMNS, FLAGS, Row, flag, format_geojson, format_summary
 from .unused import cell_warnings, copied_columns
 from .worker import do_site
@@ -94,7 +94,24 @@ class SurveyResult(Shown):
         return self.warnings
 
 
-def _figures(outcome: dict[str, Any], work: Work) -> dict[str, Any]:
+@dataclass(frozen=True)
+class Campaign:
+    """A list of sites, whether it is a survey's table or a project of the workbench."""
+
+    title: str
+    listed_in: Path  # its files count from this one's folder
+    table: SiteList
+    folder: Path
+    job: str
+    work: Callable[[ListedSite, str], Work]  # of a site and its job
+    spread: Callable[[Iterator[Work], int], Outcomes]  # does these works, which are so many
+    corrected: Mapping[str, Collection[str]]  # the options that were set by hand, by site
+    mapping: MapOptions
+    lines: list[list[Corner]]
+    recipe: str | None
+
+
+def row_figures(outcome: dict[str, Any], name: str) -> dict[str, Any]:
     """A Vs30 from the prior is left out, since a table or map would pass it off as measured."""
     if "reason" in outcome:
         return {"status": "failed", "reason": outcome["reason"]}
@@ -106,11 +123,11 @@ def _figures(outcome: dict[str, Any], work: Work) -> dict[str, Any]:
     row = {key: value for key, value in (outcome | classes).items() if key in COLUMNS}
     if outcome.get("scale_from") == "prior":
         row = {key: value for key, value in row.items() if not re.search("^vs30|_class$", key)}
-    report = f"sites/{folder_name(work.name)}/report.html"
+    report = f"sites/{folder_name(name)}/report.html"
     return row | {"status": "done", "report": report, "warnings": " ".join(outcome["warnings"])}
 
 
-def _prepare(folder: Path) -> None:
+def prepare(folder: Path) -> None:
     if not (folder / "sites").is_dir():
         for name in (name for name in SURVEY_FILES if (folder / name).exists()):
             raise InputError(f"{folder / name} is not from a survey; choose another folder")
@@ -161,8 +178,8 @@ def _warnings(rows: list[dict[str, Any]], copied: list[str], crs: str | None) ->
     if any(row["scale_from"] == "prior" for row in rows):
         yield Finding(
             "scale-from-prior",
-            "Some sites have no Vs30, as H/V alone cannot give it; give them a column of depth "
-            "or of dispersion.",
+            "Some sites have no Vs30, as H/V alone cannot give it; give them a depth or a "
+            "dispersion curve.",
         )
     if doubted := [row["name"] for row in rows if row["grade"] == "unreliable"]:
         yield Finding(
@@ -173,7 +190,7 @@ def _warnings(rows: list[dict[str, Any]], copied: list[str], crs: str | None) ->
 
 
 def _take_outcome(row: Row, known: Known, outcome: dict[str, Any], work: Work) -> None:
-    row |= _figures(outcome, work)
+    row |= row_figures(outcome, work.name)
     known.outline = np.array([line.split() for line in outcome.get("outline", ())], np.float32)
     if "kept" in outcome:
         flag(row, outcome["kept"])
@@ -237,14 +254,40 @@ def survey(
     if Path(sites).is_dir():
         check_options(options, {job})
         found = list_of(Path(sites), folder, options, notes)
-        _prepare(folder)
+        prepare(folder)
         write_files({(sites := folder / FOUND): found})
     table, base = _checked_list(sites, folder, mapping), Path(sites).absolute().parent
-    check_options(options, jobs := {job_of(site, job) for site in table.sites})
+    check_options(options, {job_of(site, job) for site in table.sites})
     lines = lines_of(section, {site.name for site in table.sites})
-    _prepare(folder)
+    prepare(folder)
     corrections = follow_records(folder, table, base, notes)
-    copied, unread, reused = copied_columns(table, jobs), list[str](), 0
+    given = {"job": job, "crs": crs, "section": section, "dem": dem, "law": law}
+    recipe = format_recipe(sites, folder, {**given, "cell_size": cell_size, **options}, corrections)
+
+    def work(site: ListedSite, own: str) -> Work:
+        return work_of(site, table, own, options, base, folder, corrections.get(site.name, {}))
+
+    def spread(works: Iterator[Work], count: int) -> Outcomes:
+        if scheduler:
+            return on_cluster(do_site, works, scheduler, folder / "sites")
+        return on_local_cores(do_site, works, workers or min(thread_count(), count) or 1)
+
+    notes = [*encoding_warnings(sites), *notes]
+    campaign = Campaign(
+        title, Path(sites), table, folder, job, work, spread, corrections, mapping, lines, recipe
+    )
+    result = carried_out(campaign, notes, progress)
+    emit(result.warnings)
+    return result
+
+
+def carried_out(
+    campaign: Campaign, notes: list[str], progress: Progress | bool | None
+) -> SurveyResult:
+    """Does the sites, and writes their summaries and maps. `notes` are the warnings so far."""
+    table, folder, job, crs = campaign.table, campaign.folder, campaign.job, campaign.mapping.crs
+    copied = copied_columns(table, {job_of(site, job) for site in table.sites})
+    base, unread, reused = campaign.listed_in.absolute().parent, list[str](), 0
     found_of: dict[str, tuple[Row, Known]] = {}
 
     def planned() -> Iterator[Work]:
@@ -255,23 +298,17 @@ def survey(
             try:
                 row |= position_of(site, table)
                 if known.has_records or known.is_empty:
-                    own = corrections.get(site.name, {})
-                    row["corrected"] = ", ".join(own) or None
-                    yield work_of(site, table, row["job"], options, base, folder, own)
+                    row["corrected"] = ", ".join(campaign.corrected.get(site.name, ())) or None
+                    yield campaign.work(site, row["job"])
                 else:
                     row |= {"status": "done", "job": None}
             except InputError as error:
-                row |= {"status": "failed", "reason": f"{Path(sites).name}: {error}"}
+                row |= {"status": "failed", "reason": f"{campaign.listed_in.name}: {error}"}
 
     count = sum("records" in site.cells for site in table.sites)
-    outcomes = (
-        on_cluster(do_site, planned(), scheduler, folder / "sites")
-        if scheduler
-        else on_local_cores(do_site, planned(), workers or min(thread_count(), count) or 1)
-    )
     with reporter(progress) as report:
         report("sites", 0.0)
-        for done, (work, answer) in enumerate(outcomes, 1):
+        for done, (work, answer) in enumerate(campaign.spread(planned(), count), 1):
             outcome, is_reused = answer or (_CRASHED, False)
             _take_outcome(*found_of[work.name], outcome, work)
             reused += is_reused
@@ -282,9 +319,17 @@ def survey(
         flag_records(rows, known)
         complete_positions(rows, crs, table, later := list[str]())
         with threadpool_limits(1, user_api="blas"):  # so that the cores do not change the result
-            maps = maps_of(rows, known, folder, mapping, lines, later, partial(report, "maps"))
+            maps = maps_of(
+                rows,
+                known,
+                folder,
+                campaign.mapping,
+                campaign.lines,
+                later,
+                partial(report, "maps"),
+            )
     idle = [label for column, label in copied.items() if column not in table.roles.values()]
-    notes = [*encoding_warnings(sites), *_warnings(rows, idle, crs), *notes]
+    notes = [*_warnings(rows, idle, crs), *notes]
     notes += [*cell_warnings(table, job, copied, unread), *sites_to_check(rows), *later]
     flags = [row.pop(FLAGS, []) for row in rows]
     notes += (each for own in flags for each in own if each.code == "against-depth-law")
@@ -294,18 +339,13 @@ def survey(
     result = SurveyResult(tuple(rows), reused, tuple(notes))
     result._set(_written_to=folder)
     if not is_kept:
-        given = {"job": job, "crs": crs, "section": section, "dem": dem, "law": law}
-        recipe = format_recipe(
-            sites, folder, {**given, "cell_size": cell_size, **options}, corrections
-        )
-        _write(result, maps, title, recipe)
+        _write(result, maps, campaign.title, campaign.recipe)
         for row, own in (pair for pair in zip(rows, flags, strict=True) if pair[0]["report"]):
             write_placard(folder / "sites" / on_disk(folder_name(row["name"])), row, own)
-    emit(result.warnings)
     return result
 
 
-def _write(result: SurveyResult, maps: Maps, title: str, recipe: str) -> None:
+def _write(result: SurveyResult, maps: Maps, title: str, recipe: str | None) -> None:
     from .page import render_survey, section_pictures
 
     sections, folder = section_pictures(maps), result._folder

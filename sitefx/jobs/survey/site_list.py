@@ -144,11 +144,11 @@ def _roles(labels: Mapping[str, str], notes: list[str]) -> dict[str, str]:
     return found
 
 
-def _has_header(rows: Iterable[list[str]]) -> bool:
+def _has_header(rows: Iterable[list[str]], needs_data: bool = True) -> bool:
     for row in islice(rows, _TITLE_LINES):
         labels = {_column(label): label for label in row}
         has_data = "records" in labels or dict(_candidates(labels)).keys() - {"elevation", "zone"}
-        if "name" in labels and has_data:
+        if "name" in labels and (has_data or (len(labels) > 1 and not needs_data)):
             return True
     return False
 
@@ -189,13 +189,13 @@ def _split_positions(sites: list[ListedSite], named: dict[str, str]) -> None:
             return
 
 
-def _from_header(text: str) -> tuple[str, str]:
+def _from_header(text: str, needs_data: bool) -> tuple[str, str]:
     """The text with any titles blanked, and its delimiter."""
     lines = text.split("\n")
     for index, line in enumerate(lines[:_TITLE_LINES]):
         for delimiter in ";\t,":
             line = line.lstrip("# ")
-            if _has_header(row for _, row in _rows(line, delimiter)):
+            if _has_header((row for _, row in _rows(line, delimiter)), needs_data):
                 return "\n" * index + "\n".join([line, *lines[index + 1 :]]), delimiter
     raise InputError(
         "a list of sites needs a header with the columns name and records, or name and f0"
@@ -254,9 +254,11 @@ def _are_units(cells: list[str]) -> bool:
     return all(w in ("", "-", "°", "deg") or w in _ALL_UNITS or is_unit(w) for w in words)
 
 
-def read_site_list(path: FilePath) -> SiteList:
+def read_site_list(path: FilePath, needs_data: bool = True) -> SiteList:
+    """With no need of data, names and positions are enough."""
     with naming(path):
-        text, delimiter = _from_header(whole := read_text(path, sheet=_has_header))
+        whole = read_text(path, sheet=lambda rows: _has_header(rows, needs_data))
+        text, delimiter = _from_header(whole, needs_data)
         titled = unit_in_words(whole.split("\n")[: len(text) - len(text.lstrip("\n"))]) or "m"
         _require_closed_quotes(text, delimiter)
         rows = _rows(text, delimiter)

@@ -1,15 +1,17 @@
 """Does one site, unless its folder shows that the same work is done.
 
-A site's site.json is removed before its other files change, and written after them. So a folder
-that has one is whole, whenever the work was killed.
+A site's site.json leaves before its other files change, and comes after them. So a folder that
+has one is whole, whenever the work was killed.
 """
 
 import json
 import threading
 import warnings
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from pathlib import Path
+from typing import Any, TypeAlias
 
 import sitefx
 
@@ -25,19 +27,21 @@ from ...io.curves import read_observed
 from ...io.files import readable
 from ...io.obspy_formats import read_inventory
 from ...io.results import format_result, summary_of
-from ...io.saving import remove_unfinished, sync_folder, write_files
+from ...io.saving import remove_unfinished, write_files
 from ...kinds import DISPERSION
 from ...methods.abic.procedure import suits_abic
 from ...methods.array.options import ArrayOptions
 from ...methods.array.stations import central_station
 from ...methods.masw.options import MaswOptions
 from ...report.pages import page, section
-from ...report.result import FOLDER_FILES, Result, write_folder
+from ...report.result import FOLDER_FILES, Result, folder_files
 from ..site.options import BEYOND_ABIC, HV_ALONE
 from .given import figures_of_ratio, given_in, ratio_in
 from .placard import BLANK
 from .plan import SEARCH, Work
 
+SITE_RECORD = "site.json"
+Solved: TypeAlias = tuple[dict[str, Any], dict[str, str | None]]  # its figures, and its files
 _ONE_AT_A_TIME = threading.Lock()  # warnings and plotting are not safe among a worker's threads
 
 
@@ -91,16 +95,17 @@ def _of_given(given: Any, job: str, options: dict[str, Any]) -> Any:
     return given
 
 
-def _write_curve(curve: Curve, work: Work, figures: dict[str, Any]) -> None:
+def _files_of_curve(
+    curve: Curve, name: str, heading: str, figures: dict[str, Any]
+) -> dict[str, str | None]:
     """A bare curve has no page of its own."""
     from ...report.figures import picture
 
     shown = {key: value for key, value in figures.items() if key != "outline"}
     values = {"summary": shown, "picture": picture(lambda figure, own: own.draw(figure), curve)}
     own = section("plain.html", "sitefx.report", curve.provenance, **values)
-    report = page(work.name, [own], curve.warnings).replace("</header>", f"{BLANK}</header>", 1)
-    texts = report, format_result(curve)
-    write_files({work.folder / name: text for name, text in zip(FOLDER_FILES, texts, strict=True)})
+    report = page(name, [own], curve.warnings).replace("</header>", f"{heading}</header>", 1)
+    return dict(zip(FOLDER_FILES, (report, format_result(curve)), strict=True))
 
 
 def _result(work: Work, files: dict[str, list[str]]) -> Any:
@@ -142,56 +147,59 @@ def _result(work: Work, files: dict[str, list[str]]) -> Any:
     return sitefx.hvsr(stream, **options)
 
 
-def _redone(work: Work, files: dict[str, list[str]]) -> dict[str, Any]:
+def solved(work: Work, solve: Callable[[], Any], heading: str = BLANK) -> Solved:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", SitefxWarning)
-        try:
-            result, reason = _result(work, files), ""
-            figures = figures_of_ratio(result, work.options)
-        except MachineFault:
-            raise
-        except SitefxError as error:
-            result, reason = None, readable(str(error))
+        figures = figures_of_ratio(result := solve(), work.options)
     said = (each.message.args[0] for each in caught if isinstance(each.message, SitefxWarning))
     notes = [
         Finding(f.code, readable(f), f.severity, readable(f.subject)) for f in as_findings(said)
     ]
-    (work.folder / "site.json").unlink(missing_ok=True)
-    sync_folder(work.folder)
-    for name in INVERSION_FILES:
-        (work.folder / name).unlink(missing_ok=True)
-    for folder in (work.folder, work.folder / "profiles"):
-        remove_unfinished(folder)
-    if result is None:
-        return {"reason": reason}
     stored = replace(result, warnings=joined(result.warnings, notes))
     if isinstance(stored, Result):
-        write_folder(stored, work.folder, work.name, BLANK)
-        figures |= summary_of(result)
+        files, figures = folder_files(stored, work.name, heading), figures | summary_of(result)
     else:
-        _write_curve(stored, work, figures)
+        files = _files_of_curve(stored, work.name, heading, figures)
     codes = " ".join(dict.fromkeys(finding.code for finding in stored.findings))
-    return figures | {"warnings": stored.warnings, "findings": codes}
+    return figures | {"warnings": stored.warnings, "findings": codes}, files
 
 
-def _stored(work: Work) -> dict[str, Any]:
+def store(work: Work, fingerprint: str, found: Solved) -> None:
+    """In place of all that an earlier run left."""
+    outcome, files = found
+    sizes = {n: len(text.encode(errors="surrogateescape")) for n, text in files.items() if text}
+    record = {
+        "fingerprint": fingerprint,
+        "records": work.patterns["records"][0],
+        "files": list(sizes),
+        "outcome": outcome,
+        "sizes": list(sizes.values()),
+    }
+    for folder in (work.folder, work.folder / "profiles"):
+        remove_unfinished(folder)
+    gone = dict.fromkeys(name for name in INVERSION_FILES if name not in files)
+    files = gone | files | {SITE_RECORD: json.dumps(record, indent=1)}
+    write_files({work.folder / name: text for name, text in files.items()})
+
+
+def site_record(folder: Path) -> dict[str, Any]:
     """Its site.json, if the folder is whole."""
     with suppress(OSError, ValueError, KeyError, TypeError):
-        stored = json.loads((work.folder / "site.json").read_bytes())
-        sizes = [(work.folder / name).stat().st_size for name in stored["files"]]
+        stored = json.loads((folder / SITE_RECORD).read_bytes())
+        sizes = [(folder / name).stat().st_size for name in stored["files"]]
         if all(sizes) and sizes == stored.get("sizes", sizes):
             return {**stored, "outcome": dict(stored["outcome"])}
     return {}
 
 
 def stored_outcome(work: Work, fingerprint: str) -> dict[str, Any] | None:
-    stored = _stored(work)
+    stored = site_record(work.folder)
     return stored["outcome"] if stored.get("fingerprint") == fingerprint else None
 
 
 def _last_outcome(work: Work, error: InputError) -> dict[str, Any]:
     """Only if the list names the same records. An earlier release did not store their names."""
-    stored, records = _stored(work), work.patterns["records"][0]
+    stored, records = site_record(work.folder), work.patterns["records"][0]
     if not stored or "reason" in stored["outcome"] or stored.get("records", records) != records:
         raise error
     text = f"These are its last results, whatever has changed since: {readable(str(error))}."
@@ -211,17 +219,14 @@ def do_site(work: Work) -> tuple[dict[str, Any], bool]:
                 return _last_outcome(work, error), True
             if outcome := stored_outcome(work, fingerprint):
                 return outcome, True
-            outcome = _redone(work, files)
-            names = [name for name in INVERSION_FILES if (work.folder / name).exists()]
-            record: dict[str, Any] = {
-                "fingerprint": fingerprint,
-                "records": work.patterns["records"][0],
-                "files": names,
-                "outcome": outcome,
-            }
-            record["sizes"] = [(work.folder / name).stat().st_size for name in names]
-            write_files({work.folder / "site.json": json.dumps(record, indent=1)})
-            return outcome, False
+            try:
+                found = solved(work, lambda: _result(work, files))
+            except MachineFault:
+                raise
+            except SitefxError as error:
+                found = {"reason": readable(str(error))}, {}
+            store(work, fingerprint, found)
+            return found[0], False
     except InputError as error:
         return {"reason": readable(str(error))}, False
     except Exception as error:

@@ -26,7 +26,7 @@ from .result import ArrayDispersion, Layout
 from .rings import find_rings
 from .screening import screened
 from .three_components import love_and_ellipticity
-from .trimming import trimmed_array
+from .trimming import edited_array
 from .verticals import rayleigh_columns, rings_for
 
 _FEW_WINDOWS = 10
@@ -145,7 +145,7 @@ def array_dispersion(
         start=str(everyone.origin),
     )
     emit(result.warnings)
-    return trimmed_array(result, settings)
+    return edited_array(result, settings)
 
 
 def _at(

@@ -44,3 +44,9 @@ class ArrayKeywords(TypedDict, total=False):
     """Leave out the curve's points within these spans, in Hz."""
     trim_love: Collection[Collection[float]]
     """The same, for the Love curve beside a Rayleigh one."""
+    trim_ellipticity: Collection[Collection[float]]
+    """The same, for the ellipticity."""
+    points: Collection[Collection[float]]
+    """Picks of your own, as (Hz, m/s, mode). They replace any measured there."""
+    points_love: Collection[Collection[float]]
+    """The same, for the Love curve beside a Rayleigh one."""

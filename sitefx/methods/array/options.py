@@ -5,7 +5,7 @@ from typing import Any, Literal, Self, TypeAlias
 
 from pydantic import Field, field_validator, model_validator
 
-from ...core.spans import as_spans
+from ...core.spans import as_marks, as_spans
 from ...records.array.options import SensorOptions
 
 Method: TypeAlias = Literal["esac", "spac", "cca", "fk"]
@@ -35,8 +35,22 @@ class ArrayOptions(SensorOptions):
     trim_love: tuple[tuple[float, float], ...] = Field(
         (), description="The same, for the Love curve beside a Rayleigh one."
     )
+    trim_ellipticity: tuple[tuple[float, float], ...] = Field(
+        (), description="The same, for the ellipticity."
+    )
+    points: tuple[tuple[float, float, int], ...] = Field(
+        (), description="Picks of your own, as (Hz, m/s, mode). They replace any measured there."
+    )
+    points_love: tuple[tuple[float, float, int], ...] = Field(
+        (), description="The same, for the Love curve beside a Rayleigh one."
+    )
 
-    @field_validator("trim", "trim_love", mode="before")
+    @field_validator("points", "points_love", mode="before")
+    @classmethod
+    def _marks(cls, value: Collection[Collection[float]]) -> Any:
+        return as_marks(value)
+
+    @field_validator("trim", "trim_love", "trim_ellipticity", mode="before")
     @classmethod
     def _spans(cls, value: Collection[Collection[float]]) -> Any:
         return as_spans(value)

@@ -54,6 +54,8 @@ class MaswKeywords(TypedDict, total=False):
     """The highest. Default: what the spacing and sampling allow."""
     trim: Collection[Collection[float]]
     """Leave out the fundamental mode's points within these spans, in Hz."""
+    trim_ridges: Collection[Collection[float]]
+    """Leave out other ridges' points within boxes of (Hz, Hz, m/s, m/s)."""
     ridges: Collection[Collection[float]]
     """Marks of (Hz, m/s, mode): the ridge there is that mode, or with -1 no mode."""
     points: Collection[Collection[float]]

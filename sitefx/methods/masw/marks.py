@@ -4,16 +4,20 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ...core.curve import Curve
 from ...core.errors import RecordError
 from ...core.frozen import FloatArray
+from ..array.trimming import POINT_ERROR, Mark, with_some_left
 from .branches import STEP, Branch, joined
 from .image import Image
+from .options import MaswOptions
+from .result import ShotDispersion
 from .ridges import SLOPES
 
-Mark = tuple[float, float, int]  # frequency, velocity and mode
-POINT_ERROR = 0.05  # in ln velocity, of what only the user vouches for
 _NEAR = 0.06  # in ln f and ln velocity
+_STEEPEST, _GENTLEST_RISE = 3.5, 0.5  # of ln velocity by ln f, as one mode falls and as it rises
 _FADED, _SLACK = 0.5, 0.3  # of the power at the mark; and in lobes
 
 
@@ -81,7 +85,20 @@ def _new_branch(
 
 
 def _contradicts(marked: Branch, other: Branch) -> bool:
-    return bool(np.any(np.abs(marked.logs - other.logs) > _NEAR))
+    """Whether they differ where both are seen, or jump across the gap between them."""
+    if np.isfinite(apart := marked.logs - other.logs).any():
+        return bool(np.any(np.abs(apart) > _NEAR))
+    low, high = sorted((marked, other), key=lambda each: each.points[0])
+    gap = STEP * abs(high.points[0] - low.points[-1])
+    step = high.logs[high.points[0]] - low.logs[low.points[-1]]
+    return not -_STEEPEST * gap - 2 * _NEAR < step < _GENTLEST_RISE * gap + 2 * _NEAR
+
+
+def _beside(marked: Sequence[Branch], branch: Branch) -> Branch:
+    rivals = (each for each in marked if not (each.mode or each.doubt))
+    if not (branch.doubt or branch.mode) and any(_contradicts(each, branch) for each in rivals):
+        return replace(branch, doubt="another ridge was marked as the fundamental")
+    return branch
 
 
 def marked(
@@ -98,12 +115,14 @@ def marked(
                 points.append(mark)
                 continue
             branches.append(new)
-        modes[int(np.argmin([_distance(each, grid, mark) for each in branches]))] = mark[2]
-    own = [replace(branches[i], doubt="", mode=mode) for i, mode in modes.items() if mode >= 0]
-    rest = [each for index, each in enumerate(branches) if index not in modes]
-    for index, each in enumerate(rest):
-        if not each.doubt and any(not m.mode and _contradicts(m, each) for m in own):
-            rest[index] = replace(each, doubt="another ridge was marked as the fundamental")
+        nearest = int(np.argmin([_distance(each, grid, mark) for each in branches]))
+        modes = {index: mode for index, mode in modes.items() if index != nearest}
+        modes[nearest] = mark[2]
+    own: list[Branch] = []
+    for index, mode in reversed(modes.items()):  # of two that cannot both hold, the later does
+        if mode >= 0:
+            own.insert(0, _beside(own, replace(branches[index], doubt="", mode=mode)))
+    rest = [_beside(own, each) for index, each in enumerate(branches) if index not in modes]
     fundamental = [each for each in (*own, *rest) if not (each.doubt or each.mode)]
     others = [each for each in (*own, *rest) if each.doubt or each.mode]
     return [joined(fundamental), *others] if fundamental else others, points
@@ -119,3 +138,19 @@ def with_points(frequency: FloatArray, rows: FloatArray, points: Sequence[Mark])
     is_kept = np.abs(np.log(frequency[:, None] / added[0])).min(axis=1) > STEP / 2
     table = np.hstack([table[:, is_kept], added])
     return table[:, np.argsort(table[0])]
+
+
+def is_boxed(curve: Curve, boxes: Sequence[Sequence[float]]) -> NDArray[np.bool_]:
+    low, high, slowest, fastest = np.reshape(boxes, (-1, 4)).T
+    frequency, value = curve.frequency[:, None], curve.value[:, None]
+    inside = (frequency >= low) & (frequency <= high) & (value >= slowest) & (value <= fastest)
+    return np.asarray(inside.any(axis=1))
+
+
+def trimmed_shots(shots: ShotDispersion, options: MaswOptions) -> ShotDispersion:
+    branches = []
+    for each in shots.branches:
+        if (kept := ~is_boxed(each, options.trim_ridges)).any():
+            columns = {name: vars(each)[name][kept] for name in ("frequency", "value", "sigma")}
+            branches.append(replace(each, **columns))
+    return replace(with_some_left(shots, options.trim), branches=tuple(branches))

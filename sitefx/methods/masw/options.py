@@ -7,9 +7,7 @@ import numpy as np
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from ...core.options import Options
-from ...core.spans import as_rows, as_spans
-
-_HIGHEST_MODE = 11
+from ...core.spans import as_marks, as_rows, as_spans
 
 
 class GeometryOptions(Options):
@@ -64,6 +62,9 @@ class MaswOptions(ImageOptions):
     trim: tuple[tuple[float, float], ...] = Field(
         (), description="Leave out the fundamental mode's points within these spans, in Hz."
     )
+    trim_ridges: tuple[tuple[float, float, float, float], ...] = Field(
+        (), description="Leave out other ridges' points within boxes of (Hz, Hz, m/s, m/s)."
+    )
     ridges: tuple[tuple[float, float, int], ...] = Field(
         (),
         description="Marks of (Hz, m/s, mode): the ridge there is that mode, or with -1 no mode.",
@@ -83,12 +84,11 @@ class MaswOptions(ImageOptions):
     @field_validator("ridges", "points", mode="before")
     @classmethod
     def _marks(cls, value: Collection[Collection[float]], info: ValidationInfo) -> Any:
-        marks, least = (
-            as_rows(value, 3, "(frequency, velocity, mode)"),
-            -(info.field_name == "ridges"),
-        )
-        if any(min(mark[:2]) <= 0 or not least <= mark[2] <= _HIGHEST_MODE for mark in marks):
-            raise ValueError(
-                f"each needs a frequency, a velocity, and a mode from {least} to {_HIGHEST_MODE}"
-            )
-        return marks
+        return as_marks(value, -(info.field_name == "ridges"))
+
+    @field_validator("trim_ridges", mode="before")
+    @classmethod
+    def _boxes(cls, value: Collection[Collection[float]]) -> Any:
+        boxes = as_rows(value, 4, "(from Hz, to Hz, from m/s, to m/s)")
+        as_spans(np.reshape(boxes, (-1, 2)))
+        return boxes

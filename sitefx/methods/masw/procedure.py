@@ -18,12 +18,12 @@ from ...core.frozen import FilePath, FloatArray, Provenance
 from ...core.keywords import documented
 from ...io.shots import read_geometry, shot_files
 from ..array.merging import resampled
-from ..array.trimming import with_some_left
+from ..array.trimming import Mark
 from .beams import MOST_CHANNELS, Beams, agree_on_changes, beams_of
 from .branches import FEWEST_POINTS, STEP, Branch
 from .geometry import FEWEST_CHANNELS, Blow, placed_blows
 from .keywords import MaswKeywords
-from .marks import Mark, NoFundamental, mark_on, marked, with_points
+from .marks import NoFundamental, mark_on, marked, trimmed_shots, with_points
 from .options import MaswOptions
 from .pictures import kept_image
 from .remarks import of_positions, of_ridges, of_the_line, stacks_of
@@ -107,7 +107,7 @@ def _explain_nothing(positions: list[Beams], branches: list[Branch], is_marked: 
             "you know that one is, mark it with the option ridges."
         )
     if is_marked:
-        return "the marks in ridges leave no fundamental mode."
+        return "the marks leave no fundamental mode."
     if np.mean([each.is_audible for each in positions]) < 0.1:
         return "the shots are no louder than the noise before them, so there is no curve."
     return (
@@ -239,4 +239,4 @@ def masw(
         date=str(files[0].stream[0].stats.starttime.date),
     )
     emit(result.warnings)
-    return with_some_left(result, settings.trim)
+    return trimmed_shots(result, settings)

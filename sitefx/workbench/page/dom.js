@@ -54,16 +54,21 @@ export const rounded = (value, digits = 3) => Number(value.toPrecision(digits));
 export const sentence = (text) => (/^\S+[.:_/]\S|^\S+:/.test(text) ? text : text[0].toUpperCase() + text.slice(1));
 export const button = (text, onclick, properties = {}, kind = "") => h(`button${kind}`, { onclick, ...properties }, text);
 
+// The second click of a double one would fall on whatever has taken this one's place.
+export const removal = (text, onclick, label, kind = "") => button(text, (event) => event.detail < 2 && onclick(), { "aria-label": label }, kind);
+export const link = (text, href, properties = {}) => h("a.button", { href, ...properties }, text);
+export const plural = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+
 export function card(title, hint, ...children) {
   const [tools, body] = children.length > 1 ? children : [null, children[0]];
-  return h("section.card", {}, h(".head", {}, h("h2", {}, title), h("span.hint", {}, hint), tools), body);
+  return h("section.card", {}, h(".head", {}, h("h2", {}, title), h("span.hint", {}, hint), tools, [body].flat()[0]?.saving), body);
 }
 
 export const empty = (title, text, ...actions) =>
   h("section.card.empty", {}, h("h2", {}, title), h("p", {}, text), h(".row", {}, actions));
 
 export function failure(title, error) {
-  const element = empty(title, sentence(error.message), h("span.hint", {}, "Coordinates and the order of columns are set under "), h("a", { href: "#files" }, "Files"));
+  const element = empty(title, sentence(error.message), error.message.includes("under Files") && link("Files", "#files"));
   element.classList.add("failed");
   return element;
 }
@@ -83,7 +88,7 @@ export function legend(entries) {
     swatch.style.background = colour;
     return h("span", {}, swatch, name);
   });
-  return h(".legend", {}, items);
+  return Object.assign(h(".legend", {}, items), { entries });
 }
 
 export const check = (text, checked, onchange, title) =>

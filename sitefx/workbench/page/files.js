@@ -1,18 +1,15 @@
-// The folder's files, and those that the project uses.
-import { button, card, empty, field, fill, h, input, number, parsed, row, select, table } from "./dom.js";
-import { act, call, edit, say, store, upload } from "./store.js";
+// The folder's files, the sites that they were sorted into, and the files of the site in view.
+import { button, card, empty, field, fill, h, input, number, parsed, plural, removal, row, select, table } from "./dom.js";
+import { siteField } from "./settings.js";
+import { act, call, edit, say, showSite, store, upload } from "./store.js";
 
-const ROLES = [["auto", "Tell from the files"], ["record", "A noise record"], ["array", "An array"], ["shots", "Hammer shots"]];
+const ROLES = [["auto", "Tell from the files"], ["record", "Noise records"], ["array", "An array"], ["shots", "Hammer shots"]];
+const PARTS = { record: "noise record", arrays: "array", shots: "shots", table: "positions", picks: "first breaks" };
 const INVENTORY = /\.(xml|inv|dataless)$/i;
+const MOST_ROWS = 400;
 const sizeOf = (bytes) => (bytes < 1e6 ? `${Math.ceil(bytes / 1e3)} kB` : `${number(bytes / 1e6, 2)} MB`);
 const folderOf = (name) => name.slice(0, name.lastIndexOf("/") + 1);
-
-async function open(name, request) {
-  if (!(await act(name, request))) return;
-  const { record, arrays } = store.state.project;
-  const hasNoise = [record ?? [], arrays].flat().some((source) => !request || source.files.some((file) => request.names.includes(file)));
-  location.hash = hasNoise ? "hv" : "dispersion";
-}
+const add = (names, how = {}) => act("add", () => ({ names, site: store.state.name, ...how }));
 
 async function filesOf(entry) {
   if (entry.name.startsWith(".")) return [];
@@ -26,8 +23,11 @@ async function filesOf(entry) {
 
 async function openFiles(files) {
   const names = [];
-  for (const file of files.filter((each) => !each.name.startsWith("."))) names.push((await upload(file)).name);
-  if (names.length) await open("add", { names, role: "auto" });
+  for (const file of files.filter((each) => !each.name.startsWith("."))) {
+    if (files.length > 3) say(`Copying file ${names.length + 1} of ${files.length}…`);
+    names.push((await upload(file)).name);
+  }
+  if (names.length) await add(names);
 }
 
 export async function openDropped(transfer) {
@@ -40,33 +40,58 @@ export async function openDropped(transfer) {
   }
 }
 
+function sourceBox(title, files, remove, ...controls) {
+  const [first, ...more] = files;
+  const removing = !store.state.survey && removal("Remove", () => edit(remove), `Remove ${title}`, ".small");
+  return h(".source", {}, h(".row", {}, h("b", {}, title), removing), h("p.hint", {}, more.length > 2 ? `${first}, and ${more.length} more` : files.join(", ")), controls);
+}
+
 function sourceCard(title, part, index, tables) {
-  const within = (project) => (part === "record" ? project.record : project[part][index]);
-  const source = within(store.state.project);
-  const set = (name) => (value) => edit((project) => (within(project)[name] = value));
-  const remove = () => edit((project) => (part === "record" ? (project.record = null) : project[part].splice(index, 1)));
-  const chosen = (label, name, none, names) =>
-    field(label, select(`${title}: ${label}`, [[null, none], ...new Set([source[name] ?? [], names].flat())], source[name], set(name)));
-  const [first, ...more] = source.files;
-  return h(
-    ".source",
-    {},
-    h(".row", {}, h("b", {}, title), button("Remove", remove, { "aria-label": `Remove ${title}` }, ".small")),
-    h("p.hint", {}, more.length ? `${first}, and ${more.length} more` : first),
-    part !== "record" && chosen(part === "arrays" ? "Coordinates" : "Geometry", "table", "From the headers", tables),
-    part !== "shots" && chosen("Inventory", "inventory", "None", tables.filter((name) => INVENTORY.test(name))),
-    part === "record" && field("Order of columns", input("Components", source.components, (text) => set("components")(text || null), "such as ZNE")),
-    part !== "arrays" && field("Sampling rate (Hz)", input(`${title}: sampling rate`, source.sampling_rate, (text) => set("sampling_rate")(parsed(text)), "from the file")),
+  const within = (site) => (part === "record" ? site.record : site[part][index]);
+  const source = within(store.state.site);
+  const set = (name) => (value) => edit((site) => (within(site)[name] = value));
+  const chosen = (label, name, none, names) => field(label, select(`${title}: ${label}`, [[null, none], ...new Set([source[name] ?? [], names].flat())], source[name], set(name)));
+  const conventions = [[null, "As the file says"], ["quadratic-mean", "Quadratic mean"], ["geometric-mean", "Geometric mean"], ["total", "Total"]];
+  const setConvention = (value) => edit((site) => (value ? (within(site).options.horizontal = value) : delete within(site).options.horizontal));
+  return sourceBox(
+    title,
+    source.files,
+    (site) => (part === "record" ? (site.record = null) : site[part].splice(index, 1)),
+    part === "curves"
+      ? field("Horizontals of H/V", select(`${title}: horizontals`, conventions, source.options.horizontal ?? null, setConvention))
+      : [
+          part !== "record" && chosen(part === "arrays" ? "Coordinates" : "Geometry", "table", "From the headers", tables),
+          part !== "shots" && chosen("Inventory", "inventory", "None", tables.filter((name) => INVENTORY.test(name))),
+          part === "record" && field("Order of columns", input("Order of columns", source.components, (text) => set("components")(text || null), "such as ZNE")),
+          part !== "arrays" && field("Sampling rate (Hz)", input(`${title}: sampling rate`, source.sampling_rate, (text) => set("sampling_rate")(parsed(text)), "from the file")),
+        ],
   );
 }
 
+function sourcesOf(site, tables) {
+  const all = (part, noun) => site[part].map((_, i) => sourceCard(`${noun} ${i + 1}`, part, i, tables));
+  const ofLine = (title, name) => site.line[name] && sourceBox(title, [site.line[name]], (own) => (own.line[name] = null));
+  return [
+    site.record && sourceCard("Noise record", "record", 0, tables),
+    ...all("arrays", "Array"),
+    ...all("shots", "Shots"),
+    ...all("curves", "Curves"),
+    site.borehole && sourceBox(`Borehole ${site.borehole.hole ?? ""}`.trim(), [site.borehole.file], (own) => (own.borehole = null)),
+    ofLine("Curves along a line", "curves"),
+    ofLine("Topography", "topography"),
+    ofLine("First breaks", "picks"),
+  ].filter(Boolean);
+}
+
 export function filesView() {
-  const [stage, side] = [h(".stage"), h("aside.card")];
+  const [stage, side, tools] = [h(".stage"), h("aside.card"), h(".row")];
   const [chosen, list] = [new Set(), h(".scroll")];
-  let [files, role] = [[], "auto"];
-  const picker = h("input", { type: "file", multiple: true, hidden: true, onchange: () => openFiles([...picker.files]).catch((error) => say(error.message, true)) });
+  let [files, role, target, search] = [[], "auto", null, ""];
+  const picker = h("input", { type: "file", multiple: true, hidden: true });
+  picker.onchange = () => openFiles([...picker.files]).catch((error) => say(error.message, true)).finally(() => (picker.value = ""));
   const browse = () => button("Add from elsewhere…", () => picker.click());
-  const openChosen = button("Open", () => open("add", { names: files.map((f) => f.name).filter((name) => chosen.has(name)), role }), {}, ".primary");
+  const openChosen = button("Open", async () => (await add(files.map((f) => f.name).filter((name) => chosen.has(name)), { role, target })) && (chosen.clear(), drawList()), {}, ".primary");
+  const finder = h("input", { placeholder: "Find a file", "aria-label": "Find a file", oninput: () => ((search = finder.value.trim().toLowerCase()), drawList()) });
 
   function box(label, names) {
     const onchange = (event) => {
@@ -76,44 +101,48 @@ export function filesView() {
     return h("label", {}, h("input", { type: "checkbox", checked: names.every((name) => chosen.has(name)), onchange }), label);
   }
 
-  function drawList() {
-    const rows = [...Map.groupBy(files, (file) => folderOf(file.name))].map(([folder, own]) => [
-      folder && row([box(folder, own.map((file) => file.name)), `${own.length} files`], ".folder"),
-      own.map((file) => row([box(file.name.slice(folder.length), [file.name]), sizeOf(file.size)], folder && ".within")),
-    ]);
-    fill(list, table(".files", [box("All files", files.map((file) => file.name)), ""], rows));
-    openChosen.disabled = !chosen.size;
-    openChosen.textContent = chosen.size ? `Open ${chosen.size} file${chosen.size > 1 ? "s" : ""}` : "Open";
+  function fileRow(file, folder) {
+    const [[site, part] = [], ...others] = file.uses;
+    const owner = site && [button(site, () => showSite(site), {}, ".link"), others.length > 0 && ` and ${others.length} more`];
+    const element = row([box(file.name.slice(folder.length), [file.name]), owner, PARTS[part] ?? part, sizeOf(file.size)], folder && ".within");
+    element.classList.toggle("chosen", file.uses.some(([name]) => name === store.state.name));
+    return element;
   }
 
-  const roles = select("What they are", ROLES, role, (value) => (role = value));
-  roles.style.width = "auto";
-  const listing = card("Files in this folder", "Tick records with their coordinates, or drop files anywhere on the page.", h(".row", {}, browse(), roles, openChosen), list);
+  function drawList() {
+    const found = files.filter((file) => [file.name, ...file.uses.map(([site]) => site)].some((text) => text.toLowerCase().includes(search)));
+    const drawn = new Set(found.slice(0, MOST_ROWS));
+    const rows = [...Map.groupBy(found, (file) => folderOf(file.name))]
+      .filter(([, own]) => drawn.has(own[0]))
+      .map(([folder, own]) => [folder && row([box(folder, own.map((file) => file.name)), "", "", plural(own.length, "file")], ".folder"), own.filter((file) => drawn.has(file)).map((file) => fileRow(file, folder))]);
+    const rest = found.length > MOST_ROWS && h("p.hint", {}, `Search to see the other ${plural(found.length - MOST_ROWS, "file")}. Ticking them all takes those too.`);
+    fill(list, table(".files", [box(search ? "All that were found" : "All files", found.map((file) => file.name)), "Site", "Used as", ""], rows), rest);
+    openChosen.disabled = !chosen.size;
+    openChosen.textContent = chosen.size ? `Open ${plural(chosen.size, "file")}` : "Open";
+  }
+
+  const listing = card("Files in this folder", "Tick files to sort them into sites, or to move them. Or drop files on the page.", tools, list);
 
   async function update() {
     const answer = await call("files");
-    const { project, site } = store.state;
-    const demo = (kind) => button("Open the demo", () => open("demo"), {}, kind);
+    const { site, name, survey } = store.state;
+    const demo = (kind) => button("Open the demo", () => act("demo"), {}, kind);
     files = answer.files;
+    const targets = [[null, "Sort into sites"], ["", "As one new site"], ...(name && !survey ? [[name, `Into ${name}`]] : [])];
+    if (target) target = targets[2]?.[0] ?? null;
+    fill(tools, finder, browse(), select("What they are", ROLES, role, (value) => (role = value)), select("Where they go", targets, target, (value) => (target = value)), openChosen);
     drawList();
-    const welcome = empty("Drop your records here", "Noise records, an array with its coordinates, or hammer shots. They are copied into this folder, and never leave this computer.", browse(), demo(".primary"));
+    const welcome = empty("Drop your files here", "Noise records, arrays with their coordinates, hammer shots, curves and boreholes. They are copied into this folder and sorted into sites, and never leave this computer.", browse(), demo(".primary"));
     if (!(files.length && listing.isConnected)) fill(stage, files.length ? listing : welcome, picker);
-    const tables = files.filter((file) => /\.(csv|txt|tsv|xlsx|xyz|coord)$/i.test(file.name) || INVENTORY.test(file.name)).map((file) => file.name);
-    const sources = [
-      project.record && sourceCard("Noise record", "record", 0, tables),
-      ...project.arrays.map((_, i) => sourceCard(`Array ${i + 1}`, "arrays", i, tables)),
-      ...project.shots.map((_, i) => sourceCard(`Shots ${i + 1}`, "shots", i, tables)),
-    ].filter(Boolean);
-    const maps = files.filter((file) => file.name.endsWith("sites.geojson"));
+    const tables = files.map((file) => file.name).filter((each) => /\.(csv|txt|tsv|xlsx|xyz|coord)$/i.test(each) || INVENTORY.test(each)).slice(0, MOST_ROWS);
     fill(
       side,
       h("h2", {}, "This site"),
-      field("Name", input("Name", project.name, (text) => edit((each) => (each.name = text || null)), "for the report")),
-      sources.length ? sources : [h("p.hint", {}, "No records are open yet."), files.length > 0 && h(".row", {}, demo(""))],
-      maps.length > 1 && [h("h2", {}, "Surveys"), field("Shown", select("Survey", maps.map((file) => file.name), store.state.survey, (name) => act("open-survey", { name })))],
-      answer.isCut && h("p.flag", {}, `Only the first ${files.length} files are listed.`),
+      site ? [survey ? h("p", {}, h("b", {}, name)) : siteField("Name", "name", String), sourcesOf(site, tables)] : h("p.hint", {}, "There is no site yet."),
+      answer.isCut && h("p.flag", {}, `Only the first ${plural(files.length, "file")} are listed.`),
       h("h2", {}, "Saving"),
-      h("p.hint", {}, site ? "Each edit is saved at once among the survey's corrections." : "Each edit is saved at once in sitefx-project.json. To get the same result again, run “sitefx workbench --replay” in this folder."),
+      h("p.hint", {}, survey ? "Each edit is saved at once among the survey's corrections. Files that you open go into the folder's own project." : "Each edit is saved at once in sitefx-project.json. To get the same results again, run “sitefx workbench --replay” in this folder."),
+      files.length > 0 && h(".row", {}, demo("")),
     );
   }
 

@@ -1,6 +1,8 @@
 // A profile to drag, whose exact curves follow over the data.
-import { button, card, check, failure, fill, h, input, legend, number, parsed, rounded, row, table } from "./dom.js";
+import { button, card, check, failure, fill, h, input, legend, notes, number, parsed, removal, rounded, row, select, table } from "./dom.js";
+import { drawLog, logKey } from "./log.js";
 import { COLOURS, Plot, extent, frequencyAxis } from "./plot.js";
+import { curveRows, exportButtons } from "./saving.js";
 import { settingsOf } from "./settings.js";
 import { ask, edit, say, store, turns } from "./store.js";
 
@@ -11,14 +13,14 @@ const WAVES = { rayleigh: [COLOURS.ink, COLOURS.orange], love: [COLOURS.green, C
 export function modelView() {
   const [stage, side, figures] = [h(".stage.split"), h("aside.card"), h("div")];
   let [data, layers, predicted, axes, lit] = [null, null, null, null, null];
-  let current = 0;
+  let [current, shownSite] = [0, null];
   const bases = () => layers.slice(0, -1).map((_, i) => layers.slice(0, i + 1).reduce((sum, layer) => sum + layer[THICKNESS], 0));
-  const save = () => edit((project) => (project.layers = structuredClone(layers)));
-  // On the project's own layers, which may be ahead of those that are drawn.
+  const save = () => edit((site) => (site.layers = structuredClone(layers)));
+  // On the site's own layers, which may be ahead of those that are drawn.
   const editLayers = (change) =>
-    edit((project) => {
-      if (!project.layers.length) project.layers = structuredClone(layers);
-      change(project.layers, project);
+    edit((site) => {
+      if (!site.layers.length) site.layers = structuredClone(layers);
+      change(site.layers, site);
     });
 
   // One request at a time, always for the newest layers.
@@ -31,7 +33,7 @@ export function modelView() {
     while (isStale) {
       isStale = false;
       try {
-        predicted = await ask("predict", { layers });
+        predicted = await ask("predict", { site: shownSite, layers });
         drawCurves();
       } catch (error) {
         say(error.message, true);
@@ -69,7 +71,8 @@ export function modelView() {
     const [xs, ys] = [layers.flatMap((layer) => [layer[VS], layer[VS]]), layers.flatMap((_, i) => [depths[i], depths[i + 1]])];
     plot.between([xs, ys], [[0, 0], [0, depths.at(-1)]], "#d4611c14");
     bases().forEach((depth, i) => plot.line([0, axes.vs], [depth, depth], lit?.isBase && lit.index === i ? COLOURS.orange : COLOURS.grey, 1, [5, 4]));
-    for (const table of [store.state.project.inversion.water_table ?? []].flat()) plot.line([0, axes.vs], [table, table], COLOURS.blue, 1.5, [2, 3]);
+    for (const table of [store.state.site?.inversion.water_table ?? []].flat()) plot.line([0, axes.vs], [table, table], COLOURS.blue, 1.5, [2, 3]);
+    if (data.log) drawLog(plot, data.log);
     plot.line(xs, ys, COLOURS.orange, 2.5);
     layers.forEach((layer, i) => {
       const middle = (depths[i] + Math.min(depths[i + 1], axes.depth)) / 2;
@@ -88,7 +91,8 @@ export function modelView() {
     grab(start) {
       const handle = handleAt(start);
       if (!handle) return null;
-      const before = [...layers[(current = handle.index)]];
+      const before = [...layers[handle.index]];
+      choose(handle.index);
       const move = (at) => {
         if (handle.isBase) setBase(handle.index, at.y);
         else setVs(handle.index, at.x, before);
@@ -100,8 +104,7 @@ export function modelView() {
       const [across, down] = [{ ArrowLeft: -1, ArrowRight: 1 }[key], { ArrowUp: -1, ArrowDown: 1 }[key]];
       if (!across && !down) return false;
       if (down && !shiftKey) {
-        current = Math.min(Math.max(current + down, 0), layers.length - 1);
-        profile.draw();
+        choose(Math.min(Math.max(current + down, 0), layers.length - 1));
         return true;
       }
       if (across) setVs(current, layers[current][VS] + across * Math.max(1, 0.02 * layers[current][VS]));
@@ -111,6 +114,7 @@ export function modelView() {
       saving = setTimeout(save, 300);
       return true;
     },
+    numbers: () => [["Thickness (m)", "Vs (m/s)", "Vp (m/s)", "Density (kg/m3)"], ...layers.map((layer, i) => [layer[THICKNESS], layer[VS], predicted.vp[i], predicted.density[i]])],
   });
 
   const hv = new Plot("H/V of the model", (plot) => {
@@ -119,8 +123,9 @@ export function modelView() {
     plot.frame(frequencyAxis(extent([predicted.hv.frequency])), { range: levels, log: true, label: "H/V (total)" });
     if (data.hv) plot.observed(data.hv);
     plot.line(predicted.hv.frequency, predicted.hv.value, COLOURS.orange, 2.2);
-  });
+  }, { numbers: () => curveRows([{ name: "Model", ...predicted.hv }, ...(data.hv ? [{ name: "Observed", ...data.hv }] : [])], ["Frequency (Hz)", "H/V"]) });
 
+  const modeRows = ({ frequency, modes }) => curveRows(modes.map(({ wave, mode, value }) => ({ name: `${wave} ${mode}`, frequency, value })), ["Frequency (Hz)", "Phase velocity (m/s)"]);
   const dispersion = new Plot("Dispersion of the model", (plot) => {
     if (!predicted) return;
     const { frequency, modes } = predicted.dispersion;
@@ -128,7 +133,7 @@ export function modelView() {
     plot.frame(frequencyAxis(extent([frequency])), { range, label: "Phase velocity (m/s)" });
     for (const curve of data.dispersion) curve.frequency.forEach((_, i) => plot.point(curve, i, WAVES[curve.wave][0], curve.isInDoubt));
     for (const { wave, mode, value } of modes) if (!mode || wave === "rayleigh") plot.line(frequency, value, WAVES[wave][1], mode ? 1 : 2.2, mode ? [5, 3] : []);
-  });
+  }, { numbers: () => modeRows(predicted.dispersion) });
 
   function drawCurves() {
     hv.draw();
@@ -141,22 +146,40 @@ export function modelView() {
     const isLast = index === layers.length - 1;
     const cell = (column, name, placeholder) =>
       input(`${name} of layer ${index + 1}`, layer[column], (text) => editLayers((own) => (own[index][column] = parsed(text))), placeholder && number(placeholder));
-    const remove = () => editLayers((own) => own.splice(index, 1));
-    return row([
+    // The half-space never goes, whatever was asked for before this.
+    const remove = () => editLayers((own) => own.length === layers.length && own.splice(index, 1));
+    const cells = [
       isLast ? h("span.hint", {}, "half-space") : cell(THICKNESS, "Thickness"),
       cell(VS, "Vs"),
       cell(VP, "Vp", predicted.vp[index]),
       cell(DENSITY, "Density", predicted.density[index]),
-      !isLast && layers.length > 2 && button("×", remove, { "aria-label": `Remove layer ${index + 1}` }),
-    ]);
+      !isLast && layers.length > 2 && removal("×", remove, `Remove layer ${index + 1}`),
+    ];
+    const element = row(cells, index === current ? ".chosen" : "");
+    for (const type of ["focusin", "pointerdown"]) element.addEventListener(type, () => choose(index));
+    return element;
   }
 
-  function split() {
-    const index = Math.min(current, layers.length - 2);
+  function choose(index) {
+    current = index;
+    side.querySelectorAll(".layers tbody tr").forEach((each, i) => each.classList.toggle("chosen", i === index));
+    splitting.textContent = index < layers.length - 1 ? `Split layer ${index + 1}` : "Add a layer over the half-space";
+    profile.draw();
+  }
+
+  const splitting = button("", () => {
+    const index = current;
     return editLayers((own) => {
-      own[index][THICKNESS] = rounded(own[index][THICKNESS] / 2);
-      own.splice(index, 0, [...own[index]]);
+      const thickness = rounded(index < own.length - 1 ? own[index][THICKNESS] / 2 : Math.max(0.3 * (bases().at(-1) ?? 0), 2));
+      own.splice(index, 0, own[index].with(THICKNESS, thickness));
+      if (index + 2 < own.length) own[index + 1][THICKNESS] = thickness;
     });
+  });
+
+  function logControls({ borehole }) {
+    if (!borehole) return h("p.hint", {}, "Drop an AGS4 file, or a table of a log, on the page to see it beside the model.");
+    const roles = [["borehole", "Used in the inversion"], ["compare_with", "Only drawn, to compare"]];
+    return [data.log && [h("p.hint", { id: "log" }, data.log.summary), logKey(data.log)], select("The borehole's part", roles, borehole.role, (role) => edit((site) => (site.borehole.role = role)))];
   }
 
   const key = h("span");
@@ -167,13 +190,18 @@ export function modelView() {
 
   const takeTurn = turns();
   async function update() {
-    const [{ project, revision }, callInTurn] = [store.state, takeTurn()];
-    const outcome = await callInTurn("model");
-    if (!outcome || revision !== store.state.revision) return;
-    if (outcome.error) return fill(stage, failure("This model has no curves", outcome.error));
+    const [{ site, name, survey, revision }, callInTurn] = [store.state, takeTurn()];
+    const outcome = await callInTurn("model", { site: name });
+    if (!outcome || revision !== store.state.revision || name !== store.state.name) return;
+    const afresh = site.layers.length > 0 && button("Start afresh", () => edit((each) => Object.assign(each, { layers: [], start_from_layers: false })));
+    if (outcome.error) {
+      fill(side, h(".row", {}, afresh));
+      return fill(stage, failure("This model has no curves", outcome.error));
+    }
     ({ data, layers, predicted } = outcome.answer);
+    if (name !== shownSite) [shownSite, axes, current] = [name, null, 0];
     current = Math.min(current, layers.length - 1);
-    const [vs, depth] = [extent([layers.map((layer) => layer[VS])])[1], Math.max(bases().at(-1) ?? 0, 5)];
+    const [vs, depth] = [extent([layers.map((layer) => layer[VS])])[1], Math.max(bases().at(-1) ?? 0, data.log?.bottom ?? 0, 5)];
     const fits = (end, value) => end > 1.1 * value && end < 2.5 * value;
     axes = { vs: fits(axes?.vs, vs) ? axes.vs : 1.4 * vs, depth: fits(axes?.depth, depth) ? axes.depth : 1.5 * depth };
     const hasLove = predicted.dispersion.modes.some((each) => each.wave === "love");
@@ -183,16 +211,19 @@ export function modelView() {
       side,
       h("h2", {}, "Trial model"),
       figures,
+      data.notices.length > 0 && h("div", { id: "notices" }, h("p.flag", {}, "These are missing from the plots:"), notes(data.notices)),
       table(".layers", ["Thickness (m)", "Vs (m/s)", "Vp (m/s)", "Density (kg/m³)", ""], layers.map(layerRow)),
       h("p.hint", {}, "Grey values follow Vs and the water table, unless you type over them."),
-      h(".row", {}, button("Split the layer", split), project.layers.length > 0 && button("Start afresh", () => edit((each) => Object.assign(each, { layers: [], start_from_layers: false })))),
-      store.state.site?.job !== "hv" && [h("h2", {}, "What is known"), settingsOf("inversion").range("Water table (m)", "water_table")],
-      !store.state.site && [
-        check("Treat this model as a borehole log", project.start_from_layers, (is) => editLayers((_, each) => (each.start_from_layers = is))),
-        h("p.hint", {}, "The inversion then stays near it, and takes its velocity scale on trust. Tick this only for a model that was measured."),
+      h(".row", {}, splitting, afresh),
+      exportButtons("Save the model as", { what: "model", layers }, { CSV: ".csv", Geopsy: ".model" }),
+      !survey && [
+        check("Start the inversion from this model", site.start_from_layers, (is) => editLayers((_, each) => (each.start_from_layers = is))),
+        h("p.hint", {}, "The inversion then stays near it, and takes its velocity scale on trust. Tick this only for velocities that were measured."),
       ],
+      (!survey || site.invert) && [h("h2", {}, "What is known"), settingsOf("inversion").range("Water table (m)", "water_table")],
+      (!survey || site.borehole) && [h("h2", {}, "Borehole"), logControls(site)],
     );
-    profile.draw();
+    choose(current);
     drawCurves();
   }
 

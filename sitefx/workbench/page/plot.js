@@ -1,7 +1,8 @@
 // A canvas with axes, which draws what it is given and reports clicks and drags in data units.
 import { h } from "./dom.js";
+import { savingButtons } from "./saving.js";
 
-export const COLOURS = { ink: "#1c2530", soft: "#566270", blue: "#1f5f9e", pale: "#b9d2ea", orange: "#d4611c", green: "#1d6f42", purple: "#7a4f9e", grey: "#aab2bb" };
+export const COLOURS = { ink: "#1c2530", soft: "#566270", blue: "#1f5f9e", pale: "#b9d2ea", orange: "#d4611c", green: "#1d6f42", purple: "#7a4f9e", grey: "#aab2bb", red: "#b3321a" };
 const FONT = "12px system-ui, sans-serif";
 const DRAG = 4; // pixels
 
@@ -9,6 +10,7 @@ export const unpacked = (text) => Uint8Array.from(atob(text), (letter) => letter
 
 export function extent(lists, margin = 1) {
   const values = lists.flat().filter((value) => value !== null);
+  if (!values.length) return [1, 10];
   return [values.reduce((a, b) => Math.min(a, b)) / margin, values.reduce((a, b) => Math.max(a, b)) * margin];
 }
 
@@ -37,12 +39,14 @@ function ticks({ range, log, steps }, pixels) {
 
 export class Plot {
   // `paint` calls `frame` and then draws. `actions` may have click, select, grab, hover, key and
-  // wheel; and cursor, which draws on a layer of its own so that pointing redraws nothing else.
+  // wheel; cursor, which draws on a layer of its own so that pointing redraws nothing else; and
+  // numbers, which gives the rows that are saved as CSV.
   constructor(name, paint, actions = {}) {
     this.canvas = h("canvas", { "aria-label": name, role: actions.key ? "application" : "img", tabIndex: actions.key ? 0 : null });
     this.overlay = h("canvas.overlay", { "aria-hidden": "true" });
     this.element = h(".plot", {}, this.canvas, (actions.cursor || actions.select) && this.overlay);
     this.canvas.plot = this;
+    this.element.saving = savingButtons(name, this, actions.numbers);
     Object.assign(this, { paint, actions, selection: null });
     new ResizeObserver(() => this.draw()).observe(this.canvas);
     this.listen();
@@ -86,10 +90,10 @@ export class Plot {
     this.context.fillRect(from.px, top, to.px - from.px, tall);
   }
 
-  // Each axis has a range, and may have log, label, format and steps. Later drawing is clipped to it.
+  // Each axis has a range, and may have log, label, format, steps and room. Later drawing is clipped to it.
   frame(x, y) {
     const c = this.context;
-    const box = (this.box = { left: y.label ? 56 : 8, top: 6, right: this.width - 10, bottom: this.height - 38 });
+    const box = (this.box = { left: y.label ? (y.room ?? 56) : 8, top: 6, right: this.width - 10, bottom: this.height - 38 });
     if (y.isLikeX) {
       const perPixel = Math.max((x.range[1] - x.range[0]) / (box.right - box.left), (y.range[1] - y.range[0]) / (box.bottom - box.top));
       const widened = (axis, pixels, middle = (axis.range[0] + axis.range[1]) / 2) => ({ ...axis, range: [-0.5, 0.5].map((side) => middle + side * pixels * perPixel) });
@@ -99,7 +103,7 @@ export class Plot {
     this.y = scale(y, box.bottom, box.top);
     const plain = (value) => String(Number(value.toPrecision(9)));
     c.fillStyle = "#e9ecf0";
-    const [across, up] = [ticks(x, (box.right - box.left) * (x.format ? 0.7 : 1.1)), y.label ? ticks(y, (box.bottom - box.top) * 1.3) : []];
+    const [across, up] = [ticks(x, (box.right - box.left) * (x.format || x.range[1] > 1e5 ? 0.7 : 1.1)), y.label ? ticks(y, (box.bottom - box.top) * 1.3) : []];
     for (const value of across) c.fillRect(Math.round(this.x(value)), box.top, 1, box.bottom - box.top);
     for (const value of up) c.fillRect(box.left, Math.round(this.y(value)), box.right - box.left, 1);
     for (const value of across) {
@@ -194,8 +198,10 @@ export class Plot {
       if (!this.box) return;
       const at = place(event);
       if (!start) actions.hover?.(at);
-      else if (grabbed) grabbed.move(at);
-      else if (actions.select && (this.selection || Math.hypot(at.px - start.px, at.py - start.py) > DRAG)) {
+      else if (grabbed) {
+        grabbed.isMoved ||= !grabbed.click || Math.hypot(at.px - start.px, at.py - start.py) > DRAG;
+        if (grabbed.isMoved) grabbed.move(at);
+      } else if (actions.select && (this.selection || Math.hypot(at.px - start.px, at.py - start.py) > DRAG)) {
         this.selection = [start, at];
         this.drawOverlay();
       }
@@ -203,7 +209,7 @@ export class Plot {
     canvas.onpointerup = canvas.onpointercancel = (event) => {
       const [from, selection, held] = [start, this.selection, grabbed];
       start = grabbed = this.selection = null;
-      if (held) held.drop();
+      if (held) (held.isMoved || !held.click ? held.drop : held.click)();
       else if (event.type === "pointercancel") this.drawOverlay();
       else if (selection) actions.select(...selection.sort((a, b) => a.px - b.px));
       else if (from) actions.click?.(from);
@@ -223,3 +229,35 @@ export class Plot {
 }
 
 export const frequencyAxis = (range) => ({ range, log: true, label: "Frequency (Hz)" });
+
+const RAMP = [[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [240, 220, 40]];
+
+// The red, green and blue of a share from 0 to 1.
+export function rampAt(share) {
+  const place = Math.min(Math.max(share || 0, 0), 0.999) * (RAMP.length - 1);
+  const [low, high] = RAMP.slice(Math.floor(place));
+  return low.map((part, i) => Math.round(part + (high[i] - part) * (place % 1)));
+}
+
+// A scale of colours within the plot, so that a saved picture has it too.
+export function drawRamp(plot, label, ends, isLow = false) {
+  const [c, width] = [plot.context, 170];
+  const [left, top] = [plot.box.right - width - 16, isLow ? plot.box.bottom - 58 : plot.box.top];
+  c.fillStyle = "#ffffffd8";
+  c.fillRect(left - 10, top + 4, width + 20, 48);
+  for (let i = 0; i < width; i++) {
+    c.fillStyle = `rgb(${rampAt(i / width).join(" ")})`;
+    c.fillRect(left + i, top + 24, 1.5, 9);
+  }
+  plot.text(label, left + width / 2, top + 14, { colour: COLOURS.ink });
+  ends.forEach((end, i) => plot.text(end, left + i * width, top + 43, { align: i ? "right" : "left" }));
+}
+
+// Of bytes by column, each from the bottom up. `colourOf` gives a byte's red, green, blue and opacity.
+export function bitmapOf(levels, rows, colourOf) {
+  const canvas = h("canvas", { width: levels.length / rows, height: rows });
+  const [pixels, colours] = [new ImageData(canvas.width, rows), Array.from({ length: 256 }, (_, level) => colourOf(level))];
+  levels.forEach((level, i) => pixels.data.set(colours[level], 4 * ((rows - 1 - (i % rows)) * canvas.width + Math.floor(i / rows))));
+  canvas.getContext("2d").putImageData(pixels, 0, 0);
+  return canvas;
+}

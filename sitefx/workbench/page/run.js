@@ -1,35 +1,51 @@
-// The button that starts a run, with its progress and its cancelling.
-import { button, fill, h, sentence } from "./dom.js";
-import { act, ask, say, store } from "./store.js";
+// The bar that follows a run, whichever view is shown, and the buttons that start one.
+import { button, fill, h, link, sentence } from "./dom.js";
+import { act, address, ask, say, store } from "./store.js";
 
-const STAGES = { smc: "sampling models", "levenberg-marquardt": "refining the best model", report: "writing the report" };
+const STAGES = { smc: "sampling models", "levenberg-marquardt": "refining the best model", report: "writing the report", sites: "doing the sites", maps: "making the maps", deliverable: "writing the client's files" };
+const bar = document.querySelector("#run");
+const [words, progress] = [h("span"), h("progress", { "aria-label": "Progress" })];
+let [timer, isRunning, isCancelling, isDismissed] = [null, false, false, false];
 
-export function runControls(ofSurvey) {
-  const element = h("div");
-  let [label, timer, wasRunning] = ["", null, false];
+const cancel = button("Cancel", () => {
+  [isCancelling, cancel.disabled, words.textContent] = [true, true, "Cancelling…"];
+  ask("cancel").then(follow, (error) => say(error.message, true));
+});
+const dismiss = button("×", () => (bar.hidden = isDismissed = true), { "aria-label": "Dismiss the run's notice" });
 
-  async function refresh(text = label) {
-    label = text;
-    clearTimeout(timer);
-    const status = await ask("progress");
-    const isRunning = status.state === "running";
-    if (isRunning) {
-      const bar = h("progress", { "aria-label": "Progress", ...(status.fraction && { value: status.fraction }) });
-      const cancel = button("Cancel", () => ask("cancel"));
-      if (!wasRunning) fill(element, h(".row", {}, cancel, h("span.hint", { role: "status" })), h("div"));
-      element.querySelector(".hint").textContent = `${sentence(STAGES[status.stage] ?? status.stage)}…`;
-      fill(element.lastChild, bar);
-      timer = setTimeout(() => element.isConnected && refresh().catch((error) => say(error.message, true)), 300);
-    } else {
-      const ending = { cancelled: "The run was cancelled, and replaced nothing.", failed: status.error }[status.state];
-      fill(element, h(".row", {}, button(label, () => act("run", { of_survey: ofSurvey }), {}, ".primary")), ending && h("p.flag", {}, sentence(ending)));
-    }
-    const hasEnded = wasRunning && !isRunning;
-    wasRunning = isRunning;
-    if (hasEnded) await store.onchange();
-  }
-
-  return { element, refresh };
+function drawEnding({ state, reason, delivered, site }) {
+  bar.hidden = isDismissed || !(reason || delivered);
+  words.textContent = delivered ? `The client's files are in ${delivered}.` : state === "failed" ? `${site ?? "The run"} failed: ${reason}` : (reason ?? "");
+  const zip = delivered && `${(site ?? store.state.folder).replace(/[\\/:*?"<>|]+/g, "")}.zip`;
+  fill(bar, words, delivered && [link("Open its report", address("report", `${delivered}/report.html`), { target: "_blank" }), link("Save them as ZIP", address("zip", delivered), { download: zip })], dismiss);
 }
 
-export const reportAddress = (name) => `report/${name.split("/").map(encodeURIComponent).join("/")}`;
+export async function follow() {
+  clearTimeout(timer);
+  const status = await ask("progress");
+  const wasRunning = isRunning;
+  isRunning = ["running", "cancelling"].includes(status.state);
+  bar.classList.toggle("failed", status.state === "failed");
+  for (const each of document.querySelectorAll("button.run, #deliver")) each.disabled = isRunning;
+  if (!isRunning) {
+    isCancelling = false;
+    drawEnding(status);
+    return wasRunning && store.onchange();
+  }
+  cancel.disabled = isCancelling ||= status.state === "cancelling";
+  words.textContent = isCancelling ? "Cancelling…" : `${status.site ? `${status.site}: ${STAGES[status.stage] ?? status.stage}` : sentence(STAGES[status.stage] ?? status.stage)}…`;
+  if (status.fraction) progress.value = status.fraction;
+  else progress.removeAttribute("value");
+  if (!cancel.isConnected) fill(bar, words, progress, cancel);
+  bar.hidden = false;
+  clearTimeout(timer);
+  timer = setTimeout(() => follow().catch((error) => say(error.message, true)), isCancelling ? 80 : 300);
+}
+
+export async function start(request) {
+  if (!(await act("run", request))) return;
+  [isRunning, isDismissed] = [true, false];
+  await follow();
+}
+
+export const runButton = (label, request) => button(label, () => start(request), { disabled: isRunning }, ".primary.run");

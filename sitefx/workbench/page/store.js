@@ -1,7 +1,8 @@
 // Talks to the server, which holds the project. Changes go one at a time, in order.
 import { released, sentence } from "./dom.js";
 
-export const store = { state: null, options: null, onchange: async () => {} };
+// `order` is the sites as the table last listed them, and `ticked` those that are ticked there.
+export const store = { state: null, options: null, order: null, ticked: new Set(), onchange: async () => {} };
 const busy = document.querySelector("#busy");
 const message = document.querySelector("#message");
 const tab = crypto.randomUUID();
@@ -42,11 +43,11 @@ async function post(path, body) {
     location.reload();
     return new Promise(() => {});
   }
-  if (answer.error) throw new Error(answer.error);
+  if ("error" in answer) throw new Error(answer.error);
   return answer;
 }
 
-export const ask = (name, request = {}) => post(`api/${name}`, JSON.stringify(request));
+export const ask = (name, request = {}) => post(`api/${name}`, JSON.stringify({ in_view: store.state?.name, ...request }));
 export const call = (name, request) => working(() => ask(name, request));
 export const upload = (file) => working(() => post(`upload/${encodeURIComponent(file.path ?? file.name)}`, file));
 
@@ -70,6 +71,7 @@ export function act(name, request = {}) {
     await before;
     try {
       store.state = await ask(name, typeof request === "function" ? request() : request);
+      if (store.state.view) history.replaceState(null, "", `#${store.state.view}`);
       say(store.state.warnings.join(" "));
       return true;
     } catch (error) {
@@ -86,13 +88,20 @@ export function act(name, request = {}) {
   });
 }
 
+export const showSite = (name) => act("state", { in_view: name });
+
+// Of the site that is in view when it is asked for, even if another is by the time that it is made.
 export function edit(change) {
+  const { name } = store.state;
   return act("edit", () => {
-    const project = structuredClone(store.state.project);
-    change(project);
-    return { project };
+    if (store.state.name !== name) throw new Error(`${name} is no longer in view, so that edit was not made.`);
+    const changed = structuredClone(store.state.site);
+    change(changed);
+    return { site: name, changed };
   });
 }
+
+export const address = (kind, name) => `${kind}/${name.split("/").map(encodeURIComponent).join("/")}`;
 
 // Nothing, or an empty list, restores the default.
 export function assign(options, name, value) {

@@ -1,6 +1,7 @@
-"""The images, curves and layouts of arrays and shots."""
+"""The images, curves and layouts of arrays and shots, and curves that came as files."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,16 +10,22 @@ from scipy.special import j0
 from ...core.curve import Curve
 from ...core.errors import InputError, withheld
 from ...core.frozen import FloatArray
+from ...jobs.site.joint_dispersion import size_of
+from ...kinds import DISPERSION
+from ...methods.array.merging import mode_of
 from ...methods.array.options import ArrayOptions
 from ...methods.array.result import ArrayDispersion
-from ...methods.array.trimming import trimmed_array, with_some_left
+from ...methods.array.trimming import higher_modes, with_own_points
 from ...methods.masw.marks import NoFundamental
 from ...methods.masw.options import MaswOptions
-from ..measuring import Measurer
-from ..project import Source
-from .numbers import listed, packed, with_errors
+from ...methods.masw.result import ShotDispersion
+from ..controls import in_its_words
+from ..measuring import Measurer, trim_of
+from ..site import Source
+from .numbers import axes_of, capitalised, listed, packed, with_errors
 
 _ROWS, _COLUMNS = 140, 160
+_ANYWHERE = 20.0, 200.0, 0
 _FIT_WIDTH = 0.06  # of the misfit of coherency that the image fades over
 
 
@@ -59,16 +66,33 @@ def _coherency_image(array: ArrayDispersion) -> dict[str, Any]:
     )
 
 
-def _curve(curve: Curve, name: str, trim: str | None) -> dict[str, Any]:
-    """`trim` is the option that trims it, and `mode` is None if that is in doubt."""
-    mode = curve.mode
-    return with_errors(curve) | {"name": name, "trim": trim, "mode": mode}
+def _curve(curve: Curve, name: str, trim: str | None, points: str | None = None) -> dict[str, Any]:
+    """`trim` and `points` are the options that edit it. `mode` is None if that is in doubt."""
+    return with_errors(curve) | {
+        "name": name,
+        "trim": trim,
+        "points": points,
+        "mode": curve.mode,
+        "wave": mode_of(curve)[0],
+        "isVelocity": DISPERSION.holds(curve),
+        "axes": axes_of(curve),
+    }
 
 
-def array_view(source: Source, measurer: Measurer) -> dict[str, Any]:
-    options, array = ArrayOptions(**source.options), measurer.whole_array(source)
-    curves = [_curve(array, "Love" if array.forward_options else "Rayleigh", "trim")]
-    curves += [_curve(array.love, "Love", "trim_love")] if array.love else []
+def _array_view(source: Source, measurer: Measurer) -> dict[str, Any]:
+    options, whole = ArrayOptions(**source.options), measurer.whole_array(source)
+    array = whole
+    with suppress(InputError):  # the summary says why
+        array = with_own_points(whole, options)
+    curves = [_curve(array, "Love" if array.forward_options else "Rayleigh", "trim", "points")]
+    curves += [_curve(array.love, "Love", "trim_love", "points_love")] if array.love else []
+    given = replace(array.provenance, settings=options.model_dump(mode="json"))
+    for own in higher_modes(replace(array, provenance=given)):
+        wave, mode, _ = mode_of(own)
+        points = "points_love" if wave == "love" and array.love else "points"
+        curves.append(_curve(own, f"{wave.title()} mode {mode}", None, points))
+    if array.ellipticity and np.isfinite((size := size_of(array.ellipticity)).value).any():
+        curves.append(_curve(size, "Ellipticity", "trim_ellipticity"))
     # Excluded sensors are in no result, but must be there to be put back.
     everyone = source.model_copy(
         update={"options": {k: v for k, v in source.options.items() if k != "exclude"}}
@@ -89,32 +113,26 @@ def array_view(source: Source, measurer: Measurer) -> dict[str, Any]:
             layout.names, layout.points - layout.points.mean(axis=0), strict=True
         )
     ]
-    return {
-        "images": [_coherency_image(array)],
-        "curves": curves,
-        "sensors": sensors,
-        "sources": [],
-        "summary": str(trimmed_array(array, options)).splitlines(),
-    }
+    return {"images": [_coherency_image(whole)], "curves": curves, "sensors": sensors}
 
 
-def shots_view(source: Source, measurer: Measurer) -> dict[str, Any]:
-    """Where no ridge is surely the fundamental, the picture is still shown, to be marked."""
-    options, doubt = MaswOptions(**source.options), None
+def _pictured(source: Source, measurer: Measurer) -> tuple[ShotDispersion, bool]:
+    """And whether it has a fundamental mode. If not, one point stands in, to get the picture."""
     try:
-        shots = measurer.whole_shots(source)
+        return measurer.whole_shots(source), True
     except NoFundamental as error:
-        if error.mark is None:
-            raise
-        shots, doubt = (
-            measurer.whole_shots(source, ridges=[*options.ridges, error.mark]),
-            str(error),
-        )
-    curves = [
-        _curve(shots, "Fundamental", "trim")
-        | ({"mode": None, "name": "Longest ridge"} if doubt else {})
+        options = MaswOptions(**source.options)
+        stand_in = (*(error.mark or next(iter(options.ridges), _ANYWHERE))[:2], 0)
+        return measurer.whole_shots(source, points=[*options.points, stand_in]), False
+
+
+def _shots_view(source: Source, measurer: Measurer) -> dict[str, Any]:
+    shots, has_main = _pictured(source, measurer)
+    curves = [_curve(shots, "Fundamental", "trim", "points")] * has_main
+    curves += [
+        _curve(branch, f"Ridge {n}", "trim_ridges", "points")
+        for n, branch in enumerate(shots.branches, 1 + has_main)
     ]
-    curves += [_curve(branch, f"Ridge {n}", None) for n, branch in enumerate(shots.branches, 2)]
     places = np.unique(np.concatenate([each.receivers for each in shots.positions]))
     return {
         "images": [
@@ -130,5 +148,23 @@ def shots_view(source: Source, measurer: Measurer) -> dict[str, Any]:
         "sensors": [{"name": None, "x": listed(x), "y": 0, "isUsed": True} for x in places],
         "sources": [each.source for each in shots.positions],
         "geometry": [str(each) for each in shots.positions],
-        "summary": [doubt or str(with_some_left(shots, options.trim)).splitlines()[-1]],
     }
+
+
+def _files_view(source: Source, measurer: Measurer) -> dict[str, Any]:
+    own = enumerate(measurer.whole_curves(source))
+    return {"curves": [_curve(c, capitalised(c.label), trim_of(n)) for n, c in own]}
+
+
+def dispersion_view(part: str, source: Source, measurer: Measurer) -> dict[str, Any]:
+    """Edits that leave nothing to invert are a `problem`, and the picture stays, to undo them."""
+    view = {"arrays": _array_view, "shots": _shots_view, "curves": _files_view}[part]
+    found: dict[str, Any] = {"images": [], "sensors": [], "sources": [], "summary": []}
+    found |= view(source, measurer)
+    try:
+        with withheld():
+            edited = measurer.edited(part, source)
+        lines = str(edited[0]).splitlines() if part != "curves" else []
+        return found | {"summary": lines[-1:] if part == "shots" else lines}
+    except InputError as error:
+        return found | {"problem": in_its_words(str(error))}

@@ -1,13 +1,17 @@
 """The traces, their windows and their H/V."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from scipy.ndimage import median_filter
 
+from ...core.curve import Curve
+from ...jobs.survey.given import figures_of_ratio
 from ...methods.hv.result import HVCurve, Peak
 from ..measuring import Noise
+from ..site import Site
 from .numbers import listed, packed, with_errors
 
 _COLUMNS = 1600  # of the traces
@@ -38,7 +42,20 @@ def _windows(noise: Noise) -> dict[str, Any]:
     }
 
 
-def hv_view(noise: Noise, known_scan: str | None) -> dict[str, Any]:
+def given_view(curve: Curve, site: Site) -> dict[str, Any]:
+    """Of a curve that came as a file, which has no windows."""
+    figures = figures_of_ratio(curve, site.hv)
+    return {
+        "files": [name for source in site.curves for name in source.files],
+        "mean": with_errors(curve),
+        "f0": listed(figures.get("f0") or math.nan),
+        "a0": listed(figures.get("a0") or math.nan),
+        "doubt": "In doubt" * bool(figures.get("f0_in_doubt")),
+        "convention": curve.horizontal,
+    }
+
+
+def hv_view(noise: Noise, known_scan: str | None, files: Sequence[str]) -> dict[str, Any]:
     """The windows' own curves are left out if the page has them."""
     curve = noise.curve
     return {
@@ -52,6 +69,17 @@ def hv_view(noise: Noise, known_scan: str | None) -> dict[str, Any]:
         "doubt": curve._doubt,
         "a0": listed(curve.a0),
         "verdict": curve.sesame.verdict,
+        "files": files,
+        "spread": listed([curve.f0_mean * math.exp(side * curve.f0_sigma) for side in (-1, 1)]),
+        "deviation": listed(curve.f0_std),
+        "isReliable": curve.sesame.reliable or math.isnan(curve.f0),
+        "isClear": curve.sesame.clear,
+        "criteria": [
+            vars(each)
+            | {"value": listed(each.value), "threshold": listed(each.threshold)}
+            | {"passed": bool(each.passed)}
+            for each in curve.sesame
+        ],
         "believed": curve.believed and listed([curve.believed.low, curve.believed.high]),
         "peaks": [
             {

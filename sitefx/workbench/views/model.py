@@ -1,7 +1,6 @@
 """A trial model's exact curves, beside the data."""
 
 import math
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -9,12 +8,17 @@ import numpy as np
 from ...core.curve import Curve
 from ...core.errors import InputError
 from ...inversion.target import CurveData, Target
+from ...kinds import DISPERSION
 from ...methods.array.merging import mode_of
 from ...methods.array.result import ArrayDispersion
+from ...methods.array.trimming import higher_modes
 from ...methods.masw.result import ShotDispersion
+from ...model.borehole import Borehole
+from ...model.correlations import estimates_of
 from ...plugin.prediction import forward
+from ..controls import in_its_words
 from ..measuring import Measurer
-from ..project import Project
+from ..site import Site
 from .numbers import listed, with_errors
 
 _POINTS, _MODES = 80, 3
@@ -22,22 +26,49 @@ _USUAL_VS, _USUAL_DEPTH = 250.0, 30.0
 _BANDS = {"hv": (0.3, 30.0), "dispersion": (2.0, 50.0)}  # in Hz, where there are no data
 
 
-def _parts(curve: Curve) -> list[Curve]:
+def parts_of(curve: Curve) -> list[Curve]:
     if isinstance(curve, ShotDispersion):
         return [curve, *curve.branches]
-    return [curve, *filter(None, [curve.love])] if isinstance(curve, ArrayDispersion) else [curve]
+    if isinstance(curve, ArrayDispersion):
+        return [curve, *filter(None, [curve.love]), *higher_modes(curve)]
+    return [curve]
+
+
+def log_view(hole: Borehole) -> dict[str, Any]:
+    """Its strata, and the Vs that its tests measured or imply."""
+    return {
+        "name": hole.name,
+        "summary": str(hole),
+        "strata": [vars(each) | {"material": each.material} for each in hole.strata],
+        "waterTable": hole.water_table,
+        "bottom": hole.final_depth,
+        "tests": [
+            {"source": own.source, "depth": listed(own.depth), "vs": listed(np.exp(own.ln_vs))}
+            for own in estimates_of(hole)
+        ],
+    }
 
 
 class Comparison:
     """The data are made ready once, so that each drag costs only the forward models."""
 
-    def __init__(self, project: Project, measurer: Measurer) -> None:
-        self._curves = [part for c in measurer.sound_curves(project) for part in _parts(c)]
-        self._hv, self._f0 = None, math.nan
-        with suppress(InputError):
-            if noise := measurer.noise(project):
-                target = Target(measurer.diffuse(noise), band=project.inversion.get("fit_band"))
-                self._hv, self._f0 = CurveData(target, dense=True), noise.curve.f0
+    def __init__(self, site: Site, measurer: Measurer) -> None:
+        self._notices, self._hv, self._f0, self._log = list[str](), None, math.nan, None
+        parts = (part for c in measurer.sound_curves(site, self._notices) for part in parts_of(c))
+        self._curves = [curve for curve in parts if DISPERSION.holds(curve)]
+        try:
+            noise, given = measurer.noise(site), measurer.given_ratios(site)
+            if curve := measurer.diffuse(noise) if noise else next(iter(given), None):
+                target = Target(curve, band=site.inversion.get("fit_band"))
+                self._hv = CurveData(target, dense=True)
+                self._f0 = noise.curve.f0 if noise else target.peak or math.nan
+        except InputError as error:
+            if not any(notice.endswith(str(error)) for notice in self._notices):
+                self._notices.append(f"H/V: {error}")
+        try:
+            self._log = site.borehole and log_view(measurer.borehole(site.borehole))
+        except InputError as error:
+            self._notices.append(f"Borehole: {error}")
         known = [curve.frequency[np.isfinite(curve.value)] for curve in self._curves]
         low, high = (
             (min(map(np.min, known)) / 1.2, 1.2 * max(map(np.max, known)))
@@ -47,9 +78,9 @@ class Comparison:
         self._frequency = np.geomspace(low, high, _POINTS)
         self._waves = sorted({"rayleigh", *(mode_of(curve)[0] for curve in self._curves)})
 
-    def first_layers(self, project: Project) -> list[list[float | None]]:
+    def first_layers(self, site: Site) -> list[list[float | None]]:
         """Soil on rock, with the observed resonance."""
-        depth, speeds = project.knowledge().bedrock, [c.value for c in self._curves[:1]]
+        depth, speeds = site.knowledge().bedrock, [c.value for c in self._curves[:1]]
         vs = 1.1 * float(np.nanmedian(speeds)) if speeds else _USUAL_VS
         if self._f0 > 0 and depth:
             vs = 4 * self._f0 * float(np.mean(depth))
@@ -61,6 +92,8 @@ class Comparison:
 
     def data(self) -> dict[str, Any]:
         return {
+            "notices": [in_its_words(notice) for notice in self._notices],
+            "log": self._log,
             "hv": self._hv and with_errors(self._hv.curve),
             "dispersion": [
                 with_errors(curve) | {"wave": mode_of(curve)[0], "isInDoubt": curve.mode is None}
@@ -68,8 +101,8 @@ class Comparison:
             ],
         }
 
-    def predicted(self, project: Project) -> dict[str, Any]:
-        model, data = project.model(), self._hv
+    def predicted(self, site: Site) -> dict[str, Any]:
+        model, data = site.model(), self._hv
         frequency = data.sampling if data else np.geomspace(*_BANDS["hv"], 2 * _POINTS)
         hv = forward("dfa-fullwave", model, frequency)
         value, misfit = hv.value, math.nan

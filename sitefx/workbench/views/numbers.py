@@ -27,11 +27,19 @@ def with_errors(curve: Curve) -> dict[str, Any]:
     """Its points that have a value, each within one deviation."""
     known = np.isfinite(curve.value)
     value = curve.value[known]
-    spread = np.exp(0 if curve.sigma is None else np.nan_to_num(curve.sigma[known]))
-    columns = {
-        "frequency": curve.frequency[known],
-        "value": value,
-        "low": value / spread,
-        "high": value * spread,
-    }
+    sigma = 0 if curve.sigma is None else np.nan_to_num(curve.sigma[known])
+    ends = (
+        (value * np.exp(-sigma), value * np.exp(sigma))
+        if curve.lognormal
+        else (value - sigma, value + sigma)
+    )
+    columns = {"frequency": curve.frequency[known], "value": value, "low": ends[0], "high": ends[1]}
     return {name: listed(column) for name, column in columns.items()}
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def axes_of(curve: Curve) -> list[str]:
+    return [capitalised(axis.label) + f" ({axis.unit})" * bool(axis.unit) for axis in curve.axes]

@@ -1,14 +1,18 @@
 """An inversion's grade, ensemble and fits."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from ...inversion.logs import logs_of
 from ...inversion.result import Inversion
-from ...jobs.site.result import SiteResult
+from ...io.results import read_result
 from ...kinds import DISPERSION
 from ...report.ground import staircase
-from .numbers import listed, with_errors
+from ..book import Book
+from .model import log_view
+from .numbers import axes_of, listed, with_errors
 
 _DRAWN, _DEPTHS = 80, 240
 
@@ -26,8 +30,7 @@ def _answer(inversion: Inversion) -> dict[str, Any]:
     }
 
 
-def result_view(result: SiteResult | Inversion) -> dict[str, Any]:
-    inversion = result.inversion if isinstance(result, SiteResult) else result
+def inversion_view(inversion: Inversion, warnings: Sequence[str]) -> dict[str, Any]:
     ensemble, best = inversion.ensemble, inversion.best
     deepest = np.percentile(ensemble.depth, 60) if len(ensemble) else best.depth
     bottom = max(35.0, 1.3 * float(np.fmin(deepest, 1.5 * inversion.resolved_depth)))
@@ -38,22 +41,39 @@ def result_view(result: SiteResult | Inversion) -> dict[str, Any]:
     return {
         "grade": inversion.grade,
         "doubts": inversion.doubts,
-        "warnings": [note for note in result.warnings if note not in inversion.doubts],
+        "warnings": [note for note in warnings if note not in inversion.doubts],
         "depth": listed(depth),
         "resolved": listed(inversion.resolved_depth),
         "band": [listed(row) for row in band],
         "models": [[listed(row) for row in staircase(m, m.vs, bottom).T] for m in models],
         "shown": label,
-        "layers": [listed(row[[0, 2, 1, 3]]) for row in best.array],
+        "layers": [listed(row[[0, 2, 1, 3]]) for row in shown.array],
+        "log": next(
+            (log_view(log.hole) for log in logs_of(inversion) if log.role != "start"), None
+        ),
         "fits": [
             with_errors(fit.observed)
             | {
                 "label": fit.observed.label,
-                "isRatio": not DISPERSION.holds(fit.observed),
+                "isRatio": not (DISPERSION.holds(fit.observed) or fit.observed.axes[1].unit),
+                "axes": axes_of(fit.observed),
                 "predicted": listed(fit.predicted.value),
             }
             for fit in inversion.fits
             if fit.observed.mode is not None
         ],
         **_answer(inversion),
+    }
+
+
+def result_view(book: Book, site: str) -> dict[str, Any]:
+    if not (path := book.folder.inside(book.results_of(site) / "result.json")).exists():
+        return {"result": None}
+    result = read_result(path)
+    inversion = getattr(result, "inversion", result)
+    own = inversion_view(inversion, result._notes()) if isinstance(inversion, Inversion) else None
+    return {
+        "result": own,
+        "state": book.state_of(site),
+        "report": book.folder.name_of(path.with_name("report.html")),
     }
