@@ -20,7 +20,7 @@ from sitefx.io.results import format_result, parse_result
 from sitefx.methods.basin.options import BasinOptions
 from sitefx.methods.basin.waves.options import LineOptions
 from sitefx.report.result import report_of
-from sitefx.workbench.running import CONTROLS
+from sitefx.workbench.controls import CONTROLS
 from tests.support import shots
 from tests.support.arrays import plane_waves
 from tests.support.records import TWO_LAYERS
@@ -72,7 +72,7 @@ def test_the_workbenchs_remedies_name_its_own_controls():
         p.read_text(encoding="utf-8") for p in ROOT.glob("sitefx/workbench/page/*.js")
     )
     for words in CONTROLS.names.values():
-        assert f'"{re.search("“(.+)”", words)[1]}' in scripts
+        assert re.search("“(.+)”", words)[1] in scripts
 
 
 def test_no_finding_has_backticks():

@@ -69,9 +69,8 @@ def table_for(stations: set[str], folder: str, found: Sequence[Found]) -> str | 
 def _are_simultaneous(recordings: Sequence[Recording]) -> bool:
     if len(recordings) < FEWEST_SENSORS or not all(each.spans for each in recordings):
         return False
-    starts, ends = (
-        [pick(s[n] for s in r.spans) for r in recordings] for n, pick in ((1, min), (2, max))
-    )
+    starts = [min(span[1] for span in each.spans) for each in recordings]
+    ends = [max(span[2] for span in each.spans) for each in recordings]
     shortest = min(end - start for start, end in zip(starts, ends, strict=True))
     return min(starts) > _EARLIEST and min(ends) - max(starts) > shortest / 2
 

@@ -131,10 +131,13 @@ class Site(Options):
     def sources(self) -> tuple[Source, ...]:
         return (*filter(None, [self.record]), *self.arrays, *self.shots, *self.curves)
 
+    def sources_in(self, part: str) -> tuple[Source, ...]:
+        return vars(self)[part] if part in MEASURED else (self.record,) if self.record else ()
+
     def uses(self) -> Iterator[tuple[str, str]]:
         """Each of its files, with what it serves as."""
         for part in ("record", *MEASURED):
-            for source in vars(self)[part] if part in MEASURED else filter(None, [self.record]):
+            for source in self.sources_in(part):
                 yield from ((name, part) for name in source.files)
                 yield from filter(all, [(source.table or "", "table")])
                 yield from filter(all, [(source.inventory or "", "inventory")])

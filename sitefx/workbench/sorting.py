@@ -187,7 +187,7 @@ class Sorting:
         for site in [self._sites[name] for name in names][:_MOST_WAITING]:
             parts = {"inventory": ("record", "arrays"), "coordinates": ("arrays",)}
             for part in parts.get(found.kind, ("shots",)):
-                own = vars(site)[part] if part in MEASURED else [site.record] * bool(site.record)
+                own = site.sources_in(part)
                 key = "inventory" if found.kind == "inventory" else "table"
                 new = [
                     s.model_copy(update={key: found.name}) if self._serves(found, s) else s
@@ -218,7 +218,9 @@ class Sorting:
                 self._put(with_facts(site, facts))
                 self._used.add(found.name)
         lines = [
-            name for name in [*self.touched] or [self._current] if name and self._sites[name].shots
+            name
+            for name in [*self.touched] or [self._current or ""]
+            if name and self._sites[name].shots
         ]
         if found.name not in self._used and len(lines) == 1:
             with suppress(InputError):

@@ -216,7 +216,8 @@ class SurveyBook(Book):
                 self._require_inside(work)
         for path in filter(None, [*paths, own.arguments.get("dem")]):
             self.folder.inside(Path(split_hole(path)[0]))
-        survey(own.path, self.results, **own.arguments | {"progress": progress, "scheduler": None})
+        arguments: dict[str, Any] = own.arguments | {"progress": progress, "scheduler": None}
+        survey(own.path, self.results, **arguments)
 
     def source(self) -> tuple[Path, dict[str, Any]]:
         """Its list, and the other arguments of `survey`."""

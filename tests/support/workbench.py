@@ -1,11 +1,13 @@
-"""A workbench of one's own, and a page of it in Chromium."""
+"""A workbench of one's own, and a page of it in a browser."""
 
-import json
+import base64
+import shutil
 import threading
 from contextlib import contextmanager
+from functools import cache
 
 from sitefx.workbench.listener import Listener
-from sitefx.workbench.project import PROJECT_FILE
+from sitefx.workbench.project import PROJECT_FILE, parse_project
 
 from .shared import program
 
@@ -22,12 +24,26 @@ def listening(folder):
 
 
 @contextmanager
-def chromium():
+def browsers():
+    """It gives a function that launches the system's Chromium or Firefox, each once."""
     from playwright.sync_api import sync_playwright
 
-    path = program("chromium")
+    @cache
+    def launch(name):
+        if name == "chromium":
+            path = program("chromium")
+            return playwright.chromium.launch(executable_path=path, args=_FLAGS.split())
+        path = shutil.which("firefox") or program("firefox-esr")
+        return playwright.firefox.launch(channel="moz-firefox", executable_path=path)
+
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=_FLAGS.split())
+        yield launch
+
+
+@contextmanager
+def chromium():
+    with browsers() as launch:
+        yield launch("chromium")
 
 
 class Bench:
@@ -41,7 +57,10 @@ class Bench:
         self.page.on(
             "console", lambda m: m.type in ("error", "warning") and self.faults.append(m.text)
         )
-        self.page.on("request", lambda r: r.url.startswith(address) or self.faults.append(r.url))
+        self.page.on(
+            "request",
+            lambda r: r.url.startswith((address, "blob:", "data:")) or self.faults.append(r.url),
+        )
         self.page.goto(address)
         self.settle()
 
@@ -103,13 +122,49 @@ class Bench:
 
     def run(self, label):
         self.press(label)
-        self.page.get_by_role("button", name=label, exact=True).wait_for()
+        self.finish()
+
+    def finish(self):
+        self.page.locator("#deliver:enabled").wait_for(state="attached")
         self.settle()
 
     def reload(self):
         self.page.reload()
         self.settle()
 
+    def show(self, name):
+        self.choose("Site", name)
+
+    def drop(self, *paths):
+        files = [[path.name, base64.b64encode(path.read_bytes()).decode()] for path in paths]
+        self.page.evaluate(
+            """(files) => { const dataTransfer = new DataTransfer();
+            for (const [name, text] of files) dataTransfer.items.add(
+              new File([Uint8Array.from(atob(text), (c) => c.charCodeAt(0))], name));
+            document.ondrop({ type: "drop", dataTransfer, preventDefault() {} }) }""",
+            files,
+        )
+        self.settle()
+
+    def saved(self, name, role="button"):
+        """The file that this control saves."""
+        with self.page.expect_download() as download:
+            self.press(name, role)
+        download.value.save_as(path := self.folder / ".saved" / download.value.suggested_filename)
+        return path
+
+    def has(self, selector):
+        return self.page.locator(selector).count() > 0
+
+    def value(self, label):
+        return self.page.get_by_label(label, exact=True).input_value()
+
     @property
-    def project(self):
-        return json.loads((self.folder / PROJECT_FILE).read_text(encoding="utf-8"))
+    def sites(self):
+        project = parse_project((self.folder / PROJECT_FILE).read_text(encoding="utf-8"))
+        return {site.name: site.model_dump(mode="json") for site in project.sites}
+
+    @property
+    def site(self):
+        [only] = self.sites.values()
+        return only

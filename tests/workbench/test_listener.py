@@ -14,7 +14,8 @@ import sitefx
 from sitefx.cli import main
 from sitefx.workbench.folder import Folder
 from sitefx.workbench.measuring import Measurer
-from sitefx.workbench.project import Project
+from sitefx.workbench.project import format_project, parse_project
+from sitefx.workbench.site import Site
 from tests.support.shared import ROOT
 from tests.support.workbench import listening
 
@@ -35,8 +36,11 @@ class Client:
     def call(self, route, **request):
         return json.loads(self.send(f"api/{route}", json.dumps(request))[1])
 
-    def edit(self, **project):
-        return self.call("edit", project=project)
+    def edit(self, **site):
+        return self.call("edit", site="a", changed={"name": "a", **site})
+
+    def add(self, *names, **how):
+        return self.call("add", names=names, **how)
 
 
 @pytest.fixture
@@ -74,6 +78,7 @@ def test_it_needs_the_token_its_own_host_and_its_own_origin(client, folder):
 
 
 def test_nothing_outside_the_folder_is_read(client, folder):
+    client.add("a.mseed")
     (folder / "link.mseed").symlink_to(folder.parent / "a.mseed")
     (folder / "deep").mkdir()
     (folder / "deep/link.mseed").symlink_to(folder.parent / "a.mseed")
@@ -90,6 +95,8 @@ def test_nothing_outside_the_folder_is_read(client, folder):
         "report/%2E%2E/report.html",
         "../a.mseed",
         "report/a.mseed",
+        "zip/.",
+        "zip/sitefx-deliverable/..",
     ):
         assert client.send(path)[0] == 404
 
@@ -105,7 +112,7 @@ def test_nothing_outside_the_folder_is_written_and_no_file_is_replaced(client, f
     assert upload("a.mseed", b"other") == {"name": "dropped 2/a.mseed"}
     assert (folder / "a.mseed").read_bytes() == kept
     (folder / "sitefx-project.json").symlink_to(folder.parent / "report.html")
-    assert "leads outside" in client.edit(name="A")["error"]
+    assert "leads outside" in client.add("a.mseed")["error"]
     assert {path.name for path in folder.parent.iterdir()} == {"inner", "a.mseed", "report.html"}
     assert (folder.parent / "report.html").read_text() == "private"
 
@@ -119,20 +126,21 @@ def test_a_report_gets_no_script(client, folder):
 
 def test_a_stale_tab_can_neither_read_nor_change(client):
     seen = {"X-Tab": "old", "X-Revision": str(client.call("state")["revision"])}
-    client.edit(name="A")
-    for route, request in (("undo", {"again": False}), ("hv", {}), ("run", {"of_survey": False})):
+    client.add("a.mseed")
+    for route, request in (("undo", {"again": False}), ("hv", {}), ("run", {"task": "run"})):
         assert json.loads(client.send(f"api/{route}", json.dumps(request), **seen)[1])["isStale"]
-    assert client.call("state")["project"]["name"] == "A"
+    assert client.call("state")["names"] == ["a"]
 
 
 def test_edits_stay_with_their_record(client, folder, record):
     record.write(folder / "b.mseed", "MSEED")
     edits = {"hv": {"reject_times": [[0, 60]], "window": 30}, "inversion": {"fit_band": [1, 5]}}
+    client.add("a.mseed")
     client.edit(record={"files": ["a.mseed"]}, **edits)
-    assert edits.items() <= client.call("add", names=["a.mseed"], role="auto")["project"].items()
-    other = client.call("add", names=["b.mseed"], role="auto")
-    assert (other["project"]["hv"], other["project"]["inversion"]) == ({"window": 30}, {})
-    assert "were cleared" in other["warnings"][0]
+    assert edits.items() <= client.add("a.mseed")["site"].items()
+    other = client.add("b.mseed", target="a")
+    assert (other["site"]["hv"], other["site"]["inversion"]) == ({"window": 30}, {})
+    assert "were cleared" in " ".join(other["warnings"])
 
 
 def test_a_surveys_linked_folder_is_not_written(folder):
@@ -140,7 +148,7 @@ def test_a_surveys_linked_folder_is_not_written(folder):
     sitefx.survey(folder / "sites.csv", folder / "out", workers=1)
     (folder / "out/sites/A").symlink_to((folder / "out/sites/A").rename(folder.parent / "A"))
     with listening(folder) as listener, pytest.raises(sitefx.InputError, match="leads outside"):
-        listener.session.survey.rerun(print)
+        listener.session.book.run(None, print)
 
 
 def test_a_survey_whose_records_lie_outside_is_not_run(folder):
@@ -149,17 +157,17 @@ def test_a_survey_whose_records_lie_outside_is_not_run(folder):
     for root in (folder, folder / "out"):
         with listening(root) as listener:
             client = Client(listener)
-            assert client.call("survey")["sites"][0]["f0"] > 0
-            assert "leads outside" in client.call("open-site", name="A")["error"]
+            assert client.call("sites")["sites"][0]["f0"] > 0
+            assert "leads outside" in client.call("state")["fault"]
             with pytest.raises(sitefx.InputError, match="leads outside"):
-                listener.session.survey.rerun(print)
+                listener.session.book.run(None, print)
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
         ("{", "not valid JSON"),
-        ('{"format_version": 2}', "newer sitefx"),
+        ('{"format_version": 3}', "newer sitefx"),
         ('{"hv": {"windw": 3}}', "did you mean 'window'"),
     ],
 )
@@ -173,13 +181,24 @@ def test_a_bad_project_is_refused_and_left_alone(folder, capsys, text, message):
 
 def test_the_first_format_of_project_opens_whole():
     text = (ROOT / "tests/promises/stored/project/sitefx-project.json").read_text()
-    assert Project(**json.loads(text)).model_dump(mode="json") == json.loads(text)
+    [site], stored = (project := parse_project(text)).sites, json.loads(text)
+    for source in (stored["record"], *stored["arrays"], *stored["shots"]):
+        source["left_out"] = False
+    del stored["format"], stored["format_version"]
+    assert (stored | {"invert": True}).items() <= site.model_dump(mode="json").items()
+    assert parse_project(format_project(project)) == project
+
+
+def test_the_second_format_of_project_opens_whole():
+    text = (ROOT / "tests/promises/stored/project/2/sitefx-project.json").read_text()
+    assert json.loads(format_project(parse_project(text))) == json.loads(text)
 
 
 def test_remembered_work_gives_what_the_library_gives(field_day):
     measurer, stream = Measurer(Folder(field_day)), sitefx.read_record(field_day / "array.mseed")
     for hv, trim in (({}, []), ({"reject_times": [[0, 100]], "band": [1, 3]}, [[1, 4]]), ({}, [])):
-        project = Project(
+        project = Site(
+            name="A",
             arrays=[
                 {
                     "files": ["array.mseed"],

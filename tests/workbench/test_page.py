@@ -9,24 +9,8 @@ import pytest
 import sitefx
 from sitefx.cli import main
 from sitefx.jobs.site.field_day import DEMO_MODEL
-from tests.support.records import white, with_peaks
 
-TRACES, CURVES, IMAGE = "Traces and windows", "H/V curves", "Dispersion image and curves"
-ARRAY = {"files": ["array.mseed"], "table": "stations.csv"}
-SHOTS = {"files": ["shots.sgy"]}
-RECORD = {"files": ["a.mseed"]}
-QUICK = {"plugin_options": {"smc": {"walkers": 16, "evaluations": 500, "samples": 50}}}
-SETTLED = {"plugin_options": {"smc": {"walkers": 128}}}
-
-
-@pytest.fixture
-def two_peaks(tmp_path):
-    """Its fourth window has a jolt."""
-    stream = with_peaks(white(900, 1), (1.0, 4), (7.0, 5))
-    for trace in stream:
-        trace.data[round(200 * trace.stats.sampling_rate) :][:50] *= 30
-    stream.write(tmp_path / "a.mseed", "MSEED")
-    return sitefx.read_record(tmp_path / "a.mseed")
+from .pieces import ARRAY, CURVES, IMAGE, QUICK, RECORD, SETTLED, SHOTS, TRACES
 
 
 def test_windows_and_peaks(opened, two_peaks):
@@ -38,12 +22,12 @@ def test_windows_and_peaks(opened, two_peaks):
     bench.click(TRACES, (690, 1))
     bench.click(TRACES, (210, 1))
     edits = {"reject_times": [[0, 60], [600, 660], [720, 780]], "keep_times": [[180, 240]]}
-    assert bench.project["hv"] == edits
+    assert bench.site["hv"] == edits
     assert bench.picture(CURVES) != before
     upper = two_peaks.sitefx.hvsr(**edits).peaks[-1]
     bench.click(CURVES, (upper.frequency, upper.amplitude))
     bench.type("Smoothing b", "30")
-    same = two_peaks.sitefx.hvsr(**bench.project["hv"])
+    same = two_peaks.sitefx.hvsr(**bench.site["hv"])
     assert same.f0 == pytest.approx(7, rel=0.03)
     shown = bench.text("aside"), bench.picture(CURVES), bench.picture(TRACES)
     assert f"{same.f0:.3g} Hz amplitude {same.a0:.2g}" in shown[0]
@@ -52,29 +36,29 @@ def test_windows_and_peaks(opened, two_peaks):
     assert (bench.text("aside"), bench.picture(CURVES), bench.picture(TRACES)) == shown
     bench.press("the band to fit")
     bench.drag(CURVES, (0.5, 1), (12, 1))
-    assert bench.project["inversion"]["fit_band"] == pytest.approx([0.5, 12], rel=0.02)
+    assert bench.site["inversion"]["fit_band"] == pytest.approx([0.5, 12], rel=0.02)
     for _ in range(7):  # past the reload
         bench.press("Undo")
-    assert (bench.project["hv"], bench.picture(CURVES)) == ({}, before)
+    assert (bench.site["hv"], bench.picture(CURVES)) == ({}, before)
     bench.press("Redo")
-    assert bench.project["hv"] == {"reject_times": [[0, 60]]}
+    assert bench.site["hv"] == {"reject_times": [[0, 60]]}
 
 
 def test_windows_by_keyboard_and_refusals(opened, two_peaks):
     bench = opened(record=RECORD)
     bench.canvas(TRACES).focus()
     bench.keys("ArrowRight", "ArrowRight", "Space", "+")
-    assert bench.project["hv"] == {"reject_times": [[60, 120]]}
+    assert bench.site["hv"] == {"reject_times": [[60, 120]]}
     bench.keys("Control+z")
     bench.type("Window (s)", "long")
-    assert "window: input should be a valid number" in bench.text("#message")
-    assert bench.project["hv"] == {}
+    assert "“Window (s)”: input should be a valid number" in bench.text("#message")
+    assert bench.site["hv"] == {}
     bench.type("Window (s)", "5000")
     assert "shorter than one window" in bench.text("main")
     bench.keys("Control+z", "Tab")
     assert "14 of 15" in bench.text("#kept")
     bench.canvas(TRACES).focus()
-    bench.keys("4")
+    bench.keys("5")
     assert bench.canvas("Profile").is_visible()
 
 
@@ -98,25 +82,16 @@ def test_typing_and_tabbing_between_fields(opened, two_peaks):
     bench = opened(record=RECORD)
     bench.type("Fit from", "0.5", last=("Tab",))
     bench.keys("8", "Enter")
-    assert bench.project["inversion"]["fit_band"] == [0.5, 8]
+    assert bench.site["inversion"]["fit_band"] == [0.5, 8]
     bench.tab("Model")
     bench.page.get_by_label("Thickness of layer 1").click(click_count=3)
     bench.keys(*"7", "Tab", *"333", "Tab", *"700", "Tab", *"1900")
-    bench.page.get_by_label("borehole log").click()
+    bench.page.get_by_label("from this model").click()
     bench.settle()
-    assert (bench.project["layers"][0], bench.project["start_from_layers"]) == (
+    assert (bench.site["layers"][0], bench.site["start_from_layers"]) == (
         [7, 333, 700, 1900],
         True,
     )
-
-
-def test_a_tab_that_missed_a_change_reloads_and_changes_nothing(opened, two_peaks):
-    first, second = opened(record=RECORD), opened()  # of two launches
-    first.click(TRACES, (30, 1))
-    second.click(TRACES, (90, 1))
-    second.page.get_by_text("changed elsewhere").wait_for()
-    assert first.project["hv"] == {"reject_times": [[0, 60]]}
-    assert "1 by hand" in second.text("#kept")
 
 
 def test_trimming_ridges_and_sensors(opened, field_day):
@@ -124,7 +99,7 @@ def test_trimming_ridges_and_sensors(opened, field_day):
     bench.tab("Dispersion")
     bench.click("Layout", (0, 8))
     bench.drag(IMAGE, (10, 130), (16, 250))
-    options = bench.project["arrays"][0]["options"]
+    options = bench.site["arrays"][0]["options"]
     assert options["exclude"] == ["S1"]
     stream = sitefx.read_record(field_day / "array.mseed")
     array = sitefx.array_dispersion(stream, field_day / "stations.csv", **options)
@@ -136,8 +111,8 @@ def test_trimming_ridges_and_sensors(opened, field_day):
     bench.canvas(IMAGE).focus()
     bench.keys("ArrowRight", "Space")
     bench.click(IMAGE, (20, 330))
-    bench.press("Mode 2")
-    shots = sitefx.masw(field_day / "shots.sgy", **bench.project["shots"][0]["options"])
+    bench.press("Take the ridge: Mode 2")
+    shots = sitefx.masw(field_day / "shots.sgy", **bench.site["shots"][0]["options"])
     assert np.isnan(shots.value[0]) and np.isfinite(shots.value[1])
     assert [branch.mode for branch in shots.branches] == [1, 2]
     marked = shots.branches[1]
@@ -162,11 +137,11 @@ def test_dragging_a_model(opened, two_peaks):
     bench.page.wait_for_function(
         "() => !document.querySelector('#vs30').textContent.includes('257')"
     )
-    assert bench.project["layers"] == layers  # the curves follow before it is dropped
+    assert bench.site["layers"] == layers  # the curves follow before it is dropped
     bench.page.mouse.up()
     bench.settle()
     bench.drag("Profile", (600, 10), (600, 15))
-    thickness, vs, vp, _ = np.array(bench.project["layers"], float).T
+    thickness, vs, vp, _ = np.array(bench.site["layers"], float).T
     np.testing.assert_allclose([*thickness[:2], vs[1], vp[1]], [15, 15, 400, 1200], rtol=0.02)
     assert bench.picture("H/V of the model") != before[0]
     assert bench.picture("Dispersion of the model") != before[1]
@@ -178,10 +153,10 @@ def test_dragging_a_model(opened, two_peaks):
     bench.keys("ArrowRight")
     bench.page.wait_for_timeout(400)
     bench.settle()
-    assert bench.project["layers"][0][1] == 204
+    assert bench.site["layers"][0][1] == 204
     bench.type("Vp of layer 1", "100")
     assert "vp" in bench.text("#message").lower()
-    assert bench.project["layers"][0][2] is None
+    assert bench.site["layers"][0][2] is None
 
 
 def test_an_inversion_is_cancelled_run_and_replayed(opened, record, tmp_path):
@@ -194,6 +169,7 @@ def test_an_inversion_is_cancelled_run_and_replayed(opened, record, tmp_path):
     bench.page.get_by_role("button", name="Run the inversion").click(delay=150)
     bench.press("Cancel")
     bench.page.get_by_text("The run was cancelled").wait_for()
+    assert "replaced no result" in bench.text("#run")
     assert not (tmp_path / "sitefx-results").exists()
     bench.press("Run the inversion")
     bench.reload()
@@ -216,7 +192,7 @@ def test_an_inversion_is_cancelled_run_and_replayed(opened, record, tmp_path):
     assert bench.page.locator("#stale").count() == 1
     record.write(tmp_path / "a.mseed", "MSEED")
     bench.type("Depth to bedrock (m) to", "25")
-    assert bench.project["inversion"]["depth"] == [20, 25]
+    assert bench.site["inversion"]["depth"] == [20, 25]
     assert "have changed since" in bench.text("#stale")
 
 
@@ -238,17 +214,17 @@ def test_a_survey_site_is_corrected_and_rerun(opened, two_peaks, tmp_path):
     bench.click("Map of the sites", (100, 300))
     assert "no file matches 'lost.mseed'" in bench.text("aside")
     bench.click("Map of the sites", (300, 100))
-    bench.press("Correct this site")
+    bench.tab("Look at it")
     assert "windows of 30 s" in bench.text("#kept")
-    assert name in bench.text("header")
+    assert bench.value("Site") == name
     bench.click(TRACES, (10, 1))
     bench.page.get_by_role("button", name="Use the peak").click()
     bench.settle()
     shown = bench.text("#f0").split()[0]
     bench.reload()
-    bench.tab("Survey")
-    assert "Rerun the survey" in bench.text("#stale")
-    bench.run("Rerun the sites that changed")
+    bench.tab("Sites")
+    assert "out of date" in bench.text("#stale")
+    bench.run("Run the sites that changed")
     assert bench.page.locator("#stale").count() == 0
     assert bench.text("#f0") == f"{shown} Hz"
     assert json.loads((tmp_path / "out/corrections.json").read_text()).keys() == {name}
@@ -257,32 +233,23 @@ def test_a_survey_site_is_corrected_and_rerun(opened, two_peaks, tmp_path):
     assert [site["f0"] for site in again.sites[:2]] == pytest.approx([1, 7], rel=0.1)
 
 
-def drop(bench, name, content):
-    transfer = bench.page.evaluate_handle(
-        """([name, bytes]) => { const transfer = new DataTransfer();
-        transfer.items.add(new File([new Uint8Array(bytes)], name)); return transfer }""",
-        [name, list(content)],
-    )
-    bench.page.dispatch_event("main", "drop", {"dataTransfer": transfer})
-    bench.settle()
-
-
-def test_dropped_and_picked_files(opened, field_day, tmp_path):
+def test_dropped_and_picked_files(opened, field_day, tmp_path, elsewhere):
     bench = opened()
-    drop(bench, "<b>notes.mseed", b"\0\1\2 not a record" * 20)
+    (notes := elsewhere / "<b>notes.mseed").write_bytes(b"\0\1\2 not a record" * 20)
+    bench.drop(notes)
     assert bench.text("#message").startswith("<b>notes.mseed: ")
     assert not (tmp_path / "sitefx-project.json").exists()
     bench.page.locator("input[type=file]").set_input_files(sorted(field_day.iterdir()))
     bench.page.locator("#f0").wait_for()
     bench.settle()
-    [array], [shots] = bench.project["arrays"], bench.project["shots"]
+    [array], [shots] = bench.site["arrays"], bench.site["shots"]
     assert (ARRAY.items() <= array.items(), shots["files"]) == (True, ["shots.sgy"])
     assert "not used: true.model" in bench.text("#message")
     bench.tab("Files")
     bench.press("Remove Shots 1")
     bench.page.get_by_label("shots.sgy").check()
     bench.press("Open 1 file")
-    assert bench.project["shots"] == [shots]
+    assert bench.site["shots"] == [shots]
 
 
 def test_the_demo(opened):

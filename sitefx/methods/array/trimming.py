@@ -72,6 +72,7 @@ def higher_modes(array: ArrayDispersion) -> Iterator[Curve]:
     for name, wave in waves.items():
         points = array.provenance.settings.get(name, ())
         for mode in sorted({point[2] for point in points} - {0}):
-            own = dict(sorted(point[:2] for point in points if point[2] == mode))
-            how, sigma = {"wave": wave, "mode": mode}, [POINT_ERROR] * len(own)
-            yield Curve([*own], [*own.values()], sigma, DISPERSION.name, forward_options=how)
+            own = {point[0]: point[1] for point in points if point[2] == mode}
+            frequency, velocity = np.transpose(sorted(own.items()))
+            how, sigma = {"wave": wave, "mode": mode}, np.full(len(own), POINT_ERROR)
+            yield Curve(frequency, velocity, sigma, DISPERSION.name, forward_options=how)

@@ -105,7 +105,7 @@ def marked(
     branches: list[Branch], marks: Sequence[Mark], sides: Sequence[Image], grid: FloatArray
 ) -> tuple[list[Branch], list[Mark]]:
     """The fundamental comes first if there is one. Marks on no ridge are given back as points."""
-    branches, modes, points = list(branches), {}, []
+    branches, modes, points = list(branches), dict[int, int](), []
     for mark in marks:
         if all(_distance(each, grid, mark) > _NEAR for each in branches):
             if mark[2] < 0:
