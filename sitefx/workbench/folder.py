@@ -73,6 +73,11 @@ class Folder:
     def path(self, name: str) -> Path:
         return self.inside(self.root / on_disk(name))
 
+    def subfolder(self, name: str) -> Path:
+        """Its own files are checked as they are used."""
+        path = self.root / on_disk(name)
+        return path if path.resolve().is_relative_to(self.root) else self.inside(path)
+
     def name_of(self, path: Path | str) -> str:
         return readable(self.inside(Path(os.path.normpath(path))).relative_to(self.root).as_posix())
 

@@ -103,6 +103,7 @@ class Routes:
                 except ChangedElsewhere:
                     return _STALE
                 answer = session.state(focus.get("site", in_view)) | {"view": focus.get("view")}
+        assert "error" not in answer  # the page would take it for a refusal
         said = map(in_its_words, [*answer.get("warnings", ()), *notes])
         return answer | {"warnings": list(dict.fromkeys(said))}
 

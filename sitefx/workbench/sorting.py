@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from ..core.errors import InputError, emit, withheld
@@ -29,6 +30,7 @@ def _listed(names: Sequence[str]) -> str:
     return ", ".join(names[:_MOST_NAMED]) + more
 
 
+@lru_cache(maxsize=2**15)
 def _words(name: str) -> list[str]:
     return re.findall(r"[^\W_]+", name.casefold())
 
@@ -65,7 +67,7 @@ class Sorting:
         is_demo = own and any(name.startswith(f"{DEMO}/") for name in own.files)
         self._current = None if is_demo or not own else current
         self._owners = {n: s.name for s in project.sites for own in s.sources for n in own.files}
-        self._founded: dict[str, str] = {}  # the folder of each new site
+        self._founded: dict[str, Piece] = {}  # what each new site began with
         self._used: set[str] = set()
         self._target: str | None = None
         self.touched: dict[str, None] = {}
@@ -74,9 +76,9 @@ class Sorting:
         self._sites[site.name], self.touched[site.name] = site, None
         self._used.update(site.files)
 
-    def _found(self, name: str, folder: str) -> str:
-        self._taken.add((name := free_name(name[:200], self._taken)).casefold())
-        self._sites[name], self._founded[name] = Site(name=name), folder
+    def _found(self, piece: Piece) -> str:
+        self._taken.add((name := free_name(piece.name[:200], self._taken)).casefold())
+        self._sites[name], self._founded[name] = Site(name=name), piece
         return name
 
     def _recording_of(self, source: Source) -> Recording | None:
@@ -121,43 +123,52 @@ class Sorting:
             except InputError as error:
                 raise InputError(f"{piece.value.files[0]}: {error}") from error
 
+    def _nearest(self, piece: Piece) -> str | None:
+        """The one new site, of another kind of data, that lies nearest to its folder."""
+        shared = {
+            name: len(os.path.commonprefix([piece.folder.split("/"), own.folder.split("/")]))  # noqa: RUF071
+            for name, own in self._founded.items()
+            if own.founds or own.part != piece.part
+        }
+        most = max(shared.values(), default=0)
+        nearest = [name for name, count in shared.items() if count == most]
+        return nearest[0] if len(nearest) == 1 else None
+
     def _home(self, piece: Piece, pieces: Sequence[Piece]) -> str:
-        """Its namesake; or the one new site nearest to its folder; or the site in view."""
+        """Its namesake; or a new site that came with it; or the site in view; or one of its own."""
         if owner := self._owners.get(getattr(piece.value, "files", [""])[0]):
             return owner
-        rivals = [
-            each for each in pieces if each.part == piece.part and each.founds == piece.founds
+        kind, words = (piece.part, piece.founds), _words(piece.name)
+        rivals = [each for each in pieces if (each.part, each.founds) == kind]
+        is_other = {name: (own.part, own.founds) != kind for name, own in self._founded.items()}
+        named = [
+            name
+            for name in self._sites
+            if words[: len(own := _words(name))] == own != [] and is_other.get(name, True)
         ]
-        words = _words(piece.name)
-        named = [n for n in self._sites if words[: len(own := _words(n))] == own != []]
-        current = self._sites.get(self._current or "")
-        has_room = current and not (current.record or current.arrays or current.curves)
         if piece.founds:
+            own_site = self._sites.get(self._current or "")
+            has_room = own_site and not (own_site.record or own_site.arrays or own_site.curves)
             same = (n for n in named if _words(n) == words and not self._sites[n].sources)
-            is_alone = has_room and not rivals[1:] and not self._founded
-            home = next(same, self._current if is_alone else None)
-            return home or self._found(piece.name, piece.folder)
-        if named and piece.part != "arrays":
-            return max(named, key=len)
-        here = piece.folder.split("/")
-        shared = {
-            name: len(os.path.commonprefix([here, own.split("/")]))  # noqa: RUF071, as of lists
-            for name, own in self._founded.items()
-        }
-        nearest = [name for name, count in shared.items() if count == max(shared.values())]
-        # Several of a kind are of several sites, unless each has a folder with a site of its own.
-        is_one = len(rivals) == 1 or piece.part == "line" or self._are_one_site(rivals)
-        is_own = [each.folder for each in rivals].count(piece.folder) == 1 and nearest
-        if len(nearest) == 1 and (is_one or (is_own and shared[nearest[0]] == len(here))):
-            return nearest[0]
-        if is_one and not self._founded and (home := next(iter(self.touched), self._current)):
-            return home
-        return self._found(piece.name, piece.folder)
+            home = next(same, self._current if has_room and len(rivals) == 1 else None)
+        elif named and piece.part != "arrays":
+            home = max(named, key=len)
+        elif home := self._nearest(piece):
+            home = (
+                home
+                if self._are_one_site([r for r in rivals if self._nearest(r) == home])
+                else None
+            )
+        elif not any(is_other.values()) and self._are_one_site(rivals, must_be_near=True):
+            home = next(iter(self.touched), self._current)
+        return home or self._found(piece)
 
-    def _are_one_site(self, pieces: Sequence[Piece]) -> bool:
-        """Curves are, if no two are of the same wave and mode."""
+    def _are_one_site(self, pieces: Sequence[Piece], must_be_near: bool = False) -> bool:
+        """Arrays and lines are, beside one record. Curves are, if each is of another mode."""
+        if not pieces[1:] or pieces[0].part == "line":
+            return True
         if pieces[0].part != "curves":
-            return False
+            return pieces[0].part != "borehole" and not must_be_near
         with withheld():
             labels = [c.label for each in pieces for c in self._measurer.whole_curves(each.value)]
         return len(set(labels)) == len(labels)
@@ -282,7 +293,7 @@ class Sorting:
             one = replace(records[0], value=records[0].value.model_copy(update={"files": files}))
             pieces = [one, *(piece for piece in pieces if piece.part != "record")]
         if target == NEW_SITE and pieces:
-            target = self._found(pieces[0].name, pieces[0].folder)
+            target = self._found(pieces[0])
         self._current = target or None
         for piece in pieces:
             self._require_usable(piece)

@@ -27,7 +27,7 @@ TASKS = ("run", "section", "deliver", "deliver-section")
 
 
 def book_in(folder: Folder, survey: str | None) -> Book:
-    return ProjectBook(folder) if survey is None else SurveyBook(folder, folder.path(survey))
+    return ProjectBook(folder) if survey is None else SurveyBook(folder, folder.subfolder(survey))
 
 
 def _section(book: Book, site: str | None, progress: Progress) -> Path:

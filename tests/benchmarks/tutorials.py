@@ -43,6 +43,7 @@ def field_day(card):
     judge(card, "a field day", result.inversion, DEMO_MODEL, "measured")
     result.shots[0].plot().savefig(PICTURES / "day-shots.png", dpi=100)
     Path("out").rename("sitefx-results")
+    Path("sitefx-project.json").write_text('{"sites": [{"name": "Site"}]}')
     with listening(Path()) as listener, chromium() as browser:
         bench = Bench(browser, listener.address, Path())
         bench.tab("Inversion")

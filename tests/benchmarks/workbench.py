@@ -9,6 +9,8 @@ import numpy as np
 
 import sitefx
 from sitefx.jobs.site.field_day import DEMO_MODEL, write_field_day
+from tests.support import towns
+from tests.support.records import white, with_peaks
 from tests.support.workbench import Bench, chromium, listening
 
 from .scorecard import PICTURES
@@ -16,15 +18,16 @@ from .scorecard import PICTURES
 TRACES = "Traces and windows"
 # From each event to the frame after the one in which this element was refilled, with its plots.
 _WATCH = """([type, selector]) => {
+  window.watcher?.disconnect();
   window.delays = [];
   let since = null;
   document.addEventListener(type, (event) => (since ??= event.timeStamp), true);
-  new MutationObserver(() => {
+  (window.watcher = new MutationObserver(() => {
     const start = since;
     since = null;
     const note = () => delays.push(performance.now() - start);
     if (start) requestAnimationFrame(() => setTimeout(note));
-  }).observe(document.querySelector(selector), { childList: true });
+  })).observe(document.querySelector(selector), { childList: true });
 }"""
 
 
@@ -104,8 +107,80 @@ def whole_day(card, browser, folder):
         card.at_most("  a zoom", time.perf_counter() - began, 1, "s")
 
 
+def town_of(folder, count):
+    """Each site has half an hour at 100 Hz, in three files. They are links to a few records."""
+    own = towns.town("plane under hills", 0, count)
+    peaks = np.geomspace(own.f0.min(), own.f0.max(), 12)
+    (folder / "records").mkdir()
+    for number, peak in enumerate(peaks):
+        stream = with_peaks(white(1800, number, rate=100), (peak, 5))
+        for trace in stream:
+            trace.data = trace.data.astype(np.float32)
+            trace.write(str(folder / f".{number}{trace.stats.channel[-1]}"), "MSEED")
+    sites = []
+    for number, (f0, (x, y)) in enumerate(zip(own.f0, own.points + towns.ORIGIN, strict=True)):
+        files = [f"records/P{number}.{letter}.mseed" for letter in "ZNE"]
+        for name, letter in zip(files, "ZNE", strict=True):
+            (folder / name).hardlink_to(folder / f".{np.abs(np.log(peaks / f0)).argmin()}{letter}")
+        known = {"depth": round(own.depth[number], 1)} if number < 20 else {}
+        place = {"x": round(x), "y": round(y), "elevation": round(own.elevation[number], 1)}
+        sites.append(
+            {"name": f"P{number}", **place, "record": {"files": files}, "inversion": known}
+        )
+    project = {"maps": {"crs": towns.CRS}, "sites": sites}
+    (folder / "sitefx-project.json").write_text(json.dumps(project))
+
+
+def seconds_to_cancel(bench, label, wait):
+    bench.page.get_by_role("button", name=label).click()
+    bench.page.get_by_text(wait).wait_for()
+    began = time.perf_counter()
+    bench.page.get_by_role("button", name="Cancel").click()
+    bench.page.get_by_text("was cancelled").wait_for()
+    return time.perf_counter() - began
+
+
+def large_project(card, browser, folder):
+    town_of(folder, 1000)
+    with listening(folder) as listener:
+        bench = Bench(browser, listener.address, folder)
+        stopped = seconds_to_cancel(bench, "Run the sites that changed", "Doing the sites")
+        bench.run("Run the sites that changed")
+        bench.page.close()
+    began = time.perf_counter()
+    with listening(folder) as listener:
+        bench = Bench(browser, listener.address, folder, (1920, 1080))
+        opening = time.perf_counter() - began
+        card.at_most(
+            "1,000 sites of three files: from opening to the map and table", opening, 3, "s"
+        )
+        bench.page.locator("[data-checked]").wait_for()
+        card.note(
+            "  until every result is checked against its files", time.perf_counter() - began, "s"
+        )
+        steps = [lambda: bench.page.keyboard.press("j")] * 21
+        report(
+            card, "  the next site, on the map", delays(bench, "keydown", "aside > div", steps), 300
+        )
+        bench.page.set_viewport_size({"width": 1280, "height": 800})
+        bench.choose("Colour", "Depth to bedrock (m)")
+        for name in ("P21", "P22", "P23"):
+            bench.page.get_by_label(f"Tick {name}", exact=True).check()
+        bench.settle()
+        bench.page.screenshot(path=PICTURES / "workbench-sites.png")
+        bench.page.set_viewport_size({"width": 1920, "height": 1080})
+        bench.tab("H/V")
+        bench.reload()
+        report(card, "  the next site's H/V", delays(bench, "keydown", "aside", steps), 300)
+        places = range(30, 700, 60)
+        report(card, "  a rejected window", rejections(bench, places), 300)
+        bench.tab("Inversion")
+        stopped = max(stopped, seconds_to_cancel(bench, "Run the inversion", "sampling"))
+        card.at_most("  from Cancel to the end of a run, the slower of two", stopped, 2, "s")
+
+
 def run(card):
     with chromium() as browser:
-        for part in (field_day, whole_day):
+        for part in (field_day, whole_day, large_project):
             with tempfile.TemporaryDirectory() as folder:
                 part(card, browser, Path(folder))

@@ -12,7 +12,9 @@ from sitefx.workbench.project import PROJECT_FILE, parse_project
 from .shared import program
 
 _FLAGS = "--disable-quic --disable-background-networking --disable-component-update --disable-sync"
-_PATIENCE = 240_000  # ms, since a first run compiles the solvers
+_PATIENCE = int(
+    __import__("os").environ.get("PAT", 240_000)
+)  # ms, since a first run compiles the solvers
 
 
 @contextmanager
@@ -53,7 +55,7 @@ class Bench:
         self.page = browser.new_page(viewport=dict(zip(("width", "height"), size, strict=True)))
         self.folder, self.faults = folder, []
         self.page.set_default_timeout(_PATIENCE)
-        self.page.on("pageerror", self.faults.append)
+        self.page.on("pageerror", lambda error: self.faults.append(error))
         self.page.on(
             "console", lambda m: m.type in ("error", "warning") and self.faults.append(m.text)
         )
@@ -94,10 +96,13 @@ class Bench:
         return self.page.locator(f'canvas[aria-label="{name}"]')
 
     def pixel(self, name, point):
-        """Of a point in the plot's own units."""
+        """Of a point in the plot's own units, or of the nearest within its frame."""
         return self.canvas(name).evaluate(
             """(canvas, [x, y]) => { const corner = canvas.getBoundingClientRect();
-            return [corner.left + canvas.plot.x(x), corner.top + canvas.plot.y(y)] }""",
+            const { left, top, right, bottom } = canvas.plot.box;
+            const within = (value, low, high) => Math.min(Math.max(value, low), high);
+            return [corner.left + within(canvas.plot.x(x), left, right),
+                    corner.top + within(canvas.plot.y(y), top, bottom)] }""",
             [float(each) for each in point],
         )
 

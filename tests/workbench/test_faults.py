@@ -119,7 +119,7 @@ def test_the_image_stays_whatever_is_marked(opened, field_day, tmp_path):
     bench.settle()
     shots = sitefx.masw(tmp_path / "shots.sgy", **bench.site["shots"][0]["options"])
     assert np.nanmin(shots.value) > 200
-    assert np.nanmax(np.abs(np.diff(np.log(shots.value)))) < 0.15
+    assert np.all(np.diff(shots.value) < 0)
     bench.press("Undo")
 
     bench.choose("Mode of Fundamental", "No mode")
@@ -144,7 +144,7 @@ def test_an_arrays_end_stays_trimmed(opened, field_day):
     bench.drag(IMAGE, (9, 2000), (100, 1))
     bench.click("Layout", (0, 8))
     [curve] = bench.session.measurer.curves(bench.session.book.site("Site"))
-    assert not curve.layout.used[1]
+    assert "S1" not in curve.layout.names
     assert bench.site["arrays"][0]["options"]["trim"][-1][1] > curve.frequency[-1]
     assert curve.summary()["band"][1] < 9.2
 

@@ -82,9 +82,9 @@ def test_recordings_become_a_map_and_a_deliverable(opened, elsewhere, tmp_path):
 
 
 def test_a_curve_is_judged_and_saved_with_no_run(opened, two_peaks):
-    bench = opened(record=RECORD)
+    bench = opened(record=RECORD, hv={"fmin": 0.5})
     bench.page.locator("#sesame summary").click()
-    curve = two_peaks.sitefx.hvsr()
+    curve = two_peaks.sitefx.hvsr(fmin=0.5)
     assert all(each.description in bench.text("#sesame") for each in curve.sesame)
     assert f"{curve.f0_mean * np.exp(curve.f0_sigma):.2f} Hz" in bench.text("#spread")
     saved = sitefx.read_curve(bench.saved("Save the curve as CSV"))
@@ -94,7 +94,8 @@ def test_a_curve_is_judged_and_saved_with_no_run(opened, two_peaks):
         assert len(picture.getcolors(10**6)) > 50
     assert not bench.has(".unsound")
     bench.type("Window (s)", "5")
-    assert bench.has(".unsound") == (not two_peaks.sitefx.hvsr(window=5).sesame.reliable) is True
+    assert not two_peaks.sitefx.hvsr(fmin=0.5, window=5).sesame.reliable
+    assert bench.has(".unsound")
 
 
 def test_points_are_placed_moved_and_trimmed_on_any_ridge(opened, field_day):

@@ -99,7 +99,8 @@ def test_a_surveys_trial_model_and_undo_outlast_a_restart(tmp_path):
     sitefx.survey(tmp_path / "sites.csv", tmp_path / "out", workers=1)
     changes = {"layers": [[9, 200, None, None], [0, 700, None, None]], "hv": {"window": 20}}
     (desk := Session(tmp_path)).edit("A", (before := desk.book.site("A")).stored() | changes)
-    assert (desk := Session(tmp_path)).book.site("A") == before.but(**changes)
+    desk = Session(tmp_path)
+    assert desk.book.site("A") == before.but(**changes)
     desk.undo(again=False)
     assert Session(tmp_path).book.site("A") == before
 
@@ -109,7 +110,7 @@ def test_a_result_follows_its_site_when_the_project_grows(desk, tmp_path):
     desk.book.run(None, False)
     first = (tmp_path / "sitefx-results/result.json").read_bytes()
     desk.drop(recording(tmp_path / "B.mseed", 4, 1))
-    assert desk.book.states(["A", "B"]) == {"A": "current"} | desk.book.states(["B"])
+    assert [desk.book.state_of(name) for name in "AB"] == ["current", "new"]
     desk.book.run("B", False)
     assert (tmp_path / "sitefx-results/sites/A/result.json").read_bytes() == first
     assert [desk.book.state_of(name) for name in "AB"] == ["current"] * 2

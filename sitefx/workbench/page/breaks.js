@@ -14,7 +14,7 @@ export function breaksView() {
 
   function drawPicks(plot, picks, colour) {
     for (const i of picks) {
-      plot.line([data.receiver[i], data.receiver[i]], [-1, 1].map((side) => data.time[i] + side * data.error[i]), colour, 1);
+      plot.line([data.receiver[i], data.receiver[i]], [-1, 1].map((side) => data.time[i] + side * data.deviation[i]), colour, 1);
       plot.dot(data.receiver[i], data.time[i], data.isSonic[i] ? "#fff" : colour, data.isSonic[i] ? colour : "#fff", 3.2);
     }
   }
@@ -34,7 +34,7 @@ export function breaksView() {
         plot.text("▲", plot.x(source), plot.box.bottom - 5, { colour });
       }
     },
-    { numbers: () => [["Source (m)", "Geophone (m)", "Time (ms)", "Error (ms)"], ...data.time.map((time, i) => [data.source[i], data.receiver[i], time, data.error[i]])] },
+    { numbers: () => [["Source (m)", "Geophone (m)", "Time (ms)", "Error (ms)"], ...data.time.map((time, i) => [data.source[i], data.receiver[i], time, data.deviation[i]])] },
   );
 
   const traces = new Plot("A shot's traces", (plot) => {

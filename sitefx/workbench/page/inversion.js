@@ -11,7 +11,7 @@ const STATES = { stale: "The settings or the files have changed since this run, 
 
 export function ensembleCard({ depth, band, resolved, shown, log, models: [best, ...others] }) {
   const plot = new Plot("Ensemble", () => {
-    plot.frame({ range: [0, 1.1 * extent([band[2] ?? [], best[0].filter((_, i) => best[1][i] < depth.at(-1))])[1]], label: "Vs (m/s)" }, { range: [depth.at(-1), 0], label: "Depth (m)" });
+    plot.frame({ range: [0, (log ? 1.3 : 1.1) * extent([band[2] ?? [], best[0].filter((_, i) => best[1][i] < depth.at(-1))])[1]], label: "Vs (m/s)" }, { range: [depth.at(-1), 0], label: "Depth (m)" });
     for (const model of others) plot.line(...model, "#aab2bb55", 1);
     if (band.length) {
       plot.between([band[0], depth], [band[2], depth], "#1f5f9e33");

@@ -34,7 +34,7 @@ def breaks_view(breaks: FirstBreaks) -> dict[str, Any]:
         "source": listed(breaks.source),
         "receiver": listed(breaks.receiver),
         "time": listed(1000 * breaks.time),
-        "error": listed(1000 * breaks.error),
+        "deviation": listed(1000 * breaks.error),
         "isSonic": breaks._is_sonic.tolist(),
         "gathers": gathers,
         "summary": f"{breaks}.",
