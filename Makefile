@@ -62,8 +62,9 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/python
 	@touch $@
 
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
-	$(BIN)/python -m pip install --quiet --no-deps python-ags4 # it pins old releases of pandas and rich
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --editable '.[dev]'
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --no-deps python-ags4 # it pins old releases of pandas and rich
 	@touch $@ $(VENV)/.installed
 
 $(VENV)/.installed-eslint: eslint.config.cjs | $(BIN)/python

@@ -105,6 +105,7 @@ def files(tmp_path_factory, record):
 @pytest.fixture
 def in_short(files, monkeypatch):
     monkeypatch.chdir(files)
+    monkeypatch.setenv("SITEFX_THREADS", "1")  # other processes would search at full length
     configure = registry.Catalogue.configure
 
     def shortened(catalogue, choice):

@@ -117,7 +117,7 @@ def test_it_is_stored_moves_the_answer_and_is_named_in_the_report(clay, tmp_path
     hv = sitefx.forward("dfa-fullwave", dry, np.geomspace(0.4, 10, 20))
     usual, own = (sitefx.invert(hv, prior=p, water_table=1000) for p in (None, again))
     assert own.vs30 < 0.85 * usual.vs30
-    assert "the prior <b>Clay &lt;plain&gt;</b>. Fitted to 60 logs" in report_of(own)
+    assert "the prior Clay &lt;plain&gt;. Fitted to 60 logs" in report_of(own)
     assert "of the prior <b>" not in report_of(usual)
     own.write(tmp_path / "out.json")
     assert sitefx.read_result(tmp_path / "out.json") == own

@@ -34,7 +34,8 @@ def test_a_site_folder(site_result, tmp_path):
 def test_replacing_a_site_folder_leaves_no_stale_curves(site_result, tmp_path):
     site_result.write(tmp_path)
     site_result.inversion.write(tmp_path)
-    assert [path.name for path in tmp_path.glob("*.csv")] == ["amplification.csv"]
+    kept = {"amplification.csv", "design_model.csv", "vs_by_depth.csv"}
+    assert {path.name for path in tmp_path.glob("*.csv")} == kept
 
 
 def test_results_are_immutable_and_carry_their_provenance(site_result):

@@ -49,7 +49,7 @@ def test_vs30_equals_a_fine_integral(seed):
         ({"vp": [200, 320]}, "the half-space: vp .* must exceed"),
         ({"thickness": [-1, 0]}, "thickness is -1"),
         ({"thickness": [10, 5]}, "thickness 0"),
-        ({"vs": [np.nan, 300]}, "vs is nan"),
+        ({"vs": [np.nan, 300]}, "vs is missing, or not a number"),
         ({"vp": [200]}, "vp has shape"),
         ({"vs": ["a", "b"]}, "real numbers"),
         ({"qs": [0, 10]}, "qs must be positive"),

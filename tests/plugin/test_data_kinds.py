@@ -56,7 +56,7 @@ def test_no_module_outside_the_kinds_compares_a_kind_with_a_literal():
             )
             if literals & names and any(word in ast.unparse(node) for word in ("kind", "predicts")):
                 found.append(f"{path.name}: {ast.unparse(node)}")
-    assert len(names) == 7
+    assert len(names) == 8
     assert found == []
 
 
@@ -71,7 +71,7 @@ def test_a_new_kind_fixes_the_scale_through_site(joint):
 
 def test_it_appears_in_the_report_along_its_own_axis(joint, tmp_path):
     page = report_of(joint)
-    assert "Travel time, from 2.0 to 36 m" in page
+    assert "Travel time, from 2 to 36 m" in page
     assert "Scale from the downhole test" in page
     [ax] = [a for a in joint.plot(tmp_path / "a.png").axes if a.get_xlabel() == "Travel time (s)"]
     assert (ax.get_ylabel(), ax.yaxis_inverted(), ax.get_yscale()) == ("Depth (m)", True, "linear")

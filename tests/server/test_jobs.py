@@ -290,7 +290,8 @@ def test_a_section_and_its_first_breaks(server):
     times = [each.time for each in picked.result.first_breaks]
     np.testing.assert_allclose(times, sitefx.first_breaks(records).time)
     job = {"records": {"blows": blows}, "topography": [{"values": (0, 5)}, {"values": (60, 11)}]}
-    result = server.ended(server.submit(section=job | {"options": {"step": 40}})).result
+    options = {"step": 40, "plugin_options": {"smc": {"walkers": 128}}}
+    result = server.ended(server.submit(section=job | {"options": options})).result
     assert [(p.position, p.elevation) for p in result.positions] == [(0, 5), (40, 9)]
     last = result.positions[-1]
     assert last.vs_low[10] < last.vs[10] < last.vs_high[10]

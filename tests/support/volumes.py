@@ -172,5 +172,5 @@ def left_after_50_000_steps(vp_over_vs):
         wavelet=ricker(10, 1),
     )
     assert choose_grid(model, blast, VolumeOptions(**grid)).clock.steps >= 50_000
-    data = np.abs(velocities(model, blast, **grid))
+    data = np.abs(velocities(model, blast, threads=1, **grid))
     return data[:, -500:].max() / data.max()

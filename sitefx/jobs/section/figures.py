@@ -118,7 +118,7 @@ def _draw_boreholes(ax: Axes, section: "VsSection", norm: Normalize) -> None:
                 zorder=5,
             )
         name = ax.text(log.position, top, hole.name[:16], ha="center", va="bottom", size=7.5)
-        name.set(parse_math=False, path_effects=_OUTLINE, zorder=6)
+        name.set(parse_math=False, bbox={"fc": "white", "lw": 0, "pad": 1, "alpha": 0.8}, zorder=6)
         left, right = min(left, start), max(right, start + 2 * width)
     ax.set_xlim(left, right)
     strata = (stratum for log in section.boreholes for stratum in log.hole.strata)

@@ -91,7 +91,7 @@ def test_verticals_alone_give_a_curve_or_an_abic_report(tmp_path, capsys):
         assert len(picture.plot(tmp_path / "plot.png").axes) >= 4
     flags = "--abic --set abic.b=2,5 --set abic.sample=false"
     assert main(["invert", f"{tmp_path}/curve.csv", *flags.split()]) == 0
-    assert main([*start, f"{tmp_path}/p", "--depth", "30"]) == 2
+    assert main([*start, f"{tmp_path}/p", "--fit-band", "1,5"]) == 2
     assert "needs three components" in capsys.readouterr().err
     assert not (tmp_path / "p").exists()
 

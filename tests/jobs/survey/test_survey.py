@@ -196,8 +196,11 @@ def test_killed_workers_and_drivers_lose_nothing(folder):
         workers[0].kill()
         assert not (folder / "cluster/summary.csv").exists()
         assert steady.wait(120) == 0
+    # Once more, so that its index spells its remedies for Python too.
+    assert sitefx.survey(listed, folder / "cluster").reused == 150
     for output in ("local", "again", "cluster"):
-        assert contents(folder / output) == contents(folder / "expected"), output
+        own, expected = contents(folder / output), contents(folder / "expected")
+        assert [name for name in own | expected if own.get(name) != expected.get(name)] == []
 
 
 def test_without_the_extra_it_says_what_to_install(folder, monkeypatch):
