@@ -1,6 +1,7 @@
 """Tells what a file is."""
 
-from collections.abc import Callable, Iterator, Mapping
+import re
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,10 +14,13 @@ from ..core.errors import InputError, raise_if_machines, withheld
 from ..io.boreholes import holes_in
 from ..io.coordinates import read_coordinates
 from ..io.curves import read_observed
+from ..io.files import read_text
 from ..io.line_tables import read_line_curves, read_surface
+from ..io.models import read_models
 from ..io.obspy_formats import format_of, read_inventory
 from ..io.rasters import checked_dem
 from ..io.shots import read_geometry
+from ..io.table import is_number
 from ..jobs.survey.finding_sites import Recording, recording_in
 from ..jobs.survey.given import is_likely_curve
 from ..jobs.survey.site_list import read_site_list
@@ -24,7 +28,8 @@ from ..methods.refraction.procedure import read_picks
 from ..report.project import read_project
 
 _OF_SHOTS = ("SEG2", "SEGY", "SU")
-_LARGEST_TABLE = 2**22
+_LARGEST_TABLE, _SMALLEST_RECORD, _HEAD = 2**22, 2**16, 300  # bytes
+_OF_TOPOGRAPHY = re.compile("topo|elev|height|altitude|coord", re.IGNORECASE)
 _BY_ENDING: dict[tuple[str, ...], tuple[str, Callable[[Path], Any]]] = {
     (".xml", ".inv", ".dataless"): ("inventory", read_inventory),
     (".ags",): ("borehole", holes_in),
@@ -48,31 +53,40 @@ class Found:
         return self.name.rpartition("/")[0]
 
 
-def _curves(path: Path, must_name_its_kind: bool = False) -> list[Curve]:
-    curves = read_observed(str(path))
-    if not is_likely_curve(curves[0]) or (must_name_its_kind and curves[0].data_kind.resonant):
+def _curves(path: Path) -> list[Curve]:
+    if not is_likely_curve((curves := read_observed(str(path)))[0]):
         raise InputError("it is no curve")
     return curves
 
 
 def _coordinates(path: Path) -> Any:
-    """Bare numbers are more likely a curve, unless their first column counts stations."""
+    """Bare numbers are something else, unless their first column counts stations."""
     table = read_coordinates(path)
-    with suppress(ValueError):
-        numbers = np.array(list(table), float)
-        if isinstance(next(iter(table.values())), list) and np.any(numbers % 1):
+    if isinstance(next(iter(table.values())), list) and all(map(is_number, table)):
+        steps = np.diff(np.array([name.replace(",", ".") for name in table], float))
+        if not (all(name.isdigit() for name in table) and np.median(steps) == 1):
             raise InputError("it names no stations")
     return table
 
 
-def _readers(beside_shots: bool) -> Iterator[tuple[str, Callable[[Path], Any]]]:
-    """The strictest first."""
-    yield from (("list", read_site_list), ("geometry", read_geometry))
-    yield from (("line", lambda path: read_line_curves(path, [])), ("borehole", holes_in))
-    yield from [("curves", lambda path: _curves(path, must_name_its_kind=True))] * beside_shots
-    yield "coordinates", _coordinates
-    yield from [("topography", lambda path: read_surface(path, []))] * beside_shots
-    yield "curves", _curves
+def _topography(path: Path) -> Any:
+    """Two bare columns could be a curve too, so it must say what it is."""
+    surface = read_surface(path, [])
+    if not _OF_TOPOGRAPHY.search(f"{path.name} {read_text(path)[:_HEAD]}"):
+        raise InputError("it is no topography")
+    return surface
+
+
+_READERS: dict[str, Callable[[Path], Any]] = {  # the strictest first
+    "list": read_site_list,
+    "geometry": read_geometry,
+    "line": lambda path: read_line_curves(path, []),
+    "borehole": holes_in,
+    "coordinates": _coordinates,
+    "topography": _topography,
+    "model": read_models,
+    "curves": _curves,
+}
 
 
 def _recording(name: str, path: Path) -> Found:
@@ -80,12 +94,14 @@ def _recording(name: str, path: Path) -> Found:
         return Found(name, "record", recording_in(path, None, None))
     except InputError as error:
         raise_if_machines(error)
-        if any(words in str(error) for words in ("components", "sampling_rate", "sampling-rate")):
+        lacks_facts = re.search("components|sampling.rate", str(error))
+        if lacks_facts and path.stat().st_size > _SMALLEST_RECORD:
             return Found(name, "record", Recording([path]))  # the page asks for what is missing
         return Found(name, "unknown", str(error))
 
 
-def _recognised(name: str, path: Path, form: str | None, beside_shots: bool) -> Found:
+def _recognised(name: str, path: Path) -> Found:
+    form = format_of(str(path)) if path.is_file() else None
     with withheld():
         if form in _OF_SHOTS:
             found = _recording(name, path) if form == "SEG2" else None
@@ -98,7 +114,7 @@ def _recognised(name: str, path: Path, form: str | None, beside_shots: bool) -> 
                 except InputError as error:
                     return Found(name, "unknown", str(error))
         if path.is_file() and path.stat().st_size < _LARGEST_TABLE and not form:
-            for kind, read in _readers(beside_shots):
+            for kind, read in _READERS.items():
                 with suppress(InputError):
                     return Found(name, kind, read(path))
         return _recording(name, path)
@@ -107,7 +123,4 @@ def _recognised(name: str, path: Path, form: str | None, beside_shots: bool) -> 
 def recognised(paths: Mapping[str, Path]) -> list[Found]:
     """A Geopsy curve's log is part of it."""
     logs = {path.with_suffix(".log") for path in paths.values() if path.suffix.lower() == ".hv"}
-    own = {name: path for name, path in paths.items() if path not in logs}
-    forms = {name: format_of(str(path)) for name, path in own.items() if path.is_file()}
-    has_shots = any(form in _OF_SHOTS for form in forms.values())
-    return [_recognised(name, path, forms.get(name), has_shots) for name, path in own.items()]
+    return [_recognised(name, path) for name, path in paths.items() if path not in logs]

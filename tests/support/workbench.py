@@ -84,7 +84,7 @@ class Bench:
         self.settle()
 
     def type(self, label, text, last=("Enter",)):
-        self.page.get_by_label(label, exact=True).click(click_count=3)
+        self.page.get_by_label(label, exact=True).select_text()
         self.page.keyboard.type(text)
         self.keys(*last)
 

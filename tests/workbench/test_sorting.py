@@ -11,7 +11,9 @@ import sitefx
 from sitefx.core.errors import withheld
 from sitefx.workbench.folder import Folder
 from sitefx.workbench.ledger import ChangedElsewhere, Ledger
+from sitefx.workbench.recognising import recognised
 from sitefx.workbench.session import Session
+from tests.support.shared import shared
 
 from .pieces import LOG, recording
 
@@ -145,3 +147,20 @@ def test_undo_and_redo_retrace_any_texts(tmp_path_factory, texts):
         for text in wanted:
             (ledger := Ledger(folder, folder.root, ["a"])).undo(again)
             assert ledger.texts == {"a": text}
+
+
+@pytest.mark.parametrize(
+    ("name", "kind"),
+    [
+        ("data/array/wghs/nz_wghs_c50.txt", "coordinates"),
+        ("data/array/wghs/nz_wghs_rayleigh_0.txt", "curves"),
+        ("data/models/openhvsr/c01_subsurface.txt", "model"),
+        ("data/noise/raspberry_shake/rs3dv5plus_metadata.inv", "inventory"),
+        ("data/shots/wghs/10.dat", "shots"),
+        ("measured/garner_valley/curves.csv", "line"),
+        ("measured/roll_along/field_example_02_topography.txt", "topography"),
+        ("measured/soda_lakes/geometry.csv", "geometry"),
+    ],
+)
+def test_other_peoples_files_are_known_for_what_they_are(name, kind):
+    assert [found.kind for found in recognised({name: shared(name)})] == [kind]
