@@ -92,10 +92,11 @@ class Book(ABC):
         for name in names:
             row, folder = summary.get(name, {"name": name}), self.results_of(name)
             is_newer = name not in summary or changed_at(folder / SITE_RECORD) > summed_at
-            if is_newer and (record := site_record(folder)):
+            if (is_newer or row.get("reason")) and (record := site_record(folder)):
+                failure = {} if is_newer else {"reason": row["reason"]}  # beside its last figures
                 is_own = row.get("scale_from") not in ("neighbours", "list")
                 row = row | dict.fromkeys([*_OF_A_RUN, *["vs30"] * is_own])
-                row |= row_figures(record["outcome"], name) | {"is_newer": True}
+                row |= row_figures(record["outcome"], name) | {"is_newer": is_newer} | failure
             if row.get("report"):
                 row["report"] = f"{folder.relative_to(self.folder.root).as_posix()}/report.html"
             yield row

@@ -1,10 +1,12 @@
 """Groups files into what they are parts of: a recording, an array, a line of shots, a log."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 from typing import Any
+
+import numpy as np
 
 from ..core.errors import InputError, emit
 from ..core.findings import Finding
@@ -15,6 +17,7 @@ from .recognising import Found
 from .site import Log, Source
 
 FEWEST_SENSORS = 3
+_WIDEST, _METRES_PER_DEGREE = 1000.0, 111_195
 _EARLIEST = 1e8  # s after 1970, before which a record has no clock
 
 
@@ -29,6 +32,13 @@ class Piece:
     founds: bool = False
     recording: Recording | None = None
     facts: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def keys(self) -> set[Any]:
+        """Its files; or for a borehole, its file with its hole."""
+        if isinstance(self.value, Log):
+            return {(self.value.file, self.value.hole)}
+        return set(self.value.files if isinstance(self.value, Source) else self.value.values())
 
 
 def _by_folder(found: Sequence[Found], kind: str) -> dict[str, list[Found]]:
@@ -95,8 +105,17 @@ def record_of(
     return Piece("record", source, readable(name), place, True, own, known)
 
 
+def _width(table: str | None, recordings: Sequence[Recording], found: Sequence[Found]) -> float:
+    """Roughly, in m; zero if the sensors have no positions."""
+    rows = next((each.content.values() for each in found if each.name == table), None)
+    rows = rows or [{"latitude": r.place[0], "longitude": r.place[1]} for r in recordings]
+    points = [list(row.values()) if isinstance(row, dict) else row for row in rows]
+    scale = _METRES_PER_DEGREE if "latitude" in next(iter(rows)) else 1
+    return scale * float(np.nan_to_num(np.ptp(np.array(points, float), axis=0).max()))
+
+
 def recordings_of(found: Sequence[Found], folder: Folder, apart: bool = False) -> Iterator[Piece]:
-    """Sensors are an array if they all ran at once, and have positions or lack horizontals."""
+    """Sensors are an array if they all ran at once, and lie close or lack horizontals."""
     for place, files in _by_folder(found, "record").items():
         singles: list[Recording] = []
         for recording in (each.content for each in files):
@@ -106,15 +125,19 @@ def recordings_of(found: Sequence[Found], folder: Folder, apart: bool = False) -
                 gather(singles, recording)
         if _are_simultaneous(singles) and not apart:
             array = array_of(singles, place, found, folder)
-            is_placed = array.value.table or array.value.inventory or singles[0].place[0]
-            if is_placed or all(len(each.channels) == 1 for each in singles):
+            width = _width(array.value.table, singles, found)
+            is_placed = array.value.inventory or width > 0
+            is_array = (is_placed and width < _WIDEST) or all(len(s.channels) == 1 for s in singles)
+            fate = (
+                "were taken as an array. If they are sites, tick them under Files as noise records"
+                if is_array
+                else f"lie over {_WIDEST:,.0f} m apart or have no positions, so each is a site. "
+                "For an array, tick them under Files with their coordinates"
+            )
+            emit([Finding("input-assumed", f"{len(singles)} sensors that ran at once {fate}.")])
+            if is_array:
                 yield array
                 continue
-            text = (
-                f"{len(singles)} sensors ran at once, but nothing gives their positions, so each "
-                "is a site. For an array, tick them under Files with their coordinates."
-            )
-            emit([Finding("input-assumed", text)])
         for own in singles:
             name = site_name(
                 own, folder.root, len(singles) == 1 and not place.startswith("dropped")
@@ -122,15 +145,17 @@ def recordings_of(found: Sequence[Found], folder: Folder, apart: bool = False) -
             yield record_of(own, name, place, found, folder)
 
 
-def shots_of(found: Sequence[Found]) -> Iterator[Piece]:
-    """Those of one folder are one line."""
-    tables = [each for each in found if each.kind == "geometry"]
-    for place, line in _by_folder(found, "shots").items():
-        source = Source(files=[each.name for each in line], table=_nearest(tables, place))
-        name = place.rpartition("/")[2] or (
-            "Line" if line[1:] else PurePosixPath(line[0].name).stem
-        )
-        yield Piece("shots", source, name, place)
+def shots_of(
+    found: Sequence[Found], line_of: Callable[[str], str] = lambda _: ""
+) -> Iterator[Piece]:
+    """Those of one folder are one line, unless `line_of` tells their names apart."""
+    tables, lines = [each for each in found if each.kind == "geometry"], defaultdict(list)
+    for each in (each for each in found if each.kind == "shots"):
+        stem = PurePosixPath(each.name).stem
+        lines[each.folder, "" if stem[0].isdigit() else line_of(stem)].append(each.name)
+    for (place, name), files in lines.items():
+        own = place.rpartition("/")[2] or ("Line" if files[1:] else PurePosixPath(files[0]).stem)
+        yield Piece("shots", Source(files=files, table=_nearest(tables, place)), name or own, place)
 
 
 def others_of(found: Sequence[Found]) -> Iterator[Piece]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +12,11 @@ from ..jobs.survey.cells import position_of
 from ..jobs.survey.knowledge import known_of
 from ..jobs.survey.plan import job_of, work_of
 from ..jobs.survey.site_list import ListedSite, SiteList, read_site_list
+from ..jobs.survey.unused import copied_columns
+from .draft import Draft, some_of
 from .folder import Folder
 from .recognising import Found
-from .site import Site
+from .site import MEASURED, Site
 from .survey_book import SurveyBook, site_of
 
 
@@ -36,19 +39,64 @@ def with_facts(site: Site, facts: Mapping[str, Any]) -> Site:
     return site.but(**own, inversion=site.inversion | known)
 
 
-def listed_sites(found: Found, folder: Folder) -> Iterator[tuple[Site, dict[str, Any]]]:
-    """Each with any records and options of its row, and beside that its facts."""
-    table, base = found.content, folder.path(found.name).parent
+def _described(listed: ListedSite, table: SiteList, base: Path, folder: Folder) -> Site:
+    """With the files and options of its row. It need name no records."""
+    job = job_of(listed, "hv")
+    row = replace(listed, cells={"records": ""} | listed.cells)
+    work = work_of(row, table, "site" if job == "hv" else job, {}, base, base)
+    if "records" not in listed.cells:
+        del work.patterns["records"]
+    options = {key: value for key, value in work.options.items() if key != "position"}
+    return site_of(work, options, folder).but(invert=job != "hv")
+
+
+def _merged(known: Site, listed: Site) -> Site:
+    given = {key: value for key, value in listed.stored().items() if key != "name"}
+    given |= {part: vars(known)[part] | vars(listed)[part] for part in ("hv", "inversion")}
+    same = (
+        part
+        for part in ("record", *MEASURED)
+        if [{*s.files} for s in known.sources_in(part)]
+        == [{*s.files} for s in listed.sources_in(part)]
+    )
+    for part in same:  # they keep their edits
+        pairs = zip(known.sources_in(part), listed.sources_in(part), strict=True)
+        own = [a.stored() | b.stored() | {"options": a.options | b.options} for a, b in pairs]
+        given[part] = own if part in MEASURED else next(iter(own), None)
+    return known.but(**given)
+
+
+def _skipped(faults: list[str]) -> None:
+    text = f"{len(faults):,} row(s) could not be used in full: {'; '.join(faults[:3])}."
+    emit([Finding("input-ignored", text)] * bool(faults))
+
+
+def take_list(draft: Draft, found: Found, folder: Folder) -> None:
+    """A row is of the site that has its name, or else its records, which then takes that name."""
+    table, base, faults = found.content, folder.path(found.name).parent, []
+    names = {name.casefold(): name for name in draft.sites}
     for listed in table.sites:
+        site = Site(name=listed.name)
+        try:
+            site = _described(listed, table, base, folder)
+        except InputError as error:
+            faults.append(f"{listed.name}: {error}")
+        owner = draft.owner_of(name for source in site.sources[:1] for name in source.files)
+        if name := names.get(site.name.casefold()):
+            site = _merged(draft.sites[name], site)
+        elif owner and owner not in draft.touched:
+            names.pop(owner.casefold(), None)
+            site = _merged(draft.rename(owner, site.name), site)
         with naming(f"{found.name}: {listed.name}"):
-            site = Site(name=listed.name)
-            if "records" in listed.cells:
-                work = work_of(listed, table, job_of(listed, "hv"), {}, base, base)
-                site = site_of(work, work.options, folder)
-            yield site, facts_of(listed, table, base)
+            draft.put(with_facts(site, facts_of(listed, table, base)))
+    draft.used.add(found.name)
+    _skipped(faults)
+    jobs = {job_of(site, "site") for site in table.sites}
+    idle = [v for k, v in copied_columns(table, jobs).items() if k not in table.roles.values()]
+    emit([Finding("input-ignored", f"These columns were not used: {some_of(idle)}.")] * bool(idle))
 
 
-def positions_in(found: Found, folder: Folder) -> dict[str, dict[str, Any]]:
+def _positions_in(found: Found, folder: Folder) -> dict[str, dict[str, Any]]:
     """By name, in lower case. Bare pairs of numbers could be either way round, and give none."""
     path = folder.path(found.name)
     with suppress(InputError), withheld():
@@ -57,9 +105,32 @@ def positions_in(found: Found, folder: Folder) -> dict[str, dict[str, Any]]:
     return {name.casefold(): own for name, own in found.content.items() if isinstance(own, dict)}
 
 
+def place_sites(draft: Draft, found: Found, stations: Mapping[str, str], folder: Folder) -> None:
+    """A site is known by its name, or else by its station, which `stations` has by first file."""
+    table, placed = _positions_in(found, folder), set[str]()
+    for site in list(draft.sites.values()):
+        station = stations.get(min(site.record.files), "") if site.record else ""
+        if key := next((k for k in (site.name.casefold(), station.casefold()) if k in table), None):
+            draft.put(with_facts(site, table[key]))
+            placed.add(key)
+    if placed:
+        draft.used.add(found.name)
+        idle = [name for name in found.content if name.casefold() not in placed]
+        text = f"No site has these names of {found.name}: {some_of(idle)}."
+        emit([Finding("input-ignored", text)] * bool(idle))
+
+
 def sites_of_survey(book: SurveyBook) -> Iterator[Site]:
     """With their corrections."""
-    path, _ = book.source()
+    path, faults = book.source()[0], []
     for listed in (table := read_site_list(path)).sites:
-        with naming(listed.name):
-            yield with_facts(book.site(listed.name), facts_of(listed, table, path.parent))
+        site = Site(name=listed.name)
+        try:
+            site = with_facts(site, facts_of(listed, table, path.parent))
+            own = book.site(site.name)
+            log = _described(listed, table, path.parent, book.folder).borehole
+            site = with_facts(own.but(borehole=log), facts_of(listed, table, path.parent))
+        except InputError as error:
+            faults.append(f"{listed.name}: {error}")
+        yield site
+    _skipped(faults)

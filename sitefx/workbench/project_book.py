@@ -1,5 +1,7 @@
 """A folder's own project, whose sites are run as a survey's are."""
 
+import hashlib
+import json
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import partial
@@ -13,6 +15,7 @@ from ..core.threads import thread_count
 from ..inversion.result import INVERSION_FILES
 from ..io.files import read_text
 from ..io.rasters import checked_dem
+from ..io.results import MAX_RESULT_BYTES
 from ..io.saving import write_files
 from ..jobs.pools import Outcomes, on_local_cores
 from ..jobs.survey.maps.sections import lines_of
@@ -30,7 +33,7 @@ from .project import PROJECT_FILE, RESULTS, Project, format_project, parse_proje
 from .site import LISTED, PLACE, Site
 from .working import CHECKSUMS, SiteWork, job_of, one_of_many
 
-_MAPPED = "maps/project.json"  # the project that the summaries are of
+_MAPPED = "maps/project.json"  # says which project the summaries are of
 _SITE_FILES = (*INVERSION_FILES, CHECKSUMS, PROJECT_FILE, SITE_RECORD)
 _EDITS = {"reject_times", "keep_times", "band", "trim", "trim_love", "ridges", "points", "exclude"}
 
@@ -54,6 +57,10 @@ def table_of(sites: Sequence[Site]) -> SiteList:
     return SiteList(listed, {a: a for a in axes}, dict.fromkeys(axes, 1.0), False, {}, roles, [])
 
 
+def _data_of(site: Site) -> list[str]:
+    return [name for source in site.sources for name in source.files]
+
+
 def _edits(site: Site) -> list[str]:
     options = [*site.hv, *(name for source in site.sources for name in source.options)]
     return [name for name in dict.fromkeys(options) if name in _EDITS]
@@ -66,6 +73,7 @@ class ProjectBook(Book):
         super().__init__(folder, folder.root / RESULTS)
         self.ledger = Ledger(folder, folder.root, (PROJECT_FILE, COVER))
         self._parsed: tuple[str, Project, dict[str, Site]] = "", Project(), {}
+        self._ran: tuple[int, dict[str, str]] = 0, {}
         self._current()
 
     def _current(self) -> tuple[str, Project, dict[str, Site]]:
@@ -104,22 +112,44 @@ class ProjectBook(Book):
         sites = [site if each.name == name else each for each in self.project.sites]
         self.change(self.project.with_sites(sites), site.name)
 
-    def _site_at_top(self) -> str | None:
-        """A result that does not say whose it is, is of a project's only site."""
-        if not (self.results / "result.json").exists():
-            return None
-        sites = self.project.sites
+    def _mapped(self) -> dict[str, str]:
+        """The name under which each file was in the last run of all sites."""
+        path = self.folder.inside(self.results / _MAPPED)
+        if self._ran[0] != (time := changed_at(path)):
+            self._ran = time, {}
+            with suppress(InputError, ValueError, KeyError, TypeError):
+                self._ran = time, dict(json.loads(read_text(path, MAX_RESULT_BYTES))["names"])
+        return self._ran[1]
+
+    def _former_name(self, site: Site, mapped: dict[str, str]) -> str | None:
+        names = [mapped[file] for file in _data_of(site) if file in mapped]
+        return site.name if site.name in names or not site.sources else next(iter(names), None)
+
+    def _holds(self, folder: Path, site: Site) -> bool:
+        """Whether its result is of any of this site's records. Names change, and pass to others."""
+        if not (folder / "result.json").exists():
+            return False
         with suppress(InputError):
-            [ran] = parse_project(read_text(self.folder.inside(self.results / PROJECT_FILE))).sites
-            files = {name for source in ran.sources for name in source.files}
-            same = (s for s in sites if s.name == ran.name or not files.isdisjoint(s.files))
-            return next((site.name for site in same), None)
-        return sites[0].name if len(sites) == 1 else None
+            [ran] = parse_project(read_text(self.folder.inside(folder / PROJECT_FILE))).sites
+            return not set(_data_of(ran)).isdisjoint(_data_of(site))
+        return len(self.project.sites) == 1  # it does not say
 
     def results_of(self, name: str, kind: str = "sites") -> Path:
+        """Its newest result, which may lie at the top or under a former name."""
         own = super().results_of(name, kind)
-        is_older = changed_at(own / "result.json") <= changed_at(self.results / "result.json")
-        return self.results if kind == "sites" and is_older and self._site_at_top() == name else own
+        if kind != "sites":
+            return own
+        former = self._former_name(site := self.site(name), self._mapped())
+        places = dict.fromkeys([own, self.results, super().results_of(former or name)])
+        times = {place: changed_at(place / "result.json") for place in places}
+        if former == name and times[self.results] < times[own] <= changed_at(
+            self.results / _MAPPED
+        ):
+            return own  # as that run left it
+        newest = sorted((place for place in places if times[place]), key=lambda p: -times[p])
+        return next(
+            (p for p in newest if self._holds(p, site)), own / "none" if times[own] else own
+        )
 
     def work(self, name: str) -> SiteWork | None:
         site = self.site(name)
@@ -132,7 +162,10 @@ class ProjectBook(Book):
 
     def rows(self) -> list[Row]:
         sites = self.project.sites
-        rows = self.with_figures(self.names(), self.summary() if sites[1:] else {})
+        summary, mapped = self.summary() if sites[1:] else {}, self._mapped()
+        former = {site.name: summary.get(self._former_name(site, mapped) or "") for site in sites}
+        own = {name: row | {"name": name} for name, row in former.items() if row}
+        rows = self.with_figures(self.names(), own)
         return [
             row
             | {key: vars(site)[key] for key in PLACE[:4]}
@@ -141,20 +174,20 @@ class ProjectBook(Book):
             for site, row in zip(sites, rows, strict=True)
         ]
 
-    def _as_mapped(self) -> str:
-        return format_project(
-            self.project.with_sites([s.without_layers() for s in self.project.sites])
-        )
+    def _digest(self) -> str:
+        sites = [site.without_layers() for site in self.project.sites]
+        return hashlib.sha256(format_project(self.project.with_sites(sites)).encode()).hexdigest()
 
     def are_maps_current(self) -> bool:
         with suppress(InputError):
-            return read_text(self.folder.inside(self.results / _MAPPED)) == self._as_mapped()
+            return self._digest() in read_text(self.folder.inside(self.results / _MAPPED))
         return False
 
     def _move_down_from_top(self) -> None:
         """Once there is a second site."""
-        if (name := self._site_at_top()) and self.results_of(name) == self.results:
-            own = Book.results_of(self, name)
+        sites = self.project.sites if (self.results / "result.json").exists() else ()
+        for site in (each for each in sites if self.results_of(each.name) == self.results):
+            own = Book.results_of(self, site.name)
             names = dict.fromkeys([*_SITE_FILES[:-1], *site_record(self.results).get("files", ())])
             paths = {n: self.folder.inside(self.results / n) for n in [*names, SITE_RECORD]}
             write_files(
@@ -198,7 +231,9 @@ class ProjectBook(Book):
         with using(CONTROLS):
             result = carried_out(campaign, notes, progress)
         if all(finding.code != "survey-kept" for finding in result.findings):
-            write_files({self.results / _MAPPED: self._as_mapped()})
+            names = {file: site.name for site in project.sites for file in _data_of(site)}
+            mapped = json.dumps({"project": self._digest(), "names": names}, indent=1)
+            write_files({self.results / _MAPPED: mapped})
         return result
 
     def run(self, name: str | None, progress: Progress | bool, again: bool = False) -> None:

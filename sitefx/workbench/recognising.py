@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -28,7 +27,7 @@ from ..methods.refraction.procedure import read_picks
 from ..report.project import read_project
 
 _OF_SHOTS = ("SEG2", "SEGY", "SU")
-_LARGEST_TABLE, _SMALLEST_RECORD, _HEAD = 2**22, 2**16, 300  # bytes
+_LARGEST_TABLE, _LARGEST_LIST, _SMALLEST_RECORD, _HEAD = 2**22, 2**19, 2**16, 300  # bytes
 _OF_TOPOGRAPHY = re.compile("topo|elev|height|altitude|coord", re.IGNORECASE)
 _BY_ENDING: dict[tuple[str, ...], tuple[str, Callable[[Path], Any]]] = {
     (".xml", ".inv", ".dataless"): ("inventory", read_inventory),
@@ -61,6 +60,8 @@ def _curves(path: Path) -> list[Curve]:
 
 def _coordinates(path: Path) -> Any:
     """Bare numbers are something else, unless their first column counts stations."""
+    if path.stat().st_size > _LARGEST_LIST:
+        raise InputError("it is too long")
     table = read_coordinates(path)
     if isinstance(next(iter(table.values())), list) and all(map(is_number, table)):
         steps = np.diff(np.array([name.replace(",", ".") for name in table], float))
@@ -115,8 +116,11 @@ def _recognised(name: str, path: Path) -> Found:
                     return Found(name, "unknown", str(error))
         if path.is_file() and path.stat().st_size < _LARGEST_TABLE and not form:
             for kind, read in _READERS.items():
-                with suppress(InputError):
+                try:
                     return Found(name, kind, read(path))
+                except InputError as error:
+                    if "curves of several models" in str(error):
+                        return Found(name, "unknown", str(error))
         return _recording(name, path)
 
 

@@ -119,7 +119,10 @@ class Session:
     @property
     def _project(self) -> ProjectBook:
         if not isinstance(self.book, ProjectBook):
-            raise InputError("a survey's sites are those of its list; change that, and run again")
+            raise InputError(
+                "a survey takes its sites and files from its list. Change that and run again, or "
+                "press “Copy into a project” under Sites"
+            )
         return self.book
 
     def _for_its_station(self, before: Site, site: Site) -> Site:
@@ -137,7 +140,7 @@ class Session:
         if kept == parts or is_same:
             return site
         (files, old), (same, new) = map(self.measurer.station_of, (before, site))
-        if not files or (files == same and (old == new or None in (old, new))):
+        if not files or (set(files) <= set(same) and (old == new or None in (old, new))):
             return site
         emit(["The H/V is now of another record, so its windows and bands were cleared."])
         return site.but(**kept)
@@ -191,17 +194,17 @@ class Session:
             return {"site": site} if site in self.book.names() else {}
 
     def _sort(self, found: list[Found], role: str, target: str | None, site: str | None) -> _Focus:
-        """Files always go into the folder's own project."""
-        book = self.book if isinstance(self.book, ProjectBook) else ProjectBook(self.folder)
+        book = self._project
         if target:
             book.site(target)
-        sorting = Sorting(book.project, site if book is self.book else None, self.measurer)
+        sorting = Sorting(book.project, site, self.measurer)
         project, before = sorting.sorted(found, role, target), set(book.names())
+        changed = before & sorting.draft.touched.keys()
         sites = [
-            self._for_its_station(book.site(s.name), s) if s.name == target else s
+            self._for_its_station(book.site(s.name), s) if s.name in changed else s
             for s in project.sites
         ]
-        first = next(iter(touched := list(sorting.touched)), None)
+        first = next(iter(touched := list(sorting.draft.touched)), None)
         book.change(project.with_sites(sites), first)
         for each in (each for each in found if each.kind == "cover"):
             with naming(each.name):
@@ -209,8 +212,6 @@ class Session:
                     each.content.model_dump(mode="json", exclude_defaults=True)
                     | _logo(each, self.folder)
                 )
-        if book is not self.book:
-            self.book, self.survey = book, None
         if len(touched) != 1:
             emit(
                 [f"The files went to {len(touched):,} sites. Files shows which went where."]

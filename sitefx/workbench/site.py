@@ -29,7 +29,12 @@ _MOST_LAYERS, _MOST_SOURCES, _DRY_POISSON = 60, 12, 1 / 3
 _OF_CURVES = re.compile(r"trim(_\d+)?")  # the second curve of a file has trim_2
 
 
-class Source(Options):
+class Part(Options):
+    def stored(self) -> dict[str, Any]:
+        return self.model_dump(mode="json", exclude_defaults=True)
+
+
+class Source(Part):
     """Files, with what is needed to read them, and the options of the method that measures them."""
 
     files: tuple[str, ...] = Field(min_length=1)
@@ -60,7 +65,7 @@ class Line(LineOptions):
     picks: str | None = None
 
 
-class Site(Options):
+class Site(Part):
     """With no `record`, H/V is that of the first array's central station."""
 
     name: str = Field(min_length=1, max_length=500)
@@ -170,6 +175,3 @@ class Site(Options):
 
     def but(self, **changes: Any) -> "Site":
         return Site(**self.model_dump() | changes)
-
-    def stored(self) -> dict[str, Any]:
-        return self.model_dump(mode="json", exclude_defaults=True)

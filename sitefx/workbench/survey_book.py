@@ -52,22 +52,25 @@ def site_of(work: Work, options: Mapping[str, Any], folder: Folder) -> Site:
     logs = [(kind, *split_hole(paths.pop(kind)[0])) for kind in LOGS if kind in paths]
     files = {kind: [folder.name_of(path) for path in own] for kind, own in paths.items()}
     first = {kind: names[0] for kind, names in files.items()}
-    source = Source(
-        files=files["records"],
+    reading = {key: options.pop(key) for key in options.keys() & _READING}
+    own = {key: options.pop(key) for key in options.keys() & _OWN_OPTIONS.get(job, {})}
+    source = (records := files.get("records", [])) and Source(
+        files=records,
         table=first.get("geometry" if job == "masw" else "coordinates"),
         inventory=first.get("inventory"),
-        options={key: options.pop(key) for key in options.keys() & _OWN_OPTIONS.get(job, {})},
-        **{key: options.pop(key) for key in options.keys() & _READING},
+        options=own,
+        **reading,
     )
-    is_given = job == "invert" or (job not in _OWN_OPTIONS and bool(given_in(paths["records"])))
-    curves = [*files["records"] * is_given, *files.get("dispersion", ()), *files.get("curves", ())]
+    is_plain = job in _OWN_OPTIONS or not records
+    is_given = job == "invert" or (not is_plain and bool(given_in(paths["records"])))
+    curves = [*records * is_given, *files.get("dispersion", ()), *files.get("curves", ())]
     shots = [Source(files=files["shots"])] if "shots" in files else []
     search = SEARCH | SiteKnowledge.model_fields.keys()
     return Site(
         name=work.name,
-        record=None if is_given or job in _OWN_OPTIONS else source,
-        arrays=[source] * (job == "array"),
-        shots=[source] if job == "masw" else shots,
+        record=None if is_given or is_plain else source,
+        arrays=[source] if source and job == "array" else [],
+        shots=[source] if source and job == "masw" else shots,
         curves=[Source(files=[name]) for name in curves],
         borehole=next((Log(file=folder.name_of(f), hole=h, role=r) for r, f, h in logs), None),
         hv={key: options[key] for key in options.keys() & HVOptions.model_fields},

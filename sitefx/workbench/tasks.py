@@ -65,10 +65,15 @@ def carry_out(book: Book, task: str, site: str | None, progress: Progress) -> di
     if site and not (source / "result.json").exists():
         reason = next(row.get("reason") for row in book.rows() if row["name"] == site)
         raise InputError(reason or "this site has no records or curves")
+    failed = [] if site else [row for row in book.rows() if row.get("reason")]
+    text = "{:,} site(s) failed. The first, {name}: {reason}"
+    said = {"reason": text.format(len(failed), **failed[0])} if failed else {}
     if not task.startswith("deliver"):
-        return {}
+        return said
     progress("deliverable", 0.0)
-    return {"delivered": _delivered(book, site, source, "sections" if is_section else "sites")}
+    return said | {
+        "delivered": _delivered(book, site, source, "sections" if is_section else "sites")
+    }
 
 
 def _end_with_the_workbench() -> None:

@@ -46,7 +46,7 @@ def test_sensors_are_an_array_only_if_they_ran_at_once_in_known_places(desk, tmp
     assert "ran at once" in desk.said[0]
     whole = ["A.mseed", "B.mseed", "C.mseed", "places.csv"]
     assert desk.drop(*files, table, role="array") == {"Array": whole}
-    assert list(desk.drop(*files, role="record")) == ["A", "B", "C"]
+    assert sorted(desk.drop(*files, role="record")) == ["A", "B", "C"]
     desk.remove(list("ABC"))
     assert desk.drop(*files, table) == {"Array": whole}
     desk.remove(["Array"])
@@ -164,3 +164,75 @@ def test_undo_and_redo_retrace_any_texts(tmp_path_factory, texts):
 )
 def test_other_peoples_files_are_known_for_what_they_are(name, kind):
     assert [found.kind for found in recognised({name: shared(name)})] == [kind]
+
+
+@pytest.fixture
+def three(desk, tmp_path):
+    desk.drop(*(recording(tmp_path / f"P{n}.mseed", n + 1, n) for n in (1, 2, 3)))
+    desk.edit("P1", desk.book.site("P1").stored() | {"hv": {"reject_times": [[0, 60]]}, "x": 5})
+    return desk
+
+
+def test_files_move_between_sites_and_edits_stay(three, tmp_path, field_day):
+    before = three.book.site("P1")
+    three.drop(tmp_path / "P1.mseed", role="record")
+    (log := tmp_path / "BH7.csv").write_text(LOG)
+    assert three.drop(log, site="P1")["P1"] == ["BH7.csv", "P1.mseed"]
+    assert three.drop(log, target="P2")["P2"] == ["BH7.csv", "P2.mseed"]
+    assert three.book.site("P1") == before
+
+    shots = [
+        shutil.copy(field_day / "shots.sgy", tmp_path / f"P{n}.sgy") for n in ("2_0", "2_1", "3_0")
+    ]
+    three.drop(*shots[::2], site="P1")
+    edited = three.book.site("P2").stored()
+    edited["shots"][0]["options"] = {"trim": [[0, 9]]}
+    three.edit("P2", edited)
+    for how in ({"site": "P3"}, {"target": "P2"}):
+        assert three.drop(*shots[:2], **how)["P3"] == ["P3.mseed", "P3_0.sgy"]
+        [line] = three.book.site("P2").shots
+        assert (line.files, line.options) == (("P2_0.sgy", "P2_1.sgy"), {"trim": [[0, 9]]})
+
+
+def test_every_cell_of_a_table_is_used_or_named(three, tmp_path):
+    (tmp_path / "log.csv").write_text(LOG)
+    (listed := tmp_path / "list.csv").write_text(
+        "name,records,window,water_table,borehole,colour\n"
+        "School,P1.mseed,40,2,log.csv,red\nP2,,30,,,\nBad,lost.mseed,,,,\n"
+    )
+    assert list(three.drop(listed)) == ["School", "P2", "P3", "Bad"]
+    school = three.book.site("School")
+    assert (school.hv, school.borehole.file) == (
+        {"reject_times": [[0, 60]], "window": 40},
+        "log.csv",
+    )
+    assert (school.inversion, three.book.site("P2").hv) == ({"water_table": 2}, {"window": 30})
+    assert all(word in " ".join(three.said) for word in ("lost.mseed", "colour"))
+    (places := tmp_path / "places.csv").write_text("name,x,y\nP2,1,2\nP03,3,4\n")
+    three.drop(places)
+    assert "P03" in three.said[0]
+
+
+def test_stations_that_lie_far_apart_are_sites(desk, tmp_path):
+    (table := tmp_path / "xy.csv").write_text("name,lat,lon\nA,45,7\nB,45.1,7\nC,45,7.2\n")
+    desk.drop(*(recording(tmp_path / f"{name}.mseed") for name in "ABC"), table)
+    assert [site.latitude for site in desk.book.project.sites] == [45, 45.1, 45]
+
+
+def test_figures_belong_to_records_and_not_to_names(three, tmp_path):
+    def peaks():
+        return {row["name"]: row.get("f0") and round(row["f0"]) for row in three.book.rows()}
+
+    three.book.run(None, False)
+    for old, new in (("P1", "Old"), ("P2", "P1")):
+        three.edit(old, three.book.site(old).stored() | {"name": new})
+    three.remove(["P3"])
+    three.drop(recording(tmp_path / "again/P3.mseed", 7), target="")
+    three.edit("again", three.book.site("again").stored() | {"name": "P3"})
+    assert peaks() == {"Old": 2, "P1": 3, "P3": None}
+    assert [three.book.state_of(name) for name in peaks()] == ["stale", "stale", "new"]
+    three.book.run(None, False)
+    (tmp_path / "P1.mseed").write_text("damaged")
+    three.book.run(None, False)
+    assert peaks() == {"Old": 2, "P1": 3, "P3": 7}
+    assert [bool(row.get("reason")) for row in three.book.rows()] == [True, False, False]

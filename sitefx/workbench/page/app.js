@@ -68,7 +68,7 @@ async function show() {
 // In the table's order, and among the sites that its filters leave.
 async function step(by) {
   const known = new Set(store.state.names);
-  const order = store.order?.length === 0 ? [] : (store.order ?? store.state.names).filter((name) => known.has(name));
+  const order = [...new Set([...store.order, ...known])].filter((name) => known.has(name) && !store.hidden.has(name));
   const from = order.indexOf(stepping ?? store.state.name);
   const next = (stepping = order[from < 0 ? 0 : from + by] ?? stepping);
   if (next) await showSite(next);

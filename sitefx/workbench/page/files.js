@@ -141,7 +141,7 @@ export function filesView() {
       site ? [survey ? h("p", {}, h("b", {}, name)) : siteField("Name", "name", String), sourcesOf(site, tables)] : h("p.hint", {}, "There is no site yet."),
       answer.isCut && h("p.flag", {}, `Only the first ${plural(files.length, "file")} are listed.`),
       h("h2", {}, "Saving"),
-      h("p.hint", {}, survey ? "Each edit is saved at once among the survey's corrections. Files that you open go into the folder's own project." : "Each edit is saved at once in sitefx-project.json. To get the same results again, run “sitefx workbench --replay” in this folder."),
+      h("p.hint", {}, survey ? "Each edit is saved at once among the survey's corrections." : "Each edit is saved at once in sitefx-project.json. To get the same results again, run “sitefx workbench --replay” in this folder."),
       files.length > 0 && h(".row", {}, demo("")),
     );
   }

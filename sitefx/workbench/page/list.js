@@ -74,7 +74,7 @@ export function listCard(choose, onchange) {
     listed = sites.filter((site) => site.name.toLowerCase().includes(choice.search) && (!choice.tag || tagsOf(site).includes(choice.tag)));
     if (choice.column) listed.sort(compare);
     const names = listed.map((site) => site.name);
-    store.order = choice.column || choice.tag || choice.search ? names : null;
+    [store.order, store.hidden] = [names, new Set(sites.map((site) => site.name)).difference(new Set(names))];
     const sortBy = (column) => () => (Object.assign(choice, { column, sign: choice.column === column ? -choice.sign : 1 }), draw());
     const heading = (column) => h("th", {}, button(column + (choice.column === column ? (choice.sign > 0 ? " ▲" : " ▼") : ""), sortBy(column), { "aria-label": `Sort by ${column}` }, ".link"));
     fill(head, h("tr", {}, h("th", {}, box("Tick all that are listed", names)), Object.keys(COLUMNS).map(heading)));

@@ -15,7 +15,7 @@ const dismiss = button("×", () => (bar.hidden = isDismissed = true), { "aria-la
 
 function drawEnding({ state, reason, delivered, site }) {
   bar.hidden = isDismissed || !(reason || delivered);
-  words.textContent = delivered ? `The client's files are in ${delivered}.` : state === "failed" ? `${site ?? "The run"} failed: ${reason}` : (reason ?? "");
+  words.textContent = delivered ? `The client's files are in ${delivered}. ${reason ?? ""}` : state === "failed" ? `${site ?? "The run"} failed: ${reason}` : (reason ?? "");
   const zip = delivered && `${(site ?? store.state.folder).replace(/[\\/:*?"<>|]+/g, "")}.zip`;
   fill(bar, words, delivered && [link("Open its report", address("report", `${delivered}/report.html`), { target: "_blank" }), link("Save them as ZIP", address("zip", delivered), { download: zip })], dismiss);
 }
@@ -25,7 +25,7 @@ export async function follow() {
   const status = await ask("progress");
   const wasRunning = isRunning;
   isRunning = ["running", "cancelling"].includes(status.state);
-  bar.classList.toggle("failed", status.state === "failed");
+  bar.classList.toggle("failed", status.state === "failed" || (status.state === "done" && "reason" in status));
   for (const each of document.querySelectorAll("button.run, #deliver")) each.disabled = isRunning;
   if (!isRunning) {
     isCancelling = false;

@@ -20,7 +20,8 @@ function figuresOf(site) {
   const ranged = (key, unit) => `${number(site[key])} ${unit}${site[`${key}_5_percent`] && site[`${key}_5_percent`] < site[`${key}_95_percent`] ? ` (${number(site[`${key}_5_percent`])} to ${number(site[`${key}_95_percent`])})` : ""}`;
   return [
     STALE[site.state] && h("p.flag", { id: "stale" }, STALE[site.state]),
-    site.reason ? h("p.flag", {}, site.reason) : site.f0 ? h(".figure", { id: "f0" }, `${number(site.f0)} Hz${site.f0_in_doubt ? ", in doubt" : ""}`) : h("p.hint", {}, site.status ? "It has no f0." : "It has not been run."),
+    site.reason && h("p.flag", {}, site.f0 ? `Its last run failed, so these figures are from before: ${site.reason}` : site.reason),
+    site.f0 ? h(".figure", { id: "f0" }, `${number(site.f0)} Hz${site.f0_in_doubt ? ", in doubt" : ""}`) : !site.reason && h("p.hint", {}, site.status ? "It has no f0." : "It has not been run."),
     site.depth && h("p", {}, `Bedrock at ${ranged("depth", "m")}${site.depth_from === "listed" ? "" : ", estimated"}`),
     site.vs30 ? h("p", {}, `Vs30 ${ranged("vs30", "m/s")}, ${site.scale_from === "neighbours" ? "from other sites" : (site.grade ?? "as listed")}`) : site.grade === "unreliable" && h("p.flag", {}, "Unreliable, so no Vs30 is given."),
     site.isFar && h("p.flag", {}, "It lies far from the rest, and is on no map. Check its coordinates."),

@@ -1,8 +1,8 @@
 // Talks to the server, which holds the project. Changes go one at a time, in order.
 import { released, sentence } from "./dom.js";
 
-// `order` is the sites as the table last listed them, and `ticked` those that are ticked there.
-export const store = { state: null, options: null, order: null, ticked: new Set(), onchange: async () => {} };
+// `order` is the sites as the table last listed them, `hidden` those that it left out, and `ticked` those that are ticked there.
+export const store = { state: null, options: null, order: [], hidden: new Set(), ticked: new Set(), onchange: async () => {} };
 const busy = document.querySelector("#busy");
 const message = document.querySelector("#message");
 const tab = crypto.randomUUID();
@@ -72,7 +72,8 @@ export function act(name, request = {}) {
     try {
       store.state = await ask(name, typeof request === "function" ? request() : request);
       if (store.state.view) history.replaceState(null, "", `#${store.state.view}`);
-      say(store.state.warnings.join(" "));
+      // A refusal of what was typed must outlast a step to the next site.
+      if (name !== "state" || !message.classList.contains("error")) say(store.state.warnings.join(" "));
       return true;
     } catch (error) {
       say(error.message, true);

@@ -72,7 +72,7 @@ def surface_view(book: Book, name: str) -> dict[str, Any]:
     if name not in layers or name not in UNITS:
         raise InputError("there is no such surface; run the sites")
     values, is_log = layers[name].T, name in ("f0", "vs30")
-    ends = np.array([np.nanmin(values), np.nanmax(values)])
+    ends = np.nanpercentile(values, [2, 98])  # its far corners would take most of the scale
     scaled, (low, high) = (np.log(each) if is_log else each for each in (values, ends))
     half = (grid.x[1] - grid.x[0]) / 2 * np.array([-1, 1])
     return {
