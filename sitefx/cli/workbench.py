@@ -28,7 +28,7 @@ def _replay(folder: Folder) -> None:
             whole = book.run_all(progress, again=True)
             emit(whole.warnings)
             click.echo(f"{whole}\nIts maps and reports: {book.results / 'index.html'}")
-        elif not (sites and sites[0].line.is_wanted) or book.state_of(sites[0].name) != "new":
+        elif not any(site.line.is_wanted and not site.invert for site in sites):
             book.run(None, progress, again=True)
             emit((result := read_result(book.results / "result.json"))._notes())
             click.echo(f"{result}\n{report_line(book.results)}")

@@ -10,7 +10,8 @@ from typing import Any
 
 from ..core.errors import InputError, naming
 from ..core.progress import Progress
-from ..io.files import on_disk, read_text
+from ..io.boreholes import split_hole
+from ..io.files import on_disk, read_text, split_name
 from ..io.results import MAX_RESULT_BYTES
 from ..io.toml import read_toml
 from ..jobs.survey.plan import Work, folder_name
@@ -32,6 +33,11 @@ def changed_at(path: Path) -> int:
         return path.stat().st_mtime_ns
     except OSError:
         return 0
+
+
+def file_of(name: str) -> Path:
+    """Without the hole, or the wave and mode, that a survey's list may add to its name."""
+    return Path(split_hole(split_name(name)[0])[0])
 
 
 class Book(ABC):
@@ -104,7 +110,7 @@ class Book(ABC):
     def is_current(self, work: Work) -> bool:
         """Whether a run now would give the same. Files are read again only once they change."""
         files = work.files()
-        paths = [self.folder.inside(Path(p)) for own in files.values() for p in own]
+        paths = [self.folder.inside(file_of(name)) for own in files.values() for name in own]
         facts = repr(work), self.folder.stamp_of(paths), changed_at(work.folder / SITE_RECORD)
         if self._checked.get(work.folder, [None])[0] != facts:
             self._checked[work.folder] = facts, bool(stored_outcome(work, work.fingerprint(files)))

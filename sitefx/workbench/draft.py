@@ -65,7 +65,7 @@ def _without(site: Site, keys: set[Any]) -> Site:
     left["line"] = {key: value for key, value in vars(site.line).items() if value not in keys}
     if site.borehole and (site.borehole.file, site.borehole.hole) in keys:
         left["borehole"] = None
-    return site.but(**left, fit_breaks=site.fit_breaks and bool(left["shots"]))
+    return site.but(**left)
 
 
 class Draft:

@@ -12,7 +12,6 @@ from ..core.options import unknown
 from ..core.progress import Progress
 from ..inversion.options import SiteKnowledge
 from ..io.boreholes import split_hole
-from ..io.files import split_name
 from ..io.saving import write_files
 from ..jobs.survey.corrections import (
     CORRECTIONS,
@@ -31,7 +30,7 @@ from ..jobs.survey.summary import Row
 from ..methods.array.options import ArrayOptions
 from ..methods.hv.options import HVOptions
 from ..methods.masw.options import MaswOptions
-from .book import COVER, MAP_FILE, Book, changed_at
+from .book import COVER, MAP_FILE, Book, changed_at, file_of
 from .folder import Folder
 from .ledger import Ledger
 from .site import SEARCH, Log, Site, Source
@@ -202,7 +201,7 @@ class SurveyBook(Book):
         with suppress(InputError):  # a row that cannot be read fails in the survey itself
             paths = [path for own in work.files().values() for path in own]
         for path in paths:
-            self.folder.inside(Path(split_hole(split_name(path)[0])[0]))
+            self.folder.inside(file_of(path))
 
     def run(self, name: str | None, progress: Progress | bool) -> None:
         """All that changed, since each site bears on the maps."""
@@ -218,7 +217,7 @@ class SurveyBook(Book):
             if work:
                 self._require_inside(work)
         for path in filter(None, [*paths, own.arguments.get("dem")]):
-            self.folder.inside(Path(split_hole(path)[0]))
+            self.folder.inside(file_of(path))
         arguments: dict[str, Any] = own.arguments | {"progress": progress, "scheduler": None}
         survey(own.path, self.results, **arguments)
 

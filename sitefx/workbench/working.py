@@ -38,7 +38,7 @@ def job_of(site: Site) -> str:
 
 def _result(site: Site, measurer: Measurer, progress: Progress | bool) -> Any:
     curves, ratios = measurer.curves(site), measurer.given_ratios(site)
-    if site.fit_breaks:
+    if site.fit_breaks and (site.shots or site.line.picks):
         curves.append(measurer.first_breaks(site).curve())
     source = measurer.noise_source(site)
     if job_of(site) == "hv" and not curves:

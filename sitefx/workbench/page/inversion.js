@@ -57,7 +57,7 @@ function contents(site) {
     ...used(site.arrays, "array"),
     ...used(site.shots, "shots"),
     ...used(site.curves, "curves"),
-    site.fit_breaks && "first breaks",
+    site.fit_breaks && (site.shots.length > 0 || site.line.picks) && "first breaks",
     site.borehole?.role === "borehole" && "the borehole",
     site.start_from_layers && "the trial model, as the start",
   ].filter(Boolean);
