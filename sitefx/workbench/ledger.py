@@ -72,8 +72,8 @@ class Ledger:
         stored = {"of": _digest(self.texts), "done": self.done, "undone": self.undone}
         while len(text := json.dumps(stored)) > _MOST_BYTES and self.done[1:]:
             del self.done[: len(self.done) // 2]
-        with suppress(InputError):
-            write_files({self.path(_HISTORY): text})
+        with suppress(OSError):  # not forced to the disk, which would slow each edit
+            self.path(_HISTORY).write_text(text, encoding="utf-8")
 
     def _take(self, texts: _Texts, site: str | None) -> None:
         files = {n: _change(self.texts[n], t) for n, t in texts.items() if t != self.texts[n]}

@@ -14,6 +14,7 @@ from ..jobs.survey.worker import SITE_RECORD
 from .book import MAP_FILE, Book, changed_at
 from .controls import message_of
 
+_QUIET = {"PYTHONWARNINGS": "ignore:resource_tracker"}  # of what it clears up after a cancel
 _WATCH = 0.2  # s between looks at the folder
 
 
@@ -45,7 +46,9 @@ class Run:
             [sys.executable, "-P", "-m", f"{__package__}.tasks"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            env=os.environ
+            | _QUIET
+            | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
             text=True,
         )
         self._follower = threading.Thread(target=self._follow, args=(order,), daemon=True)

@@ -12,9 +12,7 @@ from sitefx.workbench.project import PROJECT_FILE, parse_project
 from .shared import program
 
 _FLAGS = "--disable-quic --disable-background-networking --disable-component-update --disable-sync"
-_PATIENCE = int(
-    __import__("os").environ.get("PAT", 240_000)
-)  # ms, since a first run compiles the solvers
+_PATIENCE = 240_000  # ms, since a first run compiles the solvers
 
 
 @contextmanager

@@ -20,6 +20,15 @@ export function mapCard(choose) {
     return [xs, ys].map(([low, high]) => [low - room, high + room]);
   }
 
+  const drawName = ({ name, place }, radius) => plot.text(name.slice(0, 24), plot.x(place[0]), plot.y(place[1]) - radius - 11, { halo: true, colour: COLOURS.ink });
+
+  function ringChosen() {
+    const site = placed().find((each) => each.name === store.state.name);
+    if (!site) return;
+    plot.dot(...site.place, "#0000", "#e39b1b", 11, 3);
+    drawName(site, 7);
+  }
+
   function paint(plot) {
     if (!data || !placed().length) return;
     const [x, y] = frame ?? whole();
@@ -33,12 +42,11 @@ export function mapCard(choose) {
     const seen = placed().filter(({ place: [east, north] }) => plot.x(east) > left && plot.x(east) < right && plot.y(north) > top && plot.y(north) < bottom);
     const radius = seen.length > 400 ? 3.5 : seen.length > MOST_NAMES ? 5 : 7;
     for (const site of seen) {
-      const [value, isChosen] = [valueOf(site), site.name === store.state.name];
+      const value = valueOf(site);
       if (!listed.has(site.name)) plot.dot(...site.place, COLOURS.grey, "#0000", 2);
       else if (value === null) plot.dot(...site.place, "#fff", site.reason ? COLOURS.orange : COLOURS.soft, radius - 1, 2);
       else plot.dot(...site.place, `rgb(${rampAt((forth(value) - forth(low)) / (forth(high) - forth(low))).join(" ")})`, "#fff", radius);
-      if (isChosen) plot.dot(...site.place, "#0000", "#e39b1b", radius + 5, 3);
-      if (isChosen || seen.length <= MOST_NAMES) plot.text(site.name.slice(0, 24), plot.x(site.place[0]), plot.y(site.place[1]) - radius - 11, { halo: true, colour: COLOURS.ink });
+      if (seen.length <= MOST_NAMES) drawName(site, radius);
     }
     if (surface || values.length) drawRamp(plot, MEASURES[measure], [number(low), number(high)]);
   }
@@ -58,6 +66,7 @@ export function mapCard(choose) {
   }
 
   const plot = new Plot("Map of the sites", paint, {
+    cursor: ringChosen,
     wheel: (at, delta) => zoom(delta > 0 ? 1.3 : 1 / 1.3, [at.x, at.y]),
     grab(start) {
       const [ranges, perPixel] = [inView(), plot.x.value(1) - plot.x.value(0)];
@@ -91,5 +100,5 @@ export function mapCard(choose) {
     await loadSurface();
   }
 
-  return { element: card("Map", hint, tools, plot.element), show, draw: (names) => ((listed = new Set(names)), plot.draw()) };
+  return { element: card("Map", hint, tools, plot.element), show, showChosen: () => plot.drawOverlay(), draw: (names) => ((listed = new Set(names)), plot.draw()) };
 }

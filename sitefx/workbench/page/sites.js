@@ -164,7 +164,7 @@ export function sitesView() {
       await map.show(data);
       list.show(data.sites);
       checkStates(data).catch((error) => say(error.message, true));
-    } else list.draw();
+    } else map.showChosen();
     list.reveal(state.name);
     drawDetails();
     side.scrollTop = isSame ? 0 : side.scrollTop;
