@@ -69,18 +69,26 @@ def of_design(card, label, rows):
     card.at_most("  with an interface under the data's reach", rows["beyond"].sum(), 0)
 
 
-def run(card):
-    field_file("profiles/bay_area.csv")
-    sites = real_ground.sites()
-    logs = [model for name, model in sites.items() if name.startswith("log")]
-    with pool() as workers:
+def rows_of(workers, data, models):
+    return list(workers.map(scored, [(n, model, data) for n, model in enumerate(models)]))
 
-        def rows_of(data, models):
-            return list(workers.map(scored, [(n, model, data) for n, model in enumerate(models)]))
 
-        of_design(card, f"{len(sites)} sites, dispersion", rows_of("dispersion", sites.values()))
-        of_design(card, f"{len(logs)} logs, H/V with a depth", rows_of("H/V with a depth", logs))
-        alone, with_blows = (rows_of(data, logs) for data in ("H/V", "H/V with blow counts"))
+def measured_logs():
+    return [model for name, model in real_ground.sites().items() if name.startswith("log")]
+
+
+def design_models(card, workers):
+    for label, data, models in (
+        ("sites", "dispersion", real_ground.sites().values()),
+        ("logs", "H/V with a depth", measured_logs()),
+    ):
+        of_design(card, f"{len(models)} {label}, {data}", rows_of(workers, data, models))
+
+
+def blow_counts(card, workers):
+    alone, with_blows = (
+        rows_of(workers, data, measured_logs()) for data in ("H/V", "H/V with blow counts")
+    )
     for label, rows in (("H/V alone", alone), ("H/V with blow counts", with_blows)):
         held, ends, error, reliable = (
             [row[key] for row in rows] for key in ("held", "ends", "error", "reliable")
@@ -94,3 +102,10 @@ def run(card):
         card.note("  median error", 100 * np.median(error), "%")
         card.note("  worst error", 100 * np.max(error), "%")
         card.note("  unreliable", 100 - 100 * np.mean(reliable), "%")
+
+
+def run(card):
+    field_file("profiles/bay_area.csv")
+    with pool() as workers:
+        design_models(card, workers)
+        blow_counts(card, workers)

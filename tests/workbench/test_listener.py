@@ -190,7 +190,7 @@ def test_the_first_format_of_project_opens_whole():
 
 
 def test_the_second_format_of_project_opens_whole():
-    text = (ROOT / "tests/promises/stored/project/2/sitefx-project.json").read_text()
+    text = (ROOT / "tests/promises/stored/project/second-format.json").read_text()
     assert json.loads(format_project(parse_project(text))) == json.loads(text)
 
 
