@@ -85,7 +85,7 @@ def design_models(card, workers):
         of_design(card, f"{len(models)} {label}, {data}", rows_of(workers, data, models))
 
 
-def blow_counts(card, workers):
+def with_boreholes(card, workers):
     alone, with_blows = (
         rows_of(workers, data, measured_logs()) for data in ("H/V", "H/V with blow counts")
     )
@@ -108,4 +108,4 @@ def run(card):
     field_file("profiles/bay_area.csv")
     with pool() as workers:
         design_models(card, workers)
-        blow_counts(card, workers)
+        with_boreholes(card, workers)
