@@ -15,7 +15,7 @@ from tests.support.volumes import (
     flat,
     flat_errors,
     lamb_error,
-    left_after_50_000_steps,
+    left_after,
 )
 
 from .devito_peer import elastic_job
@@ -75,7 +75,7 @@ def accuracy(card):
 
 def stability(card):
     for ratio in (2, 5):
-        left = left_after_50_000_steps(ratio)
+        left = left_after(50_000, ratio)
         card.at_most(f"Vp / Vs of {ratio}: motion left after 50,000 steps", left, 1e-4)
 
 

@@ -155,7 +155,7 @@ def false_alarms(trials, **options):
     return alarms / trials
 
 
-def left_after_50_000_steps(vp_over_vs):
+def left_after(steps, vp_over_vs):
     """The last motion over the greatest, at the largest time step that is stable."""
     layers = sitefx.LayeredModel([700, 0], [400 * vp_over_vs, 2400], [400, 1200], [1500, 2000])
     model, grid = (
@@ -166,11 +166,11 @@ def left_after_50_000_steps(vp_over_vs):
         source=(0, 0, 0),
         force=(1, 1, 1),
         receivers={"A": (0, 0)},
-        duration=3600,
+        duration=round(0.072 * steps),
         periods=(5, 15),
         sampling_rate=1,
         wavelet=ricker(10, 1),
     )
-    assert choose_grid(model, blast, VolumeOptions(**grid)).clock.steps >= 50_000
+    assert choose_grid(model, blast, VolumeOptions(**grid)).clock.steps >= steps
     data = np.abs(velocities(model, blast, threads=1, **grid))
-    return data[:, -500:].max() / data.max()
+    return data[:, -steps // 100 :].max() / data.max()

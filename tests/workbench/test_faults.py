@@ -4,9 +4,9 @@ import errno
 import json
 import shutil
 import time
+from unittest.mock import Mock
 
 import numpy as np
-import pytest
 
 import sitefx
 from sitefx.workbench import folder as folder_module
@@ -152,7 +152,7 @@ def test_an_arrays_end_stays_trimmed(opened, field_day):
 def test_a_cancel_is_quick_and_says_what_was_replaced(opened, tmp_path):
     recording(tmp_path / "a.mseed")
     survey_in(tmp_path, "A,a.mseed,0,0\n")
-    rows = "".join(f"S{n},a.mseed,{n},0\n" for n in range(2000))
+    rows = "".join(f"S{n},a.mseed,{n},0\n" for n in range(500))
     (tmp_path / "sites.csv").write_text("name,records,x,y\n" + rows)
     bench = opened()
     bench.page.get_by_role("button", name="Run the sites that changed").click()
@@ -165,7 +165,7 @@ def test_a_cancel_is_quick_and_says_what_was_replaced(opened, tmp_path):
     bench.finish()
     done = len(list(tmp_path.glob("out/sites/S*/site.json")))
     assert f"after {done} site(s) had got new results" in bench.text("#run")
-    assert done < 2000
+    assert done < 500
 
 
 def test_surveys_among_many_files_are_offered_by_name(opened, tmp_path):
@@ -197,16 +197,14 @@ def test_a_site_with_another_record_is_out_of_date(opened, tmp_path):
     assert bench.text("table.sites").count("out of date") == 1
 
 
-@pytest.mark.parametrize("code", [errno.ENOSPC, errno.EROFS])
-def test_a_run_that_could_not_be_saved_is_refused_first(opened, two_peaks, monkeypatch, code):
-    def refuse(**_):
-        raise OSError(code, errno.errorcode[code])
-
+def test_a_run_that_could_not_be_saved_is_refused_first(opened, two_peaks, monkeypatch):
     bench = opened(record=RECORD)
     bench.tab("Inversion")
-    monkeypatch.setattr(folder_module.tempfile, "TemporaryFile", refuse)
-    bench.press("Run the inversion")
-    assert f"could not be saved: {errno.errorcode[code]}" in bench.text("#message")
+    for code in (errno.ENOSPC, errno.EROFS):
+        refusing = Mock(side_effect=OSError(code, errno.errorcode[code]))
+        monkeypatch.setattr(folder_module.tempfile, "TemporaryFile", refusing)
+        bench.press("Run the inversion")
+        assert f"could not be saved: {errno.errorcode[code]}" in bench.text("#message")
     assert bench.session.run is None
 
 
