@@ -47,7 +47,7 @@ def with_piece(site: Site, piece: Piece) -> Site:
 
 
 def _keys(site: Site) -> Iterable[Any]:
-    yield from (name for source in site.sources for name in source.files)
+    yield from site.data_files
     yield from [(site.borehole.file, site.borehole.hole)] if site.borehole else ()
     yield from filter(None, (site.line.curves, site.line.topography, site.line.picks))
 

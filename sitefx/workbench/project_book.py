@@ -57,10 +57,6 @@ def table_of(sites: Sequence[Site]) -> SiteList:
     return SiteList(listed, {a: a for a in axes}, dict.fromkeys(axes, 1.0), False, {}, roles, [])
 
 
-def _data_of(site: Site) -> list[str]:
-    return [name for source in site.sources for name in source.files]
-
-
 def _edits(site: Site) -> list[str]:
     options = [*site.hv, *(name for source in site.sources for name in source.options)]
     return [name for name in dict.fromkeys(options) if name in _EDITS]
@@ -122,7 +118,7 @@ class ProjectBook(Book):
         return self._ran[1]
 
     def _former_name(self, site: Site, mapped: dict[str, str]) -> str | None:
-        names = [mapped[file] for file in _data_of(site) if file in mapped]
+        names = [mapped[file] for file in site.data_files if file in mapped]
         return site.name if site.name in names or not site.sources else next(iter(names), None)
 
     def _holds(self, folder: Path, site: Site) -> bool:
@@ -131,7 +127,7 @@ class ProjectBook(Book):
             return False
         with suppress(InputError):
             [ran] = parse_project(read_text(self.folder.inside(folder / PROJECT_FILE))).sites
-            return not set(_data_of(ran)).isdisjoint(_data_of(site))
+            return not set(ran.data_files).isdisjoint(site.data_files)
         return len(self.project.sites) == 1  # it does not say
 
     def results_of(self, name: str, kind: str = "sites") -> Path:
@@ -231,7 +227,7 @@ class ProjectBook(Book):
         with using(CONTROLS):
             result = carried_out(campaign, notes, progress)
         if all(finding.code != "survey-kept" for finding in result.findings):
-            names = {file: site.name for site in project.sites for file in _data_of(site)}
+            names = {file: site.name for site in project.sites for file in site.data_files}
             mapped = json.dumps({"project": self._digest(), "names": names}, indent=1)
             write_files({self.results / _MAPPED: mapped})
         return result

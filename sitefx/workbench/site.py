@@ -136,6 +136,11 @@ class Site(Part):
     def sources(self) -> tuple[Source, ...]:
         return (*filter(None, [self.record]), *self.arrays, *self.shots, *self.curves)
 
+    @property
+    def data_files(self) -> list[str]:
+        """Its records and curves, without the tables that serve them."""
+        return [name for source in self.sources for name in source.files]
+
     def sources_in(self, part: str) -> tuple[Source, ...]:
         return vars(self)[part] if part in MEASURED else (self.record,) if self.record else ()
 

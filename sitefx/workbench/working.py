@@ -120,6 +120,9 @@ class SiteWork(Work):
         return Folder(self.root).checksums(self.site.files)
 
     def fingerprint(self, files: Any = None) -> str:
+        return self._fingerprint(self._checksums())
+
+    def _fingerprint(self, checksums: dict[str, str]) -> str:
         """Of all that shapes its result. A trial model counts only if it is the start."""
         site = self.site if self.site.start_from_layers else self.site.without_layers()
         idle = {*LISTED} - {"latitude", "longitude"} if self.job == "site" else {*LISTED}
@@ -128,16 +131,17 @@ class SiteWork(Work):
         facts = {key: value for key, value in site.stored().items() if key not in idle}
         if not self.is_section:
             facts["line"] = site.fit_breaks and site.line.picks
-        whole = [facts, self._checksums(), __version__, FORMAT_VERSION]
+        whole = [facts, checksums, __version__, FORMAT_VERSION]
         return hashlib.sha256(json.dumps(whole, sort_keys=True).encode()).hexdigest()
 
     def do(self, progress: Progress | bool, again: bool, heading: str = "") -> tuple[Any, bool]:
         """Its figures, and whether they are of an earlier run. A failure replaces nothing."""
-        fingerprint, measurer = self.fingerprint(), Measurer(Folder(self.root))
+        checksums = self._checksums()
+        fingerprint, measurer = self._fingerprint(checksums), Measurer(Folder(self.root))
         if not again and (outcome := stored_outcome(self, fingerprint)):
             return outcome, True
         inputs = {
-            CHECKSUMS: json.dumps(self._checksums(), indent=1),
+            CHECKSUMS: json.dumps(checksums, indent=1),
             PROJECT_FILE: format_project(Project(sites=(self.site,))),
         }
         solve = section_of if self.is_section else result_of

@@ -51,7 +51,6 @@ def given_view(curve: Curve, site: Site) -> dict[str, Any]:
         "f0": listed(figures.get("f0") or math.nan),
         "a0": listed(figures.get("a0") or math.nan),
         "doubt": "In doubt" * bool(figures.get("f0_in_doubt")),
-        "convention": curve.horizontal,
     }
 
 
@@ -71,7 +70,6 @@ def hv_view(noise: Noise, known_scan: str | None, files: Sequence[str]) -> dict[
         "verdict": curve.sesame.verdict,
         "files": files,
         "spread": listed([curve.f0_mean * math.exp(side * curve.f0_sigma) for side in (-1, 1)]),
-        "deviation": listed(curve.f0_std),
         "isReliable": curve.sesame.reliable or math.isnan(curve.f0),
         "isClear": curve.sesame.clear,
         "criteria": [

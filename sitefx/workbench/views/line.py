@@ -69,8 +69,6 @@ def section_view(book: ProjectBook, site: str) -> dict[str, Any]:
         "resolved": listed(resolved),
         "vs": [listed(row) for row in vs],
         "width": [listed(row) for row in 100 * (high - low) / vs],
-        "vs30": [listed(row) for row in section.vs30],
-        "isMeasured": [each.grade == "measured" for each in section.inversions],
         "summary": str(section).splitlines(),
     }
     return {
